@@ -1,0 +1,21 @@
+"""Errors that the user can put right. They are shown as a message, without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file or a setting is wrong. The message names it and the cause."""
+
+
+class UnreadableFileError(InputError):
+    """The bytes of a file are wrong, so reading it again will not help."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Return a sentence that names the choice nearest to `word`, or else all of them."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
+    if nearest:
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    return f"Choose from {', '.join(by_folded.values())}."
