@@ -1,0 +1,47 @@
+"""Sun and view angles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from maia_cloudmask.science.layers import Array
+
+NIGHT_ZENITH = 85.0
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Angles in degrees, NaN where unknown.
+
+    Azimuths run clockwise from north and point from the pixel to the sun or the sensor.
+    """
+
+    solar_zenith: Array
+    view_zenith: Array
+    solar_azimuth: Array
+    view_azimuth: Array
+
+    @cached_property
+    def azimuth_difference(self) -> Array:
+        """|VAA - SAA| folded into 0 to 180. 0 is backscatter. The thesis's RAA is 180 less it."""
+        difference = self.view_azimuth - self.solar_azimuth
+        return np.asarray(np.abs(difference - 360 * np.rint(difference / 360)))
+
+    @cached_property
+    def cos_solar_zenith(self) -> Array:
+        return np.asarray(np.cos(np.radians(self.solar_zenith)))
+
+    @cached_property
+    def cos_glint_angle(self) -> Array:
+        """Thesis eq. 3: the angle between the view and the sun's mirror image."""
+        view = np.radians(self.view_zenith)
+        sines = np.sin(view) * np.sin(np.radians(self.solar_zenith))
+        azimuth = np.radians(self.azimuth_difference)
+        return np.asarray(np.cos(view) * self.cos_solar_zenith - sines * np.cos(azimuth))
+
+    @cached_property
+    def known(self) -> Array:
+        return np.asarray(
+            np.isfinite(self.solar_zenith + self.view_zenith + self.azimuth_difference)
+        )

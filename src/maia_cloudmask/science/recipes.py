@@ -1,0 +1,86 @@
+"""Recipes: which observable is tested over which surface, and which rule sets its threshold."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal, get_args
+
+Observable = Literal["vis", "nir", "cirrus", "svi", "wi", "ndvi", "ndsi"]
+Surface = Literal["land", "coast", "water", "glint", "snow"]
+Rule = Literal["above", "below", "mode"]
+
+OBSERVABLES: tuple[str, ...] = get_args(Observable)
+SURFACES: tuple[str, ...] = get_args(Surface)
+# The thesis's five tests, in the order of the operational activation values.
+TEST_GROUPS = (("wi",), ("ndvi", "ndsi"), ("vis", "nir"), ("svi",), ("cirrus",))
+
+
+@dataclass(frozen=True)
+class CloudTest:
+    """One observable's part in a recipe.
+
+    Cloud lies `above` or `below` a percentile of the clear pixels, or, with `mode`, nearer to
+    zero than the mode of the cloudy pixels.
+    """
+
+    surfaces: tuple[str, ...]
+    rule: Rule
+    percentile: float | None = None
+    max_height: float | None = None
+    skip_brightest: int = 0
+    pool_doy: bool = False
+
+    def applies(self, land_classes: int) -> list[bool]:
+        """Whether the test runs, for each scene ID."""
+        tested_land = land_classes - self.skip_brightest if "land" in self.surfaces else 0
+        land = [index < tested_land for index in range(land_classes)]
+        return land + [surface in self.surfaces for surface in SURFACES[1:]]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """With `tuned`, thresholds are chosen together and the rules only say which side is cloud."""
+
+    name: str
+    tests: Mapping[str, CloudTest]
+    tuned: bool = False
+
+    def as_dict(self) -> dict[str, Any]:
+        tests = {
+            name: asdict(test) | {"surfaces": list(test.surfaces)}
+            for name, test in self.tests.items()
+        }
+        return {"name": self.name, "tests": tests, "tuned": self.tuned}
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> "Recipe":
+        tests = {
+            name: CloudTest(**test | {"surfaces": tuple(test["surfaces"])})
+            for name, test in fields["tests"].items()
+        }
+        return cls(fields["name"], tests, fields["tuned"])
+
+
+# Thesis Table 4 and sections 4.2.2 to 4.2.4.
+_TABLE_4 = {
+    "vis": CloudTest(("land", "coast"), "above", 99),
+    "nir": CloudTest(("water",), "above", 99),
+    "cirrus": CloudTest(SURFACES, "above", 99),
+    "svi": CloudTest(SURFACES, "above", 99),
+    "wi": CloudTest(("land", "coast", "water"), "below", 1),
+    "ndvi": CloudTest(("land", "coast", "water", "glint"), "mode"),
+    "ndsi": CloudTest(("snow",), "mode"),
+}
+_CHAPTER_6 = _TABLE_4 | {
+    "cirrus": replace(_TABLE_4["cirrus"], max_height=2000),
+    "svi": replace(_TABLE_4["svi"], max_height=2000),
+    "wi": CloudTest(("water",), "below", 1),
+    "ndvi": CloudTest(("land", "water"), "mode", skip_brightest=5),
+    "ndsi": CloudTest(("snow",), "below", 1, pool_doy=True),
+}
+
+PUBLISHED = Recipe("published", _TABLE_4)
+RECIPES = {
+    "published": PUBLISHED,
+    "revised": Recipe("revised", _CHAPTER_6),
+    "tuned": Recipe("tuned", _TABLE_4, tuned=True),
+}

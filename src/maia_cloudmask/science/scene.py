@@ -1,0 +1,79 @@
+"""A scene, as every method sees it, and a method's verdict on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from maia_cloudmask.science import scene_types
+from maia_cloudmask.science.geometry import Geometry
+from maia_cloudmask.science.layers import Array, Layers
+from maia_cloudmask.science.mask import Distances
+from maia_cloudmask.science.mod35 import Mod35
+from maia_cloudmask.science.observables import observables
+
+# MOD35's water, coast, desert and land as surface codes; the last entry serves -1.
+_FLAG_SURFACES = np.array(
+    [
+        scene_types.WATER,
+        scene_types.COAST,
+        scene_types.FIRST_LAND + 1,
+        scene_types.FIRST_LAND,
+        scene_types.UNKNOWN,
+    ],
+    np.int16,
+)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """2-D arrays of one shape, on an area's grid or in a granule's own rows and columns."""
+
+    name: str
+    day_of_year: int
+    brf: Layers
+    geometry: Geometry
+    types: scene_types.SceneTypes
+    nir_saturated: Array | None = None
+    height: Array | None = None  # metres, NaN where unknown
+    mod35: Mod35 | None = None
+    temperatures: Mapping[str, Array] = field(default_factory=dict)  # kelvin, by MODIS band
+    latitude: Array | None = None
+    simulated: bool = False
+
+    @cached_property
+    def observables(self) -> Layers:
+        return observables(self.brf, nir_saturated=self.nir_saturated)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.types.scene_id.shape
+
+    @property
+    def labelled_day(self) -> Array:
+        """The pixels that train and verify the daytime masks."""
+        assert self.mod35 is not None
+        return np.asarray(self.mod35.day & (self.types.scene_id >= 0))
+
+    def temperature(self, band: str) -> Array:
+        """Brightness temperature; all NaN for a band that the granule lacks."""
+        if band in self.temperatures:
+            return self.temperatures[band]
+        return np.full(self.shape, np.nan, np.float32)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A mask in the four classes, with whatever else the method has to show."""
+
+    cloud_mask: Array
+    dtt: Distances | None = None
+    layers: Mapping[str, Array] = field(default_factory=dict)
+    statistics: Mapping[str, Any] = field(default_factory=dict)
+
+
+def surface_from_flags(flags: Array) -> Array:
+    """A surface map in which land is class 0 and desert class 1."""
+    return _FLAG_SURFACES.take(flags)

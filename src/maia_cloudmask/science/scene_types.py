@@ -1,0 +1,93 @@
+"""Scene types, the thesis's observable-level parameters (Table 3): geometry bins and scene ID."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from maia_cloudmask.science.geometry import Geometry
+from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.recipes import SURFACES
+
+GEOMETRY_SHAPE = (10, 15, 12)  # cos(SZA), VZA, azimuth difference
+GEOMETRY_BINS = 10 * 15 * 12
+VZA_STEP, AZIMUTH_STEP = 5, 15
+UNKNOWN = -1
+# Codes of a surface map. Land classes follow from FIRST_LAND, dark to bright.
+WATER, COAST, FIRST_LAND = 0, 1, 2
+
+# Bins close on the right. This keeps an angle on an edge there in spite of float32 rounding.
+_EDGE_TOLERANCE = 5e-5
+_SOLAR_ZENITH_EDGES = np.degrees(np.arccos(np.arange(1, 10) / 10))
+
+
+@dataclass(frozen=True)
+class SceneTypes:
+    """Each pixel's place in the threshold tables. All four arrays are -1 where it is unknown."""
+
+    sza_bin: Array
+    vza_bin: Array
+    raa_bin: Array
+    scene_id: Array
+    land_classes: int
+
+    @cached_property
+    def index(self) -> Array:
+        """Flat index into a table of `table_shape`, or -1."""
+        flat = self.sza_bin.astype(np.intp)
+        for size, bins in zip(
+            table_shape(self.land_classes)[1:],
+            (self.vza_bin, self.raa_bin, self.scene_id),
+            strict=True,
+        ):
+            flat *= size
+            flat += bins
+        return np.asarray(np.maximum(flat, UNKNOWN, out=flat))
+
+
+def table_shape(land_classes: int) -> tuple[int, ...]:
+    return (*GEOMETRY_SHAPE, land_classes + 4)
+
+
+def scene_id_of(surface: str, land_classes: int) -> int:
+    """The scene ID of `coast`, `water`, `glint` or `snow`."""
+    return land_classes + SURFACES.index(surface) - 1
+
+
+def scene_id_names(land_classes: int) -> list[str]:
+    return [f"land_{index}" for index in range(land_classes)] + list(SURFACES[1:])
+
+
+def classify(
+    geometry: Geometry, surface: Array, snow: Array, land_classes: int, glint_angle: float
+) -> SceneTypes:
+    """Bin the geometry, and overlay the surface map with glint (eq. 3) and snow."""
+    scene_id = _scene_ids(geometry, surface, snow, land_classes, glint_angle)
+    sza_bin = np.zeros(scene_id.shape, np.int8)
+    for edge in (_SOLAR_ZENITH_EDGES - _EDGE_TOLERANCE).astype(np.float32):
+        sza_bin += (geometry.solar_zenith < edge).view(np.int8)
+    vza_bin = _even_bins(geometry.view_zenith, VZA_STEP, GEOMETRY_SHAPE[1])
+    raa_bin = _even_bins(geometry.azimuth_difference, AZIMUTH_STEP, GEOMETRY_SHAPE[2])
+    unknown = ~geometry.known | (scene_id == UNKNOWN)
+    for bins in (sza_bin, vza_bin, raa_bin, scene_id):
+        bins[unknown] = UNKNOWN
+    return SceneTypes(sza_bin, vza_bin, raa_bin, scene_id, land_classes)
+
+
+def _even_bins(angle: Array, step: int, count: int) -> Array:
+    index = np.ceil((angle - np.float32(_EDGE_TOLERANCE)) / np.float32(step)) - 1
+    return np.asarray(np.fmin(np.fmax(index, 0), count - 1).astype(np.int8))
+
+
+def _scene_ids(
+    geometry: Geometry, surface: Array, snow: Array, land_classes: int, glint_angle: float
+) -> Array:
+    water = surface == WATER
+    cos_limit = np.float32(np.cos(np.radians(glint_angle)) - 5e-7)
+    scene_id = surface.astype(np.int16) - np.int16(FIRST_LAND)
+    scene_id[surface < 0] = UNKNOWN
+    scene_id[surface == COAST] = scene_id_of("coast", land_classes)
+    scene_id[water] = scene_id_of("water", land_classes)
+    scene_id[water & (geometry.cos_glint_angle >= cos_limit)] = scene_id_of("glint", land_classes)
+    scene_id[snow] = scene_id_of("snow", land_classes)
+    return scene_id

@@ -1,0 +1,44 @@
+"""Scene names and the 46 eight-day bins of the year (thesis Table 3)."""
+
+from datetime import date, timedelta
+
+DOY_BINS = 46
+DAYS_PER_BIN = 8
+SEASONS = ("DJF", "MAM", "JJA", "SON")
+
+
+def doy_bin(day_of_year: int) -> int:
+    """Days 1 to 8 are bin 0, and days 361 to 366 are bin 45."""
+    return (day_of_year - 1) // DAYS_PER_BIN
+
+
+def first_day(bin_index: int) -> int:
+    return bin_index * DAYS_PER_BIN + 1
+
+
+def describe_bin(bin_index: int) -> str:
+    first = first_day(bin_index)
+    return f"DOY bin {bin_index} (days {first} to {min(first + DAYS_PER_BIN - 1, 366)})"
+
+
+def bins_apart(first: int, second: int) -> int:
+    """Distance between two DOY bins, the short way round the year."""
+    return min((first - second) % DOY_BINS, (second - first) % DOY_BINS)
+
+
+def scene_year(scene: str) -> int:
+    """Scenes are named YYYYDDD.HHMM."""
+    return int(scene[:4])
+
+
+def scene_day(scene: str) -> int:
+    return int(scene[4:7])
+
+
+def scene_date(scene: str) -> date:
+    return date(scene_year(scene), 1, 1) + timedelta(days=scene_day(scene) - 1)
+
+
+def scene_season(scene: str) -> int:
+    """Index into SEASONS."""
+    return scene_date(scene).month % 12 // 3

@@ -1,0 +1,67 @@
+"""All that verification and the report need to know of a DOY bin's masks, as small counts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from maia_cloudmask.science import confusion
+from maia_cloudmask.science.holdout import SPLITS, Holdout
+from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.scene import Scene, Verdict
+from maia_cloudmask.science.scene_types import GEOMETRY_BINS
+from maia_cloudmask.science.seasons import SEASONS, scene_season
+
+
+class Tally:
+    """`arrays` add up over DOY bins. Each is named `<split>/<what>`, and absent until it counts.
+
+    types: (scene types, outcomes), by day. night: (scene IDs, outcomes).
+    cells_<season>: (agreed and classified, rows, columns). tests, sweep: see `confusion`.
+    """
+
+    def __init__(self, holdout: Holdout, gridded: bool) -> None:
+        self.arrays: dict[str, Array] = {}
+        self.scenes: list[dict[str, Any]] = []
+        self._holdout = holdout
+        self._gridded = gridded
+
+    def add(self, name: str, counts: Array) -> None:
+        if name in self.arrays:
+            self.arrays[name] += counts
+        else:
+            self.arrays[name] = counts.astype(np.int32 if "/cells_" in name else np.int64)
+
+    def count(
+        self, scene: Scene, verdict: Verdict, settings: Mapping[str, Any], night: bool
+    ) -> None:
+        assert scene.mod35 is not None
+        cloudy, scene_ids = scene.mod35.cloudy, scene.types.land_classes + 4
+        outcome = confusion.outcomes(verdict.cloud_mask, cloudy)
+        held_out = self._holdout.covers(scene.name, np.arange(scene.shape[0]))[:, None]
+        for split, rows in zip(SPLITS, (~held_out, held_out), strict=True):
+            dark = scene.mod35.night & (scene.types.scene_id >= 0) & rows
+            if night and dark.any():
+                by_id = confusion.count_by(scene.types.scene_id[dark], outcome[dark], scene_ids)
+                self.add(f"{split}/night", by_id)
+            day = scene.labelled_day & rows
+            if not day.any():
+                continue
+            types = confusion.count_by(
+                scene.types.index[day], outcome[day], GEOMETRY_BINS * scene_ids
+            )
+            self.add(f"{split}/types", types)
+            counts = confusion.named(types.sum(axis=0))
+            self.scenes.append(
+                {"scene": scene.name, "split": split, **counts, **verdict.statistics}
+            )
+            classified = day & (outcome != confusion.UNCLASSIFIED)
+            if self._gridded:
+                agreed = day & ((outcome == confusion.TP) | (outcome == confusion.TN))
+                season = SEASONS[scene_season(scene.name)]
+                self.add(f"{split}/cells_{season}", np.stack([agreed, classified]))
+            if verdict.dtt is not None:
+                tests = confusion.count_tests(verdict.dtt, settings["activation"], cloudy, day)
+                self.add(f"{split}/tests", tests)
+                bins = confusion.sweep_bins(verdict.dtt, settings["min_tests"])[classified]
+                self.add(f"{split}/sweep", confusion.count_sweep(bins, cloudy[classified]))

@@ -1,0 +1,74 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from maia_cloudmask.science.recipes import PUBLISHED, RECIPES
+from maia_cloudmask.science.thresholds import derive_table, fill_nearest, informs
+
+SHAPE = (10, 15, 12, 20)
+
+
+def figure_28(values):
+    hist, edges = np.histogram(values, bins=128, range=(-1, 1))
+    return max(abs(edges[1:][hist == hist.max()].min()), 0.001)
+
+
+RULES = {
+    "vis": lambda values: np.percentile(values, 99),
+    "cirrus": lambda values: np.percentile(values, 99),
+    "wi": lambda values: np.percentile(values, 1),
+    "ndvi": figure_28,
+    "ndsi": figure_28,
+}
+
+
+@given(st.integers(0, 10_000), st.sampled_from(list(RULES)), st.integers(1, 60), st.booleans())
+def test_thresholds_equal_numpy(seed, name, min_samples, on_bin_edges):
+    rng = np.random.default_rng(seed)
+    index = rng.choice([0, 35999, *rng.integers(0, 36000, 6)], 400)
+    values = rng.normal(0, 0.3, 400).clip(-1, 1).astype(np.float32)
+    values = np.round(values * 64) / 64 if on_bin_edges else values
+    pieces = zip(np.array_split(index, 3), np.array_split(values, 3), strict=True)
+    expected = np.full(36000, np.nan)
+    for group in np.unique(index):
+        if (index == group).sum() >= min_samples:
+            expected[group] = RULES[name](values[index == group].astype(float))
+    found = derive_table(pieces, PUBLISHED.tests[name], 16, min_samples)
+    np.testing.assert_array_equal(found.ravel(), expected)
+
+
+@pytest.mark.parametrize(("mode", "expected"), [(-0.26, 0.25), (-0.001, 0.001), (0.02, 2 / 64)])
+def test_a_mode_is_stored_as_a_positive_number(mode, expected):
+    pieces = [(np.zeros(3, int), np.full(3, mode, np.float32))]
+    assert derive_table(pieces, PUBLISHED.tests["ndvi"], 16, 3).flat[0] == expected
+
+
+def test_each_rule_learns_from_valid_pixels_of_its_class_and_surfaces():
+    values, scene_id = np.array([1, 1, np.nan, 1, 1]), np.array([0, 0, 0, 19, 0])
+    cloudy, height = np.array([0, 1, 0, 0, 0], bool), np.array([0, 0, 0, 0, 2001])
+
+    def used(recipe, name):
+        test = RECIPES[recipe].tests[name]
+        return np.flatnonzero(informs(test, 16, values, scene_id, cloudy, height)).tolist()
+
+    assert used("published", "vis") == [0, 4]
+    assert used("published", "ndvi") == [1]
+    assert used("published", "svi") == [0, 3, 4]
+    assert used("revised", "svi") == [0, 3]
+
+
+@given(st.lists(st.tuples(*(st.integers(0, n - 1) for n in SHAPE[:3])), min_size=1, max_size=4))
+def test_fill_takes_the_nearest_bin_and_the_lowest_of_ties(derived):
+    table = np.full(SHAPE, np.nan)
+    for value, place in enumerate(derived):
+        table[(*place, 7)] = value
+    filled = fill_nearest(table)
+    for here in itertools.product(*map(range, SHAPE[:3])):
+        nearest = min(
+            derived, key=lambda p: (sum((a - b) ** 2 for a, b in zip(p, here, strict=True)), p)
+        )
+        assert filled[(*here, 7)] == table[(*nearest, 7)]
+    assert np.isnan(np.delete(filled, 7, axis=-1)).all()
