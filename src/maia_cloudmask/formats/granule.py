@@ -1,0 +1,178 @@
+"""The three files of a granule, read onto an area's grid or in their own pixels."""
+
+from collections.abc import Collection, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats import modis_cloud_mask
+from maia_cloudmask.formats.hdf4 import Hdf4File, open_hdf4
+from maia_cloudmask.formats.modis_geolocation import (
+    Geolocation,
+    InterpolatedGeolocation,
+    coarse_geolocation,
+)
+from maia_cloudmask.formats.modis_names import CLOUD_MASK, GEOLOCATION, RADIANCE
+from maia_cloudmask.formats.modis_radiance import RadianceFile
+from maia_cloudmask.formats.scene_store import INT16_FILL, StoredScene
+from maia_cloudmask.science import mod35
+from maia_cloudmask.science.bands import FILL_COUNT, MODIS_BANDS, THERMAL_BANDS, Band
+from maia_cloudmask.science.geometry import NIGHT_ZENITH
+from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.regrid import TIE_POINT_STEP, WHOLE, Resampler, Target, Window
+
+Part = Literal["geometry", "solar", "thermal", "surface"]
+_NIGHT_MARGIN_DEGREES = 1.0  # more than the sun moves between tie points
+
+
+class SkippedError(InputError):
+    """A sound granule that has nothing for us: `status` is `night` or `outside`."""
+
+    @property
+    def status(self) -> str:
+        return str(self.args[0])
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+
+def _night() -> SkippedError:
+    return SkippedError("night", f"The solar zenith is over {NIGHT_ZENITH:g} degrees throughout.")
+
+
+def _outside() -> SkippedError:
+    return SkippedError("outside", "No pixel falls in the area.")
+
+
+@dataclass(frozen=True)
+class Granule:
+    scene: str
+    platform: str
+    files: Mapping[str, str] = field(default_factory=dict)  # by role
+
+
+def read_granule(
+    granule: Granule, target: Target | None, parts: Collection[Part], *, skip_night: bool = False
+) -> StoredScene:
+    """Read the wanted parts onto `target`, or with None in the granule's own pixels.
+
+    Raises:
+        SkippedError: It misses the target, or is dark and `skip_night` is set.
+        UnreadableFileError: A file is damaged or does not fit the others.
+    """
+    with ExitStack() as stack:
+
+        def opened(role: str) -> Hdf4File:
+            return stack.enter_context(open_hdf4(Path(granule.files[role])))
+
+        radiance = RadianceFile(opened(RADIANCE))
+        if GEOLOCATION in granule.files:
+            window = _window(radiance, target, skip_night)
+            geolocation = Geolocation(opened(GEOLOCATION), radiance.shape)
+        else:
+            window = WHOLE
+            geolocation = InterpolatedGeolocation(radiance.file, radiance.shape)
+        cloud_mask = opened(CLOUD_MASK) if CLOUD_MASK in granule.files else None
+        if cloud_mask is not None:
+            modis_cloud_mask.check_shape(cloud_mask, radiance.shape)
+
+        scene = StoredScene(granule.scene, granule.platform, radiance.file.simulated)
+        resample = _locate(scene, geolocation, target, window)
+        if "geometry" in parts:
+            _add_geometry(scene, geolocation, cloud_mask, resample, skip_night)
+        if "surface" in parts:
+            _add_surface(scene, geolocation, cloud_mask, resample)
+        if "solar" in parts:
+            _add_bands(scene, radiance, MODIS_BANDS.values(), resample)
+        if "thermal" in parts:
+            _add_bands(scene, radiance, [n for n in THERMAL_BANDS if n in radiance], resample)
+            bits = cloud_mask and modis_cloud_mask.read_test_bits(cloud_mask, window)
+            if bits:
+                scene.fields["test_bits"], scene.fields["tests_run"] = (
+                    resample(b, 0) for b in bits
+                )
+        return scene
+
+
+def _window(radiance: RadianceFile, target: Target | None, skip_night: bool) -> Window:
+    """The part of the swath worth reading, judged cheaply from the 5 km fields."""
+    coarse = coarse_geolocation(radiance.file, radiance.shape)
+    if coarse is None:
+        return WHOLE
+    window: Window | None = WHOLE
+    if target is not None:
+        latitude, longitude = coarse.position(WHOLE)
+        if np.isfinite(latitude).any():
+            window = target.window(latitude, longitude)
+    if window is None:
+        raise _outside()
+    if skip_night:
+        zenith = coarse.field("SolarZenith", WHOLE)
+        if window != WHOLE:
+            zenith = zenith[
+                tuple(slice(s.start // TIE_POINT_STEP, s.stop // TIE_POINT_STEP) for s in window)
+            ]
+        if (zenith > NIGHT_ZENITH + _NIGHT_MARGIN_DEGREES).all():
+            raise _night()
+    return window
+
+
+def _locate(
+    scene: StoredScene, geolocation: Geolocation, target: Target | None, window: Window
+) -> Resampler:
+    latitude, longitude = geolocation.position(window)
+    if target is None:
+        scene.fields.update(latitude=latitude, longitude=longitude)
+        return Resampler(window)
+    index = target.nearest(latitude, longitude)
+    if (index < 0).all():
+        raise _outside()
+    return Resampler(window, index)
+
+
+def _add_geometry(
+    scene: StoredScene,
+    geolocation: Geolocation,
+    cloud_mask: Hdf4File | None,
+    resample: Resampler,
+    skip_night: bool,
+) -> None:
+    for name, angle in geolocation.angles(resample.window).items():
+        scene.fields[name] = resample(_as_int16(angle * 100), INT16_FILL)
+    zenith = scene.fields["solar_zenith"]
+    if (zenith == INT16_FILL).all():
+        raise geolocation.file.fault("has no valid solar zenith over the area")
+    if skip_night and not ((zenith >= 0) & (zenith <= NIGHT_ZENITH * 100)).any():
+        raise _night()
+    height = geolocation.height(resample.window)
+    if height is not None:
+        scene.fields["height"] = resample(_as_int16(height), INT16_FILL)
+    if cloud_mask is not None:
+        first_byte = modis_cloud_mask.read_first_byte(cloud_mask, resample.window)
+        scene.fields["mod35"] = resample(first_byte, 0)
+
+
+def _add_surface(
+    scene: StoredScene, geolocation: Geolocation, cloud_mask: Hdf4File | None, resample: Resampler
+) -> None:
+    land_sea = geolocation.land_sea(resample.window)
+    if land_sea is not None:
+        scene.fields["surface_flags"] = resample(mod35.land_sea_flags(land_sea), -1)
+    elif cloud_mask is not None:
+        first_byte = modis_cloud_mask.read_first_byte(cloud_mask, resample.window)
+        scene.fields["surface_flags"] = resample(mod35.Mod35(first_byte).surface, -1)
+
+
+def _add_bands(
+    scene: StoredScene, radiance: RadianceFile, numbers: Collection[str], resample: Resampler
+) -> None:
+    for number, band in radiance.read(numbers, resample.window).items():
+        scene.bands[number] = Band(resample(band.counts, FILL_COUNT), band.scale, band.offset)
+
+
+def _as_int16(values: Array) -> Array:
+    return np.asarray(np.fmax(np.rint(values), INT16_FILL).astype(np.int16))

@@ -1,0 +1,68 @@
+"""Grids in the layout of JPL's `Grids_<country>_<city>.h5`, and the grid of an area."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.science import sphere
+from maia_cloudmask.science.grid import Grid, equal_area_grid
+
+MAX_CELLS = 2000 * 2000
+_LATITUDE, _LONGITUDE = "Geolocation/Latitude", "Geolocation/Longitude"
+
+
+def area_grid(area: Mapping[str, Any]) -> Grid | None:
+    """The grid of an area as the configuration defines it. A native area has none."""
+    if area.get("native"):
+        return None
+    if area.get("grid_file"):
+        with hdf5.open_file(Path(area["grid_file"])) as file:
+            return read_grid(file)
+    return equal_area_grid(area["centre"], area["size_km"])
+
+
+def has_grid(file: Any) -> bool:
+    return _LATITUDE in file
+
+
+def read_grid(file: Any) -> Grid:
+    if np.prod(getattr(file.get(_LATITUDE), "shape", 0), dtype=float) > MAX_CELLS:
+        raise InputError(f"{file.filename} has a grid over the limit of {MAX_CELLS:,} cells.")
+    latitude, longitude = (hdf5.read(file, name).astype(float) for name in (_LATITUDE, _LONGITUDE))
+    if latitude.ndim != 2 or latitude.shape != longitude.shape or not latitude.size:
+        raise InputError(
+            f"{file.filename} must hold latitude and longitude as 2-D arrays of one shape, "
+            f"not {latitude.shape} and {longitude.shape}."
+        )
+    if not ((np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)).all():
+        raise InputError(f"{file.filename} has cells without a valid latitude and longitude.")
+    if "Geolocation/x" not in file:
+        return Grid(latitude, longitude)
+    x, y = (hdf5.read(file, f"Geolocation/{axis}") for axis in "xy")
+    return Grid(latitude, longitude, file["Geolocation"].attrs["crs_wkt"], x, y)
+
+
+def write_grid(file: Any, grid: Grid) -> None:
+    hdf5.store(file, _LATITUDE, grid.latitude)
+    hdf5.store(file, _LONGITUDE, grid.longitude)
+    if grid.crs_wkt is not None:
+        file["Geolocation/x"], file["Geolocation/y"] = grid.x, grid.y
+        file["Geolocation"].attrs["crs_wkt"] = grid.crs_wkt
+
+
+def grid_extent(path: Path) -> dict[str, list[Any]]:
+    """The centre of a file's grid, and the size in km of a box around it that holds every cell."""
+    with hdf5.open_file(path) as file:
+        grid = read_grid(file)
+    cells = sphere.unit_vectors(grid.latitude, grid.longitude).reshape(-1, 3)
+    centre = sphere.latitude_longitude(cells.mean(axis=0))
+    east, north, _ = sphere.local_axes(*centre)
+    reach = (np.abs(cells @ axis).max() * sphere.EARTH_RADIUS_KM for axis in (east, north))
+    return {
+        "centre": [round(float(angle), 4) for angle in centre],
+        "size_km": [int(2 * km) + 2 for km in reach],
+    }

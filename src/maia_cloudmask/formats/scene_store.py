@@ -1,0 +1,78 @@
+"""Ingested scenes: one HDF5 file a batch, one group a scene, in the instrument's own integers."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.science.bands import Band
+from maia_cloudmask.science.layers import Array
+
+INT16_FILL = -32767
+_KIND = "scenes"
+
+
+@dataclass
+class StoredScene:
+    """Angles among the `fields` are int16 hundredths of a degree, and `height` is int16 metres."""
+
+    name: str
+    platform: str
+    simulated: bool
+    bands: dict[str, Band] = field(default_factory=dict)
+    fields: dict[str, Array] = field(default_factory=dict)
+
+
+# What became of a granule: scene, status, reason, platform, collection and files by role.
+Record = dict[str, Any]
+
+
+def write_batch(
+    path: Path, results: Iterable[tuple[Record, StoredScene | None]], provenance: Provenance
+) -> None:
+    with hdf5.create(path, _KIND, provenance) as file:
+        records, groups = [], file.create_group("scenes")
+        for record, scene in results:
+            records.append(record)
+            if scene is not None:
+                _write_scene(groups.create_group(scene.name), scene)
+                provenance = provenance.merged(Provenance(simulated=scene.simulated))
+        file["granules"] = json.dumps(records)
+        file.attrs.update(provenance.attributes(_KIND))
+
+
+def read_records(path: Path) -> list[Record]:
+    with hdf5.open_file(path) as file:
+        return list(json.loads(file["granules"][()]))
+
+
+def read_scenes(path: Path, only: str | None = None) -> Iterator[StoredScene]:
+    """The batch's scenes in order of time, or only the one named."""
+    with hdf5.open_file(path) as file:
+        for name, group in file["scenes"].items():
+            if only in (None, name):
+                yield _read_scene(name, group)
+
+
+def _write_scene(group: Any, scene: StoredScene) -> None:
+    group.attrs.update(platform=scene.platform, simulated=scene.simulated)
+    for number, band in scene.bands.items():
+        dataset = hdf5.store(group, f"band_{number}", band.counts, "lzf")
+        dataset.attrs.update(scale=band.scale, offset=band.offset)
+    for name, values in scene.fields.items():
+        hdf5.store(group, name, values, "lzf")
+
+
+def _read_scene(name: str, group: Any) -> StoredScene:
+    scene = StoredScene(name, group.attrs["platform"], bool(group.attrs["simulated"]))
+    for key, dataset in group.items():
+        values = hdf5.read(group, key)
+        if key.startswith("band_"):
+            scale, offset = float(dataset.attrs["scale"]), float(dataset.attrs["offset"])
+            scene.bands[key.removeprefix("band_")] = Band(values, scale, offset)
+        else:
+            scene.fields[key] = values
+    return scene

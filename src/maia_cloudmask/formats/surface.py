@@ -1,0 +1,90 @@
+"""Surface maps, in the layout that the operational program reads."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.doy_groups import bins_in, group_name, group_of
+from maia_cloudmask.formats.grid_file import has_grid, read_grid, write_grid
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.science.grid import Grid
+from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.seasons import doy_bin
+
+_KIND = "surface"
+_PROBLEM = "problem"
+_LARGEST_CODE = 1000
+_SAME_PLACE_KM = 0.5
+
+
+def read_surface(path: str | PathLike[str], day_of_year: int) -> Array:
+    """Read the map for a day: 0 water, 1 coast, then land from dark to bright; -1 unknown."""
+    with hdf5.open_file(Path(path)) as file:
+        if _PROBLEM in file.attrs:
+            raise InputError(file.attrs[_PROBLEM])
+        stored = hdf5.read(group_of(file, doy_bin(day_of_year), "surface map"), "sfcid")
+    codes = np.where(stored >= 0, stored, -1)
+    if codes.ndim != 2 or (codes != np.rint(codes)).any() or (codes > _LARGEST_CODE).any():
+        raise InputError(f"{path} must hold `sfcid` as a 2-D array of small whole numbers.")
+    return codes.astype(np.int16)
+
+
+def check_fit(path: Path, surface: Array, shape: tuple[int, ...], land_classes: int) -> None:
+    if surface.shape != shape:
+        raise InputError(f"{path} has a map of shape {surface.shape}, but the scene is {shape}.")
+    if surface.max() - 1 > land_classes:
+        raise InputError(
+            f"{path} has {surface.max() - 1} land classes, but the thresholds are for "
+            f"{land_classes}."
+        )
+
+
+def check_place(path: Path, grid: Grid) -> None:
+    """Maps of different areas have the same shape, so compare the grid if the file has one."""
+    with hdf5.open_file(path) as file:
+        own = read_grid(file) if has_grid(file) else grid
+    if own.shape != grid.shape:
+        raise InputError(f"{path} has a map of shape {own.shape}, but the area is {grid.shape}.")
+    if grid.farthest_km(own) > _SAME_PLACE_KM:
+        raise InputError(f"{path} is for another area, up to {grid.farthest_km(own):.0f} km away.")
+
+
+def write_surface(
+    path: Path, bin_index: int, surface: Array, mean_brf: Array | None, provenance: Provenance
+) -> None:
+    with hdf5.create(path, _KIND, provenance) as file:
+        group = file.create_group(group_name(bin_index))
+        hdf5.store(group, "sfcid", surface.astype(np.int32))
+        if mean_brf is not None:
+            group["mean_brf"] = mean_brf
+
+
+def write_problem(path: Path, problem: str, provenance: Provenance) -> None:
+    """Stand in for a map that could not be made. Whoever needs it gets the reason."""
+    with hdf5.create(path, _KIND, provenance) as file:
+        file.attrs[_PROBLEM] = problem
+
+
+def join_surfaces(path: Path, parts: Iterable[Path], grid: Grid) -> list[str]:
+    """Put the maps of single DOY bins into one file, and return why any are absent."""
+    parts = list(parts)
+    problems: list[str] = []
+    with hdf5.create(path, _KIND, Provenance().merged(*map(hdf5.read_provenance, parts))) as joined:
+        write_grid(joined, grid)
+        for part in parts:
+            problems += _copy(part, joined)
+        if not bins_in(joined):
+            raise InputError(problems[0])
+    return problems
+
+
+def _copy(part: Path, joined: Any) -> list[str]:
+    with hdf5.open_file(part) as file:
+        for index in bins_in(file):
+            file.copy(group_name(index), joined)
+        return [file.attrs[_PROBLEM]] if _PROBLEM in file.attrs else []
