@@ -1,0 +1,1 @@
+"""A made-up world seen through the MODIS scanner, written as true HDF4 files."""
