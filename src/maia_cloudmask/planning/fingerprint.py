@@ -1,0 +1,59 @@
+"""Digests that tell Snakemake when a job's code or files have changed."""
+
+import hashlib
+import json
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^\s*from maia_cloudmask([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+# These cannot change a number, so a new release or a reworded message redoes nothing.
+_INERT = {"__init__.py", "_version.py", "errors.py"}
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+@cache
+def file_digest(path: str) -> str:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+
+@cache
+def code_digest(module: str) -> str:
+    """Covers a module of this package, such as `stages.pixels`, and all that it imports from it."""
+    return digest([_source(path) for path in sorted(dependencies(module))])
+
+
+def dependencies(module: str) -> set[Path]:
+    found: set[Path] = set()
+    pending = [_path(module)]
+    while pending:
+        path = pending.pop()
+        if path in found or path.name in _INERT or not path.is_file():
+            continue
+        found.add(path)
+        pending += _imports(path)
+    return found
+
+
+@cache
+def _imports(path: Path) -> list[Path]:
+    paths = list(path.parent.glob(f"{path.stem}.html"))  # a module's template
+    for parent, names in _IMPORT.findall(_source(path)):
+        paths += [_path(f"{parent}.{name}") for name in re.findall(r"\w+", names)]
+        paths += [_path(parent)] if parent else []
+    return paths
+
+
+@cache
+def _source(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
+
+
+def _path(module: str) -> Path:
+    return _PACKAGE / f"{module.strip('.').replace('.', '/')}.py"

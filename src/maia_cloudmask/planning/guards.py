@@ -1,0 +1,75 @@
+"""Protecting an area's results from a second run, from the demo, and from going stale unseen."""
+
+import fcntl
+import json
+import uuid
+from pathlib import Path
+from typing import IO, Any
+
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats.atomic import write_text
+from maia_cloudmask.planning.fingerprint import code_digest, digest
+from maia_cloudmask.planning.plan import AreaPlan, Plan
+
+# Lives and dies with Snakemake's own record of which settings made which file.
+_RECORD_ID = Path(".snakemake/maia-cloudmask/record-id")
+_LAST_RUN = "last-run.json"
+_held_locks: list[IO[str]] = []
+
+
+def check_results(plan: Plan, forced: bool) -> None:
+    """Refuse a run that would wrongly replace, or wrongly keep, what is there."""
+    for area in plan.areas.values():
+        last = _last_run(area)
+        if last and plan.simulated and not last["simulated"]:
+            raise InputError(
+                f"{area.folder} was made from your granules, and with `granules` empty a "
+                f"simulation would replace it. Pass your --configfile, or set another `results`."
+            )
+        if last and not forced and last["record"] != _record_id() and last["run"] != _run(area):
+            raise InputError(
+                f"The settings, granules or code have changed since {area.folder} was made, and "
+                f"Snakemake's record of it (the folder .snakemake) is not here, so stale results "
+                f"would pass for new. Run from the folder that you used then, or add --forceall."
+            )
+
+
+def begin_run(plan: Plan, forced: bool) -> None:
+    """Lock each area, and save the lists of files that its jobs will read."""
+    if not _record_id():
+        write_text(_RECORD_ID, uuid.uuid4().hex)
+    for area in plan.areas.values():
+        _lock(area)
+        area.inventory.save(area.plan_folder)
+        last = _last_run(area)
+        if forced or not last or last["record"] == _record_id():
+            state = {"record": _record_id(), "run": _run(area), "simulated": plan.simulated}
+            write_text(area.plan_folder / _LAST_RUN, json.dumps(state))
+
+
+def _lock(area: AreaPlan) -> None:
+    """Unlike Snakemake's own lock, this one ends with the process, so a killed run just resumes."""
+    area.plan_folder.mkdir(parents=True, exist_ok=True)
+    lock = (area.plan_folder / "lock").open("w")
+    _held_locks.append(lock)
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(f"Another run is writing to {area.folder}. Wait for it.") from None
+    except OSError:
+        pass  # some cluster file systems have no locks
+
+
+def _run(area: AreaPlan) -> str:
+    settings = area.settings.model_dump(exclude={"areas", "results"})
+    code = [code_digest(f"stages.{stage}") for stage in ("ingest", "pixels", "thresholds", "masks")]
+    return digest([settings, area.definition, area.inventory.index(), code])
+
+
+def _last_run(area: AreaPlan) -> Any:
+    path = area.plan_folder / _LAST_RUN
+    return json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
+
+
+def _record_id() -> str:
+    return _RECORD_ID.read_text(encoding="utf-8") if _RECORD_ID.exists() else ""

@@ -1,0 +1,185 @@
+"""The layout of a run: its areas, their batches and DOY bins, and the settings of its jobs."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.planning.archive import Entry, scan_archive
+from maia_cloudmask.planning.fingerprint import code_digest, file_digest
+from maia_cloudmask.planning.inventory import Inventory, list_path, scan_tiles
+from maia_cloudmask.planning.settings import Area, Settings
+from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, TARGET_AREAS
+from maia_cloudmask.science.methods import NIGHT_METHODS, OTHER_METHODS, THERMAL_METHODS
+from maia_cloudmask.science.seasons import scene_year
+from maia_cloudmask.simulate import schedule
+
+FLAG_LAND_CLASSES = 16
+_WHOLE_GRANULE = (1354, 2040)
+
+
+def job(function: str, **settings: Any) -> dict[str, Any]:
+    """All that decides a job's result, as the one plain dict whose changes Snakemake notices."""
+    module = f"stages.{function.partition('.')[0]}"
+    return {
+        "adapter": "stage",
+        "function": function,
+        "code": code_digest(module),
+        "settings": settings,
+    }
+
+
+class AreaPlan:
+    inventory: Inventory
+
+    def __init__(self, area: Area, settings: Settings) -> None:
+        self.area = area
+        self.settings = settings
+        self.folder = Path(settings.results, area.name)
+        self.plan_folder = self.folder / "cache" / "plan"
+        self.source: str = "flags" if area.native else settings.surface.source
+        if area.surface_file:
+            self.source = "file"
+        self.land_classes = (
+            FLAG_LAND_CLASSES if self.source == "flags" else settings.surface.clusters
+        )
+
+    @cached_property
+    def definition(self) -> dict[str, Any]:
+        content = {"grid_digest": file_digest(self.area.grid_file)} if self.area.grid_file else {}
+        return self.area.definition() | content
+
+    @cached_property
+    def extent(self) -> dict[str, list[Any]]:
+        """The centre and size of the ground to simulate or download."""
+        if self.area.native:
+            return {"centre": list(TARGET_AREAS["LosAngeles"]), "size_km": list(DEFAULT_SIZE_KM)}
+        if not self.area.grid_file:
+            return self.definition
+        from maia_cloudmask.formats.grid_file import grid_extent  # imports h5py
+
+        return grid_extent(Path(self.area.grid_file))
+
+    @cached_property
+    def bins(self) -> list[str]:
+        return sorted({batch[-2:] for batch in self.inventory.batches})
+
+    def batches(self, doy_bin: str = "") -> list[str]:
+        return [batch for batch in self.inventory.batches if batch.endswith(doy_bin)]
+
+    def listing(self, name: str) -> str:
+        return str(list_path(self.plan_folder, name))
+
+    @cached_property
+    def scene_megapixels(self) -> float:
+        width, height = _WHOLE_GRANULE if self.area.native else self.extent["size_km"]
+        return float(width * height / 1e6)
+
+    def megapixels(self, batches: list[str]) -> float:
+        """An upper bound, for memory and time requests."""
+        return self.scene_megapixels * sum(self.inventory.granule_counts.get(b, 0) for b in batches)
+
+    def scene_settings(self) -> dict[str, Any]:
+        """What it takes to give a stored scene its scene types."""
+        return {
+            "area": self.definition,
+            "source": self.source,
+            "land_classes": self.land_classes,
+            "glint_angle": self.settings.mask.glint_angle,
+        }
+
+    def simulated_granules(self) -> Iterator[Entry]:
+        platform, longitude = self.settings.platform, self.extent["centre"][1]
+        for year in schedule.granule_years(*self.settings.years):
+            for doy_bin in schedule.DOY_BINS:
+                folder = self.folder / "simulated" / "granules" / f"{year}_{doy_bin:02d}"
+                for scene, _ in schedule.overpasses(year, doy_bin, longitude, platform):
+                    names = schedule.file_names(scene, platform)
+                    files = {role: str(folder / name) for role, name in names.items()}
+                    known = {"platform": platform, "collection": "061", "reason": ""}
+                    yield {"scene": scene, "files": files, **known}
+
+
+class Plan:
+    """With `scan`, the archive is listed. Without, as on a cluster node, its index is read."""
+
+    def __init__(self, settings: Settings, scan: bool = True) -> None:
+        self.settings = settings
+        self.simulated = not settings.granules
+        self.areas = {area.name: AreaPlan(area, settings) for area in settings.areas}
+        self.recipes = [method for method in settings.methods if method not in OTHER_METHODS]
+        self.needs_thermal = not set(settings.methods).isdisjoint(THERMAL_METHODS)
+        self.needs_night = not set(settings.methods).isdisjoint(NIGHT_METHODS)
+        self.warnings: list[str] = []
+        if scan:
+            self._check_files()
+            self._scan()
+        else:
+            for area in self.areas.values():
+                area.inventory = Inventory.load(area.plan_folder)
+
+    def method_settings(self, method: str) -> dict[str, Any]:
+        """Only what this method reads, so that no other setting redoes its masks."""
+        if method not in OTHER_METHODS:
+            return self.settings.mask.model_dump(exclude={"glint_angle"})
+        if method == "hycma":
+            return dict(self.settings.hycma)
+        return {} if method == "mod35-tests" else {"cutoff": self.settings.learning.cutoff}
+
+    def _check_files(self) -> None:
+        for area in self.settings.areas:
+            for key in ("grid_file", "surface_file", "water_file"):
+                path = getattr(area, key)
+                if path and not Path(path).is_file():
+                    raise InputError(f"The {key} of area {area.name}, {path}, does not exist.")
+        results = Path(self.settings.results)
+        if results.exists() and not results.is_dir():
+            raise InputError(f"results: {results} is a file. Name a folder.")
+
+    def _scan(self) -> None:
+        settings, results = self.settings, Path(self.settings.results)
+        entries: list[Entry] = []
+        scenes: set[str] = set()
+        if not self.simulated:
+            entries, scenes = scan_archive(
+                settings.granules, settings.platform, settings.years, results
+            )
+        tiles = self._tiles()
+        shared = Inventory.of(entries, tiles, settings.holdout)
+        for area in self.areas.values():
+            area.inventory = shared
+            if self.simulated:
+                entries = list(area.simulated_granules())
+                area.inventory = Inventory.of(entries, tiles, settings.holdout)
+                scenes |= area.inventory.scenes
+        self._check_holdout(scenes, {scene_year(entry["scene"]) for entry in entries})
+        collections = Counter(entry["collection"] or "unnamed" for entry in entries)
+        if len(collections) > 1:
+            listed = ", ".join(f"{count} of {name}" for name, count in sorted(collections.items()))
+            self.warnings.append(f"The archive mixes collections: {listed}. All are used.")
+
+    def _tiles(self) -> dict[str, list[Any]]:
+        if all(area.source != "klid" for area in self.areas.values()):
+            return {}
+        if self.settings.kernels:
+            results = Path(self.settings.results)
+            return scan_tiles(self.settings.kernels, self.settings.years, results)
+        if self.simulated:
+            return {}
+        raise InputError(
+            "Surface classes need MAIAC's kernels, and `kernels` is empty. Either set `kernels` to "
+            "your folders of MCD19A3 or MCD19A3D tiles, or set `surface: {source: flags}` to use "
+            "MOD35's coarser flags."
+        )
+
+    def _check_holdout(self, scenes: set[str], years: set[int]) -> None:
+        for scene in self.settings.holdout.scenes:
+            if scene not in scenes:
+                hint = suggest(
+                    scene, sorted(scenes, key=lambda s: abs(float(s) - float(scene)))[:5]
+                )
+                raise InputError(f"holdout.scenes: no granule is named {scene}. {hint}")
+        for year in sorted(set(self.settings.holdout.years) - years):
+            self.warnings.append(f"holdout.years: no granule in use is from {year}.")

@@ -1,0 +1,52 @@
+"""What a run has come to, in a few lines of text."""
+
+from collections import Counter
+from math import isnan
+from pathlib import Path
+
+from maia_cloudmask.formats.tables import read_table, table_provenance
+from maia_cloudmask.science.scores import OUTCOMES, scores, total
+
+_SPLIT_NAMES = {"holdout": "held out", "train": "training"}
+
+
+def granule_count(folder: Path) -> str:
+    table = folder / "granules.csv"
+    if not table.exists():
+        return f"{folder}: no granules.csv yet."
+    statuses = Counter(row["status"] for row in read_table(table))
+    counted = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+    kind = "simulated granules" if table_provenance(table).simulated else "granules"
+    return f"{folder.name}: {statuses.total()} {kind}: {counted}. See {table}."
+
+
+def confusion_matrix(folder: Path) -> str:
+    table = folder / "verification" / "confusion.csv"
+    rows = read_table(table)
+    simulated = table_provenance(table).simulated
+    data = "SIMULATED data, which say nothing of real accuracy" if simulated else "real data"
+    lines = [["method", "pixels", *OUTCOMES, "agreement", "false alarms", "detection"]]
+    for split, split_name in _SPLIT_NAMES.items():
+        for method in dict.fromkeys(row["method"] for row in rows if row["split"] == split):
+            counts = total(r for r in rows if (r["method"], r["split"]) == (method, split))
+            shares = list(scores(counts).values())[:3]
+            lines.append(
+                [method, split_name]
+                + [f"{count:,}" for count in counts.values()]
+                + ["-" if isnan(share) else f"{share:.1f} %" for share in shares]
+            )
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    title = f"Confusion matrix against MOD35 ({data})"
+    aligned = (
+        "  ".join(
+            cell.ljust(width) if index < 2 else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
+        )
+        for line in lines
+    )
+    return "\n".join([title, *aligned])
+
+
+def outputs(folder: Path) -> str:
+    names = ("report.html", "verification/confusion.csv", "thresholds", "surface.h5", "pixels")
+    return "\n".join(["Outputs:", *(f"  {folder / n}" for n in names if (folder / n).exists())])
