@@ -1,0 +1,45 @@
+"""MODIS granules to cloud-mask thresholds, masks and their verification. See config/README.md."""
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/ingest.smk"
+include: "workflow/rules/pixels.smk"
+include: "workflow/rules/thresholds.smk"
+include: "workflow/rules/masks.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        ingest_targets(),
+        threshold_targets(),
+        verify_targets(),
+
+
+rule ingest:
+    input:
+        ingest_targets(),
+
+
+rule pixels:
+    input:
+        pixel_targets(),
+
+
+rule thresholds:
+    input:
+        threshold_targets(),
+
+
+rule verify:
+    input:
+        verify_targets(),
+
+
+onstart:
+    start_run()
+
+
+onsuccess:
+    print_summary()

@@ -1,0 +1,3 @@
+from maia_cloudmask.cli.main import main
+
+main()

@@ -1,0 +1,50 @@
+"""The commands of `mcm`, and how they fail."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from maia_cloudmask._version import __version__
+from maia_cloudmask.cli import workflow
+from maia_cloudmask.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(workflow.init)
+app.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    options_metavar="[SNAKEMAKE ARGUMENTS]",
+)(workflow.run)
+app.command()(workflow.summary)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"maia-cloudmask {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """The MAIA cloud mask: learn its thresholds from MODIS, and mask scenes with them.
+
+    To see it work on a small simulated archive: mcm run --cores 2
+    """
+
+
+def main() -> None:
+    try:
+        app(prog_name="mcm")
+    except (InputError, OSError) as error:
+        sys.exit(f"Error: {error}")

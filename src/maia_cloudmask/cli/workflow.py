@@ -1,0 +1,127 @@
+"""`mcm init`, `mcm run` and `mcm summary`."""
+
+import os
+import sys
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from maia_cloudmask.errors import InputError
+
+LOCAL_CONFIG = Path("config.yaml")
+_CONFIG_OPTIONS = ("--configfile", "--configfiles")
+_PROFILE_OPTIONS = ("--profile", "--workflow-profile")
+_CORE_OPTIONS = ("-c", "--cores", "-j", "--jobs", "--profile")
+_INIT_HEADER = """\
+# Settings for `mcm run`. Set `granules`, and uncomment what you want to change.
+# The values shown are the defaults. While `granules` is empty, a small archive is simulated.
+
+"""
+
+
+def init(
+    path: Annotated[Path, typer.Argument(help="The file to write.")] = LOCAL_CONFIG,
+) -> None:
+    """Write a commented configuration to start from."""
+    from maia_cloudmask.formats.atomic import write_text
+    from maia_cloudmask.planning.configuration import pipeline_folder
+
+    path = path / LOCAL_CONFIG if path.is_dir() else path
+    if path.exists():
+        raise InputError(f"{path} exists already. Name another file.")
+    defaults = (pipeline_folder() / "config" / "config.yaml").read_text(encoding="utf-8")
+    lines = defaults.partition("\n\n")[2].splitlines()
+    keep = ("#", "granules:", "kernels:")
+    commented = [line if not line or line.startswith(keep) else f"# {line}" for line in lines]
+    write_text(path, _INIT_HEADER + "\n".join(commented) + "\n")
+    print(f"Wrote {path}. Edit it, then: mcm run --cores 2 --configfile {path}")
+
+
+def run(context: typer.Context) -> None:
+    """Run the workflow in this folder.
+
+    All arguments go to Snakemake. Without --configfile, ./config.yaml is used if it exists, and
+    otherwise a small archive is simulated. Targets: ingest, surface, pixels, thresholds, verify,
+    report, classes, or the path of any output.
+
+    \b
+      mcm run --cores 60 --configfile la.yaml
+      mcm run --dry-run --configfile la.yaml
+      mcm run thresholds --profile slurm --configfile la.yaml
+    """
+    from maia_cloudmask.planning.configuration import pipeline_folder
+
+    arguments = [part for argument in context.args for part in _split_option(argument)]
+    folder = Path(next(_values(arguments, ("-d", "--directory")), "."))
+    if set(arguments).isdisjoint(_CONFIG_OPTIONS) and (folder / LOCAL_CONFIG).is_file():
+        print(f"Using {folder / LOCAL_CONFIG}", file=sys.stderr)
+        arguments += [_CONFIG_OPTIONS[0], str(folder / LOCAL_CONFIG)]
+    if not any(a in _CORE_OPTIONS or a[:2] in _CORE_OPTIONS for a in arguments):
+        arguments += ["--cores", "all"]
+    pipeline = pipeline_folder()
+    # Cluster plugins look for programs by name, and the environment may not be activated.
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(pipeline / "Snakefile")]
+    os.execv(sys.executable, [*command, *_resolved(arguments, folder, pipeline)])
+
+
+def summary(
+    results: Annotated[Path, typer.Argument(help="The results folder.")] = Path("results"),
+) -> None:
+    """Print each area's confusion matrix, and where its outputs are."""
+    from maia_cloudmask.planning.summary import confusion_matrix, granule_count, outputs
+
+    tables = sorted(results.glob("*/verification/confusion.csv"))
+    if not tables:
+        raise InputError(f"{results} holds no verified area. Run the workflow first.")
+    for folder in (table.parent.parent for table in tables):
+        print(granule_count(folder), confusion_matrix(folder), outputs(folder), sep="\n\n")
+
+
+def _split_option(argument: str) -> list[str]:
+    option, equals, value = argument.partition("=")
+    ours = (*_CONFIG_OPTIONS, *_PROFILE_OPTIONS, *_CORE_OPTIONS, "--directory")
+    return [option, value] if equals and option in ours else [argument]
+
+
+def _values(arguments: list[str], options: tuple[str, ...]) -> Iterator[str]:
+    return (value for option, value in pairwise(arguments) if option in options)
+
+
+def _resolved(arguments: list[str], folder: Path, pipeline: Path) -> list[str]:
+    """Swap each configuration for a tidy copy, and a profile's name for the packaged one."""
+    resolved: list[str] = []
+    targets: list[str] = []
+    option, taken = "", 0
+    for argument in arguments:
+        if argument.startswith("-"):
+            option, taken = argument, -1
+        elif option in _CONFIG_OPTIONS:
+            if taken and Path(argument).suffix.lower() not in (".yaml", ".yml", ".json", ".txt"):
+                targets.append(argument)  # Snakemake would take it for another configuration
+                continue
+            argument = str(_tidy_copy(Path(argument), folder))
+        elif option in _PROFILE_OPTIONS and not taken and not Path(argument).exists():
+            packaged = pipeline / "profiles" / argument.removeprefix("profiles/")
+            argument = str(packaged) if packaged.is_dir() else argument
+        resolved.append(argument)
+        taken += 1
+    return targets + resolved
+
+
+def _tidy_copy(path: Path, folder: Path) -> Path:
+    """Plain JSON, in the working folder, where cluster jobs can read it too."""
+    import json
+
+    from maia_cloudmask.formats.atomic import write_text
+    from maia_cloudmask.formats.yaml_settings import read_yaml
+    from maia_cloudmask.planning.fingerprint import digest
+
+    text = json.dumps(read_yaml(path), default=str)
+    copy = folder.absolute() / ".snakemake" / "maia-cloudmask" / f"config-{digest(text)}.json"
+    if not copy.exists():
+        write_text(copy, text)
+    return copy

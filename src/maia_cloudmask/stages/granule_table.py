@@ -1,0 +1,56 @@
+"""granules.csv: what became of every granule."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.modis_names import ROLES
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.scene_store import Record, read_records
+from maia_cloudmask.formats.tables import write_table
+
+COLUMNS = ("scene", "status", "reason", "collection", *(f"{role}_file" for role in ROLES))
+_SHOWN = 5
+
+
+def write(
+    scenes: Sequence[Path], thermal: Sequence[Path], table: Path, name: str, strict: bool
+) -> None:
+    """`thermal` holds the batches of the thermal and night ingests, whose faults are listed too."""
+    records = {record["scene"]: record for path in scenes for record in read_records(path)}
+    faults = {scene for scene, record in records.items() if record["status"] != "used"}
+    for later in (record for path in thermal for record in read_records(path)):
+        if later["status"] == "unreadable":
+            record = records[later["scene"]]
+            record["reason"] = f"{record['reason']} No thermal bands: {later['reason']}".strip()
+            faults.add(later["scene"])
+    used = {scene for scene, record in records.items() if record["status"] == "used"}
+    if not used:
+        raise InputError(
+            f"No granule is usable for {name}: {_summary(list(records.values()))} Check the area's "
+            f"position, and that `granules` holds whole, daylit granules over it."
+        )
+    if strict and faults:
+        raise InputError(
+            f"`strict` is on, and not every granule is usable for {name}: "
+            f"{_summary([records[scene] for scene in sorted(faults)])} "
+            f"Remove or replace them, or set `strict: false`."
+        )
+    rows = (
+        record | {f"{role}_file": path for role, path in record["files"].items()}
+        for _, record in sorted(records.items())
+    )
+    provenance = Provenance({"strict": strict}).merged(*map(hdf5.read_provenance, scenes))
+    write_table(table, COLUMNS, rows, provenance)
+    for product in table.parent.glob("products/*/???????.????.nc"):
+        if product.stem not in records:
+            product.unlink()
+
+
+def _summary(records: list[Record]) -> str:
+    counts = Counter(record["status"] for record in records)
+    worst_first = sorted(records, key=lambda record: record["status"] in ("night", "outside"))
+    examples = " ".join(f"{record['scene']}: {record['reason']}" for record in worst_first[:_SHOWN])
+    return f"{', '.join(f'{count} {status}' for status, count in counts.items())}. {examples}"

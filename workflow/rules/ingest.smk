@@ -1,0 +1,60 @@
+rule ingest_day:
+    """Regrid the solar bands, geometry and MOD35 flags of one year's DOY bin."""
+    input:
+        after=simulated_granules,
+    output:
+        scenes=at("cache/scenes/{batch}.h5"),
+    params:
+        job=lambda w: job("ingest.day", listing=listing(w), area=area(w).definition),
+    log:
+        at("logs/ingest_day/{batch}.log"),
+    resources:
+        mem_mb=megabytes(600, 40),
+        runtime=minutes(10, 1),
+    conda:
+        ENVIRONMENT
+    script:
+        ADAPTER
+
+
+rule ingest_water:
+    """The static water and coast map, from the earliest 16 days with granules."""
+    input:
+        after=simulated_granules,
+    output:
+        water=at("cache/water.h5"),
+    params:
+        job=lambda w: job(
+            "ingest.water",
+            listing=area(w).listing(area(w).inventory.water),
+            area=area(w).definition,
+        ),
+    log:
+        at("logs/ingest_water.log"),
+    resources:
+        mem_mb=scene_megabytes(600, 200),
+        runtime=minutes(20),
+    conda:
+        ENVIRONMENT
+    script:
+        ADAPTER
+
+
+rule granule_table:
+    """List every granule with its status."""
+    input:
+        scenes=lambda w: batch_files(w, "scenes", batches(w)),
+        thermal=later_ingests,
+    output:
+        table=at("granules.csv"),
+    params:
+        job=lambda w: job("granule_table.write", name=w.area, strict=settings.strict),
+    log:
+        at("logs/granule_table.log"),
+    resources:
+        mem_mb=megabytes(600),
+        runtime=minutes(10),
+    conda:
+        ENVIRONMENT
+    script:
+        ADAPTER
