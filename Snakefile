@@ -4,6 +4,7 @@
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/ingest.smk"
+include: "workflow/rules/surface.smk"
 include: "workflow/rules/pixels.smk"
 include: "workflow/rules/thresholds.smk"
 include: "workflow/rules/masks.smk"
@@ -20,6 +21,11 @@ rule all:
 rule ingest:
     input:
         ingest_targets(),
+
+
+rule surface:
+    input:
+        surface_targets(),
 
 
 rule pixels:

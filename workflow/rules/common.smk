@@ -49,7 +49,7 @@ ALL_RECIPES = {name: settings.recipe(name) for name in [*RECIPES, *settings.reci
 
 
 def one_of(names):
-    return "|".join(map(re.escape, names))
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 wildcard_constraints:
@@ -122,6 +122,35 @@ def simulated_granules(wildcards):
     return folders if plan.simulated else []
 
 
+def simulated_kernels(wildcards):
+    return [file(wildcards, f"simulated/kernels/{wildcards.doy_bin}")] * plan.simulated_kernels
+
+
+def for_each_kernel_bin(folder):
+    """Bins with kernels but no granules get a map too, so that a new granule rebuilds none."""
+    return lambda w: [file(w, f"{folder}/{b}.h5") for b in area(w).inventory.kernels]
+
+
+def klid_inputs(wildcards):
+    inputs = {"kernels": file(wildcards, f"cache/kernels/{wildcards.doy_bin}.h5")}
+    if not area(wildcards).area.water_file:
+        inputs["water"] = file(wildcards, "cache/water.h5")
+    return inputs
+
+
+def klid_settings(wildcards):
+    return {
+        "doy_bin": int(wildcards.doy_bin),
+        "area": area(wildcards).definition,
+        "klid": area(wildcards).klid_settings(),
+        "water_file": area(wildcards).own_file("water_file"),
+    }
+
+
+def areas_with(source):
+    return one_of(name for name, area in plan.areas.items() if area.source == source)
+
+
 def later_ingests(wildcards):
     kinds = ["thermal"] * plan.needs_thermal + ["night"] * plan.needs_night
     return [path for kind in kinds for path in batch_files(wildcards, kind, batches(wildcards))]
@@ -190,13 +219,18 @@ def ingest_targets():
     return in_each_area("granules.csv") + gridded
 
 
+def surface_targets():
+    tables = in_each_area("kernels.csv", lambda area: area.source == "klid")
+    return tables + in_each_area("surface.h5", lambda area: area.source != "flags")
+
+
 def pixel_targets():
     return in_each_area("granules.csv") + in_each_area("pixels/_partitions.json")
 
 
 def threshold_targets():
     files = [path for name in plan.recipes for path in in_each_area(f"thresholds/{name}.h5")]
-    return pixel_targets() + files
+    return pixel_targets() + surface_targets() + files
 
 
 def verify_targets():

@@ -75,8 +75,13 @@ class Streams:
         table, _, _, dimensions = struct.unpack_from(">HHHI", header, 25)
         if any((tag, table) in self._elements for tag in (_TABLE_ROWS, _TABLE_ROWS | _SPECIAL)):
             rows = self._content(_TABLE_ROWS, table)
-            for tag, reference in struct.iter_unpack(f">{4 * dimensions}xHH", rows):
-                self._inflate(tag, reference)
+            chunks = list(struct.iter_unpack(f">{4 * dimensions}sHH", rows))
+            if len({origin for origin, _, _ in chunks}) < len(chunks):
+                raise DamageError("its table of chunks is damaged")
+            for _, tag, reference in chunks:
+                if (tag, reference) not in self._elements:
+                    self._element(tag | _SPECIAL, reference)  # a KeyError if it is lost
+                    self._inflate(tag, reference)
 
     def _content(self, tag: int, reference: int) -> bytes:
         """An element's bytes, whether they lie together or in linked blocks."""

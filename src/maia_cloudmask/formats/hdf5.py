@@ -30,7 +30,7 @@ def create(path: Path, kind: str, provenance: Provenance) -> Iterator[Any]:
 def store(group: Any, name: str, values: Array, compression: str = "gzip") -> Any:
     if not values.size or not values.ndim:
         return group.create_dataset(name, data=values)
-    chunks = tuple(min(size, 1024) for size in values.shape) if values.ndim == 2 else True
+    chunks = tuple(min(size, 1024) for size in values.shape) if values.ndim <= 3 else True
     return group.create_dataset(
         name, data=values, chunks=chunks, compression=compression, shuffle=True, fletcher32=True
     )

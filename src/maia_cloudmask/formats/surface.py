@@ -14,6 +14,7 @@ from maia_cloudmask.formats.grid_file import has_grid, read_grid, write_grid
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.mod35 import land_sea_flags
 from maia_cloudmask.science.seasons import doy_bin
 
 _KIND = "surface"
@@ -34,22 +35,22 @@ def read_surface(path: str | PathLike[str], day_of_year: int) -> Array:
     return codes.astype(np.int16)
 
 
-def check_fit(path: Path, surface: Array, shape: tuple[int, ...], land_classes: int) -> None:
-    if surface.shape != shape:
-        raise InputError(f"{path} has a map of shape {surface.shape}, but the scene is {shape}.")
-    if surface.max() - 1 > land_classes:
-        raise InputError(
-            f"{path} has {surface.max() - 1} land classes, but the thresholds are for "
-            f"{land_classes}."
-        )
+def read_water_map(path: Path, grid: Grid) -> Array:
+    """A user's `land_sea_mask`, in MOD03's codes, as MOD35's surface flags."""
+    with hdf5.open_file(path) as file:
+        codes = hdf5.read(file, "land_sea_mask")
+    check_place(path, codes, grid)
+    if not np.isin(codes, range(8)).all():
+        raise InputError(f"{path} must hold MOD03's codes 0 to 7: 0 is water, 1 land, 2 coast.")
+    return land_sea_flags(codes.astype(np.uint8))
 
 
-def check_place(path: Path, grid: Grid) -> None:
-    """Maps of different areas have the same shape, so compare the grid if the file has one."""
+def check_place(path: Path, its_map: Array, grid: Grid) -> None:
+    """Maps of different areas have the same shape, so compare the grid too if the file has one."""
     with hdf5.open_file(path) as file:
         own = read_grid(file) if has_grid(file) else grid
-    if own.shape != grid.shape:
-        raise InputError(f"{path} has a map of shape {own.shape}, but the area is {grid.shape}.")
+    for shape in {its_map.shape, own.shape} - {grid.shape}:
+        raise InputError(f"{path} has a map of shape {shape}, but the area is {grid.shape}.")
     if grid.farthest_km(own) > _SAME_PLACE_KM:
         raise InputError(f"{path} is for another area, up to {grid.farthest_km(own):.0f} km away.")
 

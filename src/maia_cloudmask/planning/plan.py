@@ -90,6 +90,17 @@ class AreaPlan:
             "glint_angle": self.settings.mask.glint_angle,
         }
 
+    def own_file(self, key: str) -> dict[str, str] | None:
+        """The user's `surface_file` or `water_file`, with a digest that notices an edit."""
+        path = getattr(self.area, key)
+        return {"path": str(Path(path).absolute()), "digest": file_digest(path)} if path else None
+
+    def klid_settings(self) -> dict[str, Any]:
+        return self.settings.surface.model_dump(exclude={"source"}) | {
+            "held_out_years": self.settings.holdout.years,
+            "seed": self.settings.seed,
+        }
+
     def simulated_granules(self) -> Iterator[Entry]:
         platform, longitude = self.settings.platform, self.extent["centre"][1]
         for year in schedule.granule_years(*self.settings.years):
@@ -108,6 +119,9 @@ class Plan:
     def __init__(self, settings: Settings, scan: bool = True) -> None:
         self.settings = settings
         self.simulated = not settings.granules
+        self.simulated_kernels = self.simulated and not settings.kernels
+        simulated_years = [schedule.KERNEL_YEARS[0], schedule.KERNEL_YEARS[-1]]
+        self.kernel_years = simulated_years if self.simulated_kernels else list(settings.years)
         self.areas = {area.name: AreaPlan(area, settings) for area in settings.areas}
         self.recipes = [method for method in settings.methods if method not in OTHER_METHODS]
         self.needs_thermal = not set(settings.methods).isdisjoint(THERMAL_METHODS)

@@ -1,0 +1,48 @@
+"""One DOY bin's surface classes (400 x 300 cells, 18 years), beside k-means on all features."""
+
+import numpy as np
+from sklearn.cluster import KMeans
+
+from benchmarks.measure import in_new_process, show, timed
+from maia_cloudmask.science.brdf import table_7_kernels
+from maia_cloudmask.science.grid import equal_area_grid
+from maia_cloudmask.science.klid import classify_surface, maximum_brf
+from maia_cloudmask.science.mod35 import LAND
+from maia_cloudmask.simulate import world
+
+CENTRE, CLUSTERS = (35.3, -118.6), 16
+
+
+def weights():
+    """The simulator's ground, all land, with 15 % noise in every cell, year and weight."""
+    grid = equal_area_grid(CENTRE, (300, 400))
+    ground = world.ground(world.Place(CENTRE, grid.latitude, grid.longitude), 2019, 180)
+    noise = np.random.default_rng(0).normal(1, 0.15, (18, 3, *grid.shape))
+    return (ground.red_kernel_weights * noise).astype(np.float32)
+
+
+def ours():
+    made = weights()
+    hot_spot, land = np.zeros(made[:, 0].shape, bool), np.full(made.shape[2:], LAND)
+    return timed(lambda: classify_surface(made, hot_spot, land, CLUSTERS, 5, 0).codes.ravel())
+
+
+def plain(our_labels):
+    made = np.ascontiguousarray(weights().reshape(18, 3, -1).transpose(0, 2, 1))
+    building, features = timed(maximum_brf, made, table_7_kernels(hot_spot=False))
+    fitting, labels = timed(KMeans(CLUSTERS, random_state=0).fit_predict, features)
+    return building + fitting, inertia(features, our_labels) / inertia(features, labels)
+
+
+def inertia(features, labels):
+    members = (features[labels == label] for label in np.unique(labels))
+    return sum(each.var(axis=0, dtype=float).sum() * len(each) for each in members)
+
+
+def run(_folder):
+    _, megabytes, (seconds, labels) = in_new_process(ours)
+    _, plain_megabytes, (plain_seconds, ratio) = in_new_process(plain, labels)
+    show("plain", f"{plain_seconds:.1f} s, {plain_megabytes:.0f} MB")
+    show("ours", f"{seconds:.2f} s, {megabytes:.0f} MB", "1 GB", megabytes < 1000)
+    show("speed-up", f"{plain_seconds / seconds:.0f}", "20", plain_seconds / seconds >= 20)
+    show("inertia on all 1800 features, ours / plain", f"{ratio:.4f}", "1.01", ratio <= 1.01)
