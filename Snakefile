@@ -8,6 +8,7 @@ include: "workflow/rules/surface.smk"
 include: "workflow/rules/pixels.smk"
 include: "workflow/rules/thresholds.smk"
 include: "workflow/rules/masks.smk"
+include: "workflow/rules/products.smk"
 
 
 rule all:
@@ -16,6 +17,7 @@ rule all:
         ingest_targets(),
         threshold_targets(),
         verify_targets(),
+        product_targets(),
 
 
 rule ingest:

@@ -1,0 +1,51 @@
+"""The MAIA cloud mask on arrays. docs/api.md shows these names at work; all others are internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from maia_cloudmask._version import __version__
+
+if TYPE_CHECKING:
+    from maia_cloudmask.errors import InputError
+    from maia_cloudmask.formats.surface import read_surface
+    from maia_cloudmask.formats.thresholds import read_thresholds
+    from maia_cloudmask.science.layers import Status
+    from maia_cloudmask.science.mask import Mask, cloud_mask, distance_to_threshold
+    from maia_cloudmask.science.observables import observables
+    from maia_cloudmask.science.scene_types import scene_types
+
+__all__ = [
+    "InputError",
+    "Mask",
+    "Status",
+    "__version__",
+    "cloud_mask",
+    "distance_to_threshold",
+    "observables",
+    "read_surface",
+    "read_thresholds",
+    "scene_types",
+]
+
+# Imported on first use, so that `mcm --help` and the Snakefile load no library they do not need.
+_MODULES = {
+    "InputError": "errors",
+    "Mask": "science.mask",
+    "Status": "science.layers",
+    "cloud_mask": "science.mask",
+    "distance_to_threshold": "science.mask",
+    "observables": "science.observables",
+    "read_surface": "formats.surface",
+    "read_thresholds": "formats.thresholds",
+    "scene_types": "science.scene_types",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

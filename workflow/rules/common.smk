@@ -180,6 +180,11 @@ def mask_inputs(wildcards):
     return inputs
 
 
+def counts_of_bin(wildcards):
+    """A product written with its whole bin has no settings on record. These go stale with it."""
+    return file(wildcards, f"cache/counts/{wildcards.method}/{doy_bin_of(wildcards)}.h5")
+
+
 def mask_settings(wildcards):
     return {
         "method": wildcards.method,
@@ -235,6 +240,11 @@ def threshold_targets():
 
 def verify_targets():
     return pixel_targets() + in_each_area("verification/confusion.csv")
+
+
+def product_targets():
+    methods = [] if settings.products == "none" else settings.methods
+    return [path for area in plan.areas.values() for m in methods for path in area.products(m)]
 
 
 def start_run():

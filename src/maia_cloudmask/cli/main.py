@@ -1,12 +1,13 @@
 """The commands of `mcm`, and how they fail."""
 
 import sys
+from itertools import pairwise
 from typing import Annotated
 
 import typer
 
 from maia_cloudmask._version import __version__
-from maia_cloudmask.cli import workflow
+from maia_cloudmask.cli import mask, workflow
 from maia_cloudmask.errors import InputError
 
 app = typer.Typer(
@@ -22,6 +23,7 @@ app.command(
     options_metavar="[SNAKEMAKE ARGUMENTS]",
 )(workflow.run)
 app.command()(workflow.summary)
+app.command(no_args_is_help=True)(mask.mask)
 
 
 def _print_version(wanted: bool) -> None:
@@ -44,7 +46,11 @@ def _options(
 
 
 def main() -> None:
+    arguments = sys.argv[1:]
+    for index, (option, value) in enumerate(pairwise(arguments)):
+        if option == "--png" and value.lower().endswith(".png"):
+            arguments[index] = "--png-file"
     try:
-        app(prog_name="mcm")
+        app(arguments, prog_name="mcm")
     except (InputError, OSError) as error:
         sys.exit(f"Error: {error}")

@@ -1,10 +1,13 @@
 """From a stored MODIS scene to physical units and scene types."""
 
+from typing import Any
+
 import numpy as np
 
 from maia_cloudmask.formats.scene_store import INT16_FILL, StoredScene
 from maia_cloudmask.science.bands import FILL_COUNT, MODIS_BANDS, THERMAL_BANDS, Band
 from maia_cloudmask.science.geometry import Geometry
+from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.mod35 import Mod35
 from maia_cloudmask.science.planck import temperature_of_counts
@@ -49,6 +52,10 @@ def calibrate(
         latitude=fields.get("latitude", grid_latitude),
         simulated=stored.simulated,
     )
+
+
+def position_of(stored: StoredScene, grid: Grid | None) -> dict[str, Any]:
+    return vars(grid) if grid else {name: stored.fields[name] for name in ("latitude", "longitude")}
 
 
 def _from_int16(stored: Array) -> Array:

@@ -15,11 +15,13 @@ from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.mod35 import land_sea_flags
+from maia_cloudmask.science.scene_types import COAST, FIRST_LAND
 from maia_cloudmask.science.seasons import doy_bin
 
 _KIND = "surface"
 _PROBLEM = "problem"
 _LARGEST_CODE = 1000
+_FLAG_CLASSES = 2  # land and desert
 _SAME_PLACE_KM = 0.5
 
 
@@ -53,6 +55,19 @@ def check_place(path: Path, its_map: Array, grid: Grid) -> None:
         raise InputError(f"{path} has a map of shape {shape}, but the area is {grid.shape}.")
     if grid.farthest_km(own) > _SAME_PLACE_KM:
         raise InputError(f"{path} is for another area, up to {grid.farthest_km(own):.0f} km away.")
+
+
+def check_classes(path: Path, codes: Array, land_classes: int, exactly: bool) -> None:
+    """Refuse tables for fewer classes than the map has, and with `exactly` those for more."""
+    used = np.unique(codes[codes >= FIRST_LAND])
+    own = int(used.max(initial=COAST)) - COAST
+    stated = hdf5.read_provenance(path).settings.get("surface", {}).get("clusters")
+    # k-means leaves no class empty, so a map without gaps shows how many it was made with.
+    complete = used.size == own > _FLAG_CLASSES
+    if own > land_classes or (exactly and (stated or complete) and (stated or own) != land_classes):
+        raise InputError(
+            f"{path} has {stated or own} land classes, but the thresholds are for {land_classes}."
+        )
 
 
 def write_surface(

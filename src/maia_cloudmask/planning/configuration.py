@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -12,6 +12,7 @@ from maia_cloudmask.formats.yaml_settings import read_yaml
 from maia_cloudmask.planning.settings import Section, Settings
 from maia_cloudmask.simulate.schedule import granule_years
 
+Schema = TypeVar("Schema", bound=Section)
 _LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 
 
@@ -46,11 +47,15 @@ def merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def validate(given: Mapping[str, Any]) -> Settings:
+    return validated(Settings, given, "The configuration")
+
+
+def validated(schema: type[Schema], given: Mapping[str, Any], source: str) -> Schema:
     try:
-        return Settings.model_validate(given)
+        return schema.model_validate(given)
     except ValidationError as error:
         problems = dict.fromkeys(_explain(problem, given) for problem in error.errors())
-        raise InputError(f"The configuration is not valid. {' '.join(problems)}") from None
+        raise InputError(f"{source} is not valid. {' '.join(problems)}") from None
 
 
 def _is_section(key: str) -> bool:
@@ -90,7 +95,7 @@ def _explain(problem: Mapping[str, Any], given: Mapping[str, Any]) -> str:
 
 
 def _place(location: tuple[str | int, ...], given: Mapping[str, Any]) -> str:
-    if location[:2] == ("mask", "activation") and not isinstance(given["mask"]["activation"], dict):
-        location = location[:2]
+    if "activation" in location and not isinstance(given.get("mask", given)["activation"], dict):
+        location = location[: location.index("activation") + 1]
     parts = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
     return "".join(parts).removesuffix(".[key]").lstrip(".")

@@ -1,5 +1,6 @@
 """The layout of a run: its areas, their batches and DOY bins, and the settings of its jobs."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -12,11 +13,15 @@ from maia_cloudmask.planning.fingerprint import code_digest, file_digest
 from maia_cloudmask.planning.inventory import Inventory, list_path, scan_tiles
 from maia_cloudmask.planning.settings import Area, Settings
 from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, TARGET_AREAS
-from maia_cloudmask.science.methods import NIGHT_METHODS, OTHER_METHODS, THERMAL_METHODS
+from maia_cloudmask.science.methods import (
+    FLAG_LAND_CLASSES,
+    NIGHT_METHODS,
+    OTHER_METHODS,
+    THERMAL_METHODS,
+)
 from maia_cloudmask.science.seasons import scene_year
 from maia_cloudmask.simulate import schedule
 
-FLAG_LAND_CLASSES = 16
 _WHOLE_GRANULE = (1354, 2040)
 
 
@@ -100,6 +105,15 @@ class AreaPlan:
             "held_out_years": self.settings.holdout.years,
             "seed": self.settings.seed,
         }
+
+    def products(self, method: str) -> Iterator[str]:
+        """The index of each DOY bin's products, and any listed product that has been deleted."""
+        for index in (self.folder / f"cache/products/{method}/{name}.json" for name in self.bins):
+            yield str(index)
+            for scene in json.loads(index.read_bytes())["scenes"] if index.exists() else ():
+                product = self.folder / "products" / method / f"{scene}.nc"
+                if scene in self.inventory.scenes and not product.exists():
+                    yield str(product)
 
     def simulated_granules(self) -> Iterator[Entry]:
         platform, longitude = self.settings.platform, self.extent["centre"][1]

@@ -67,6 +67,7 @@ PathText = Annotated[str, AfterValidator(_path)]
 Year = Annotated[Whole, Field(ge=2000, le=2099)]
 Kilometres = Annotated[Whole, Field(ge=3, le=MAX_SIZE_KM)]
 ClassCount = Annotated[Whole, Field(ge=1, le=250)]
+Cutoff = Annotated[Number, Field(gt=0, lt=1)]
 Listed = BeforeValidator(_listed)
 
 
@@ -175,7 +176,7 @@ class HoldoutSettings(Section):
 
 class LearningSettings(Section):
     max_samples: Annotated[Whole, Field(ge=1000, le=20_000_000)] = 500_000
-    cutoff: Annotated[Number, Field(gt=0, lt=1)] = 0.5
+    cutoff: Cutoff = 0.5
 
 
 class RecipeTest(Section):

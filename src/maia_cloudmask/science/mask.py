@@ -11,6 +11,7 @@ from maia_cloudmask.errors import InputError, suggest
 from maia_cloudmask.science.layers import Array, Layers, Status, blank, flag
 from maia_cloudmask.science.recipes import OBSERVABLES, PUBLISHED, TEST_GROUPS, Recipe, Rule
 from maia_cloudmask.science.scene_types import SceneTypes
+from maia_cloudmask.science.scores import percent
 
 DTT_LIMIT = 101.0
 MIN_INDEX_THRESHOLD = 0.001
@@ -166,6 +167,17 @@ def four_classes(cloudy: Array, decided: Array, bad: Array) -> Array:
     """Encode any method's verdict as thesis Table 5 does."""
     undecided = np.uint8(Mask.MISSING_DATA) - bad.view(np.uint8)
     return np.where(decided, (~cloudy).view(np.uint8), undecided)
+
+
+def cloud_cover(mask: Array) -> float:
+    """Percent of the classified pixels; NaN if there are none."""
+    return percent(int((mask == Mask.CLOUDY).sum()), int((mask <= Mask.CLEAR).sum()))
+
+
+def describe_mask(mask: Array) -> str:
+    classified = np.count_nonzero(mask <= Mask.CLEAR)
+    cover = f", {cloud_cover(mask):.1f} % of them cloudy" if classified else ""
+    return f"{classified:,} of {mask.size:,} pixels classified{cover}"
 
 
 def any_bad(layers: Layers) -> Array:

@@ -3,14 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from maia_cloudmask.science import scene_types
 from maia_cloudmask.science.geometry import Geometry
 from maia_cloudmask.science.layers import Array, Layers
-from maia_cloudmask.science.mask import Distances
+from maia_cloudmask.science.mask import (
+    DTT_LIMIT,
+    Distances,
+    Thresholds,
+    cloud_mask,
+    distance_to_threshold,
+)
 from maia_cloudmask.science.mod35 import Mod35
 from maia_cloudmask.science.observables import observables
 
@@ -64,14 +70,35 @@ class Scene:
         return np.full(self.shape, np.nan, np.float32)
 
 
+class Layer(NamedTuple):
+    """An image that a method adds to its mask. With `meanings`, its values index them."""
+
+    values: Array
+    long_name: str
+    units: str = "1"
+    meanings: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A mask in the four classes, with whatever else the method has to show."""
 
     cloud_mask: Array
     dtt: Distances | None = None
-    layers: Mapping[str, Array] = field(default_factory=dict)
+    layers: Mapping[str, Layer] = field(default_factory=dict)
     statistics: Mapping[str, Any] = field(default_factory=dict)
+
+
+def threshold_verdict(scene: Scene, thresholds: Thresholds, settings: Mapping[str, Any]) -> Verdict:
+    dtt = distance_to_threshold(
+        scene.observables,
+        scene.types,
+        thresholds,
+        height=scene.height,
+        switched_off=settings["switch_off"],
+        limits=settings.get("dtt_limits", (-DTT_LIMIT, DTT_LIMIT)),
+    )
+    return Verdict(cloud_mask(dtt, settings["activation"], settings["min_tests"]), dtt)
 
 
 def surface_from_flags(flags: Array) -> Array:

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from maia_cloudmask.errors import InputError
 from maia_cloudmask.science.geometry import Geometry
-from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.layers import Array, as_float32
 from maia_cloudmask.science.recipes import SURFACES
 
 GEOMETRY_SHAPE = (10, 15, 12)  # cos(SZA), VZA, azimuth difference
@@ -56,6 +58,49 @@ def scene_id_of(surface: str, land_classes: int) -> int:
 
 def scene_id_names(land_classes: int) -> list[str]:
     return [f"land_{index}" for index in range(land_classes)] + list(SURFACES[1:])
+
+
+def scene_types(
+    *,
+    solar_zenith: ArrayLike,
+    view_zenith: ArrayLike,
+    solar_azimuth: ArrayLike,
+    view_azimuth: ArrayLike,
+    surface: ArrayLike,
+    snow: ArrayLike = False,
+    land_classes: int = 16,
+    glint_angle: float = 40,
+) -> SceneTypes:
+    """Find each pixel's place in the threshold tables. All arrays broadcast to (rows, columns).
+
+    Args:
+        solar_zenith, view_zenith: Degrees, NaN where unknown.
+        solar_azimuth, view_azimuth: Degrees clockwise from north, from the pixel to the sun or
+            the sensor.
+        surface: 0 water, 1 coast, then land from dark to bright, as `read_surface` gives it.
+        snow: True on snow or ice.
+        land_classes: As in the thresholds.
+        glint_angle: Water within this many degrees of the sun's mirror image is glint.
+
+    Returns:
+        `sza_bin`, `vza_bin`, `raa_bin` and `scene_id`, each -1 where the type is unknown.
+    """
+    given = (solar_zenith, view_zenith, solar_azimuth, view_azimuth, surface, snow)
+    try:
+        *angles, codes, snowy = np.broadcast_arrays(*map(as_float32, given))
+    except ValueError:
+        raise InputError(f"The shapes {list(map(np.shape, given))} do not broadcast.") from None
+    if codes.ndim != 2:
+        raise InputError(f"The arrays must broadcast to (rows, columns), not to {codes.shape}.")
+    if (codes >= land_classes + FIRST_LAND).any():
+        raise InputError(f"`surface` has more land classes than land_classes={land_classes}.")
+    if any(((zenith < 0) | (zenith > 180)).any() for zenith in angles[:2]):
+        raise InputError("Zenith angles must be from 0 to 180 degrees. Use NaN, not a fill value.")
+    if any((np.abs(azimuth) > 360).any() for azimuth in angles[2:]):
+        raise InputError("Azimuths must be within 360 degrees. Use NaN, not a fill value.")
+    return classify(
+        Geometry(*angles), np.fmax(codes, UNKNOWN), snowy > 0, land_classes, glint_angle
+    )
 
 
 def classify(

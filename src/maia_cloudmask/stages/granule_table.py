@@ -45,7 +45,7 @@ def write(
     provenance = Provenance({"strict": strict}).merged(*map(hdf5.read_provenance, scenes))
     write_table(table, COLUMNS, rows, provenance)
     for product in table.parent.glob("products/*/???????.????.nc"):
-        if product.stem not in records:
+        if records.get(product.stem, {}).get("status") not in ("used", "night"):
             product.unlink()
 
 

@@ -1,16 +1,13 @@
 """Masks: one method on every scene of a DOY bin, counted against MOD35."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.counts import Counts, write_counts
-from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.holdout import Holdout
-from maia_cloudmask.science.methods import NIGHT_METHODS
 from maia_cloudmask.science.tally import Tally
-from maia_cloudmask.stages.methods import load_method
+from maia_cloudmask.stages.methods import Method
 from maia_cloudmask.stages.scenes import Batches
 
 Settings = Mapping[str, Any]
@@ -21,24 +18,13 @@ def count(
     method: str,
     settings: Settings,
     holdout: Settings,
-    typing: Settings,
-    scenes: Sequence[Path],
-    surface: Path | None = None,
-    thermal: Sequence[Path] = (),
-    night: Sequence[Path] = (),
     trained: Path | None = None,
+    **inputs: Any,
 ) -> None:
-    batches = Batches(typing, scenes, surface, thermal, night)
-    mask = load_method(method, settings, trained)
-    tally = Tally(Holdout(**holdout), gridded="native" not in typing["area"])
+    """`inputs` are those of `Batches`."""
+    batches, mask = Batches(**inputs), Method(method, settings, trained)
+    tally = Tally(Holdout(**holdout), gridded="native" not in batches.typing["area"])
     for scene in batches:
-        tally.count(scene, mask(scene), settings, night=method in NIGHT_METHODS)
-    provenance = mask_provenance(batches, method, settings, trained).extended(holdout=holdout)
+        tally.count(scene, mask(scene), settings, mask.night)
+    provenance = mask.provenance_of(batches.provenance).extended(holdout=holdout)
     write_counts(counts, Counts(tally.arrays, tally.scenes, provenance))
-
-
-def mask_provenance(
-    batches: Batches, method: str, settings: Settings, trained: Path | None
-) -> Provenance:
-    learned_from = hdf5.read_provenance(trained) if trained else Provenance()
-    return learned_from.merged(batches.provenance).extended(method=method, mask=settings)

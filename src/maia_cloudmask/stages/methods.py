@@ -1,36 +1,47 @@
 """Every method as one function from a scene to a verdict, for the workflow and `mcm mask` alike."""
 
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.formats.thresholds import read_thresholds
-from maia_cloudmask.science.mask import DTT_LIMIT, cloud_mask, distance_to_threshold
-from maia_cloudmask.science.scene import Scene, Verdict
-from maia_cloudmask.science.seasons import doy_bin, first_day
+from maia_cloudmask.science.mask import Thresholds
+from maia_cloudmask.science.methods import (
+    FLAG_LAND_CLASSES,
+    NIGHT_METHODS,
+    OTHER_METHODS,
+    THERMAL_METHODS,
+)
+from maia_cloudmask.science.scene import Scene, Verdict, threshold_verdict
+from maia_cloudmask.science.seasons import doy_bin
 
-Method = Callable[[Scene], Verdict]
 
-
-def load_method(method: str, settings: Mapping[str, Any], trained: Path | None) -> Method:
+class Method:
     """`trained` is the file of thresholds or the model, for the methods that have one."""
-    assert trained is not None
-    return _threshold_method(trained, settings)
 
+    def __init__(self, name: str, settings: Mapping[str, Any], trained: Path | None) -> None:
+        self.name, self.settings, self.trained = name, settings, trained
+        self.thermal, self.night = name in THERMAL_METHODS, name in NIGHT_METHODS
+        self.provenance = hdf5.read_provenance(trained) if trained else Provenance()
+        self._tables: dict[int, Thresholds] = {}
 
-def _threshold_method(path: Path, settings: Mapping[str, Any]) -> Method:
-    tables = cache(lambda index: read_thresholds(path, first_day(index)))
+    def __call__(self, scene: Scene) -> Verdict:
+        return threshold_verdict(scene, self.thresholds(scene.day_of_year), self.settings)
 
-    def mask(scene: Scene) -> Verdict:
-        dtt = distance_to_threshold(
-            scene.observables,
-            scene.types,
-            tables(doy_bin(scene.day_of_year)),
-            height=scene.height,
-            switched_off=settings["switch_off"],
-            limits=settings.get("dtt_limits", (-DTT_LIMIT, DTT_LIMIT)),
-        )
-        return Verdict(cloud_mask(dtt, settings["activation"], settings["min_tests"]), dtt)
+    def thresholds(self, day_of_year: int) -> Thresholds:
+        assert self.trained is not None
+        if doy_bin(day_of_year) not in self._tables:
+            self._tables[doy_bin(day_of_year)] = read_thresholds(self.trained, day_of_year)
+        return self._tables[doy_bin(day_of_year)]
 
-    return mask
+    def land_classes(self, day_of_year: int) -> int:
+        if self.name in OTHER_METHODS:
+            return int(self.provenance.settings.get("land_classes", FLAG_LAND_CLASSES))
+        return self.thresholds(day_of_year).land_classes
+
+    def provenance_of(self, scenes: Provenance, simulated: bool = False) -> Provenance:
+        """Of this method's masks of those scenes."""
+        made = self.provenance.merged(scenes, Provenance(simulated=simulated))
+        return made.extended(method=self.name, mask=self.settings)

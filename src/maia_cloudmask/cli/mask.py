@@ -1,0 +1,179 @@
+"""`mcm mask`."""
+
+import sys
+from collections import Counter
+from enum import StrEnum
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from maia_cloudmask.cli.outputs import Png, PngFile, check_outputs, note, picture_path
+from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.science.methods import NIGHT_METHODS, OTHER_METHODS
+
+if TYPE_CHECKING:
+    from maia_cloudmask.stages.loose_scenes import LooseScenes
+    from maia_cloudmask.stages.methods import Method
+
+
+class Layout(StrEnum):
+    cf = "cf"
+    operational = "operational"
+
+
+def mask(
+    scenes: Annotated[
+        list[Path], Argument(metavar="SCENE...", help="Operational scenes or MOD021KM files.")
+    ],
+    output: Annotated[
+        Path, Option("--output", "-o", help="The file to write; for several scenes, a folder.")
+    ],
+    thresholds: Annotated[
+        Path | None, Option("--thresholds", "--model", help="Thresholds, or a learned model.")
+    ] = None,
+    surface: Annotated[
+        Path | None, Option(help="Surface maps. Thresholds made with flags need none.")
+    ] = None,
+    method: Annotated[
+        str | None, Option(help="hycma or mod35-tests, in place of --thresholds.")
+    ] = None,
+    area: Annotated[
+        str | None,
+        Option(help="A target area, a grid file or 'native'. [default: the thresholds' own]"),
+    ] = None,
+    settings: Annotated[
+        Path | None, Option(help="config.csv, or the workflow's YAML. Options win over it.")
+    ] = None,
+    activation: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PERCENT",
+            help="Higher calls less cloud. One value; five, as 25,-10,40,5,15 (WI; NDVI and NDSI; "
+            "Vis and NIR; SVI; cirrus); or by name, as svi=20. [default: 0]",
+        ),
+    ] = None,
+    min_tests: Annotated[
+        int | None, Option("--min-tests", "-n", help="Tests that must fire. [default: 1]")
+    ] = None,
+    glint_angle: Annotated[
+        float | None, Option(help="Degrees. [default: the thresholds' own, or 40]")
+    ] = None,
+    max_rdqi: Annotated[int | None, Option(help="The worst RDQI to use. [default: 0]")] = None,
+    switch_off: Annotated[
+        list[str] | None,
+        Option(metavar="TEST", help="vis, nir, cirrus, svi, wi, ndvi or ndsi. May be repeated."),
+    ] = None,
+    cutoff: Annotated[
+        float | None, Option(help="A model's probability for cloud. [default: 0.5]")
+    ] = None,
+    layout: Annotated[Layout, Option(help="CF netCDF-4, or the operational HDF5.")] = Layout.cf,
+    png: Png = False,
+    png_file: PngFile = None,
+) -> None:
+    """Mask scenes with thresholds, or by another method.
+
+    A granule's MOD03 and MOD35 files are found by name, beside it or in NASA's folder layout.
+
+    \b
+      mcm mask scene.h5 --thresholds tuned.h5 --surface surface.h5 -o mask.nc --png
+      mcm mask MOD021KM.*.hdf --thresholds tuned.h5 --surface surface.h5 -o masks
+    """
+    from rich.console import Console
+    from rich.progress import track
+
+    from maia_cloudmask.planning.scene_settings import parse_activation
+    from maia_cloudmask.stages.loose_scenes import LooseScenes
+
+    options = {
+        "activation": parse_activation(activation) if activation else None,
+        "switch_off": [name for names in switch_off or () for name in names.split(",")] or None,
+        "min_tests": min_tests,
+        "glint_angle": glint_angle,
+        "max_rdqi": max_rdqi,
+        "cutoff": cutoff,
+    }
+    chosen = _method(method, thresholds, settings, options)
+    if layout is Layout.operational and chosen.name in OTHER_METHODS:
+        raise InputError(f"--layout operational holds thresholds' masks, not {chosen.name}'s.")
+    paths = _outputs(scenes, output, ".nc" if layout is Layout.cf else ".h5")
+    pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
+    check_outputs([*paths.values(), *pictures.values()], [*scenes, thresholds, surface, settings])
+    opener = LooseScenes(chosen, surface, area, cache(note))
+    failed = 0
+    for scene in track(paths, "Masking", console=Console(stderr=True), disable=len(paths) == 1):
+        try:
+            _mask_one(scene, paths[scene], pictures[scene], layout, opener, chosen)
+        except InputError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            failed += 1
+    if failed and len(paths) > 1:
+        print(f"{failed} of {len(paths)} scenes could not be masked.", file=sys.stderr)
+    raise typer.Exit(1 if failed else 0)
+
+
+def _method(
+    name: str | None, trained: Path | None, file: Path | None, options: dict[str, Any]
+) -> "Method":
+    from maia_cloudmask.formats.hdf5 import read_provenance
+    from maia_cloudmask.planning.scene_settings import scene_settings
+    from maia_cloudmask.stages.methods import Method
+
+    if (name is None) == (trained is None):
+        raise InputError("Give either --thresholds or --method.")
+    if name is not None and name not in NIGHT_METHODS:
+        raise InputError(f"--method: '{name}' is not allowed. {suggest(name, NIGHT_METHODS)}")
+    made = read_provenance(trained).settings if trained else {}
+    name = name or made.get("model") or made.get("recipe", {"name": "published"})["name"]
+    return Method(str(name), scene_settings(made, file, options), trained)
+
+
+def _outputs(scenes: list[Path], output: Path, suffix: str) -> dict[Path, Path]:
+    from maia_cloudmask.formats.modis_names import RADIANCE, parse_granule_name
+
+    if len(scenes) == 1 and not output.is_dir():
+        return {scenes[0]: output}
+    if output.is_file() or (output.suffix in (".nc", ".h5") and not output.exists()):
+        raise InputError(f"For several scenes, -o must name a folder, not {output}.")
+    names = {scene: parse_granule_name(scene.name) for scene in scenes}
+    # A pattern such as *.hdf also matches the granules' other two files.
+    radiances = {name.scene for name in names.values() if name and name.role == RADIANCE}
+    stems = {
+        scene: name.scene if name else scene.stem
+        for scene, name in names.items()
+        if not name or name.role == RADIANCE or name.scene not in radiances
+    }
+    uses = Counter(stems.values())
+    for scene in [scene for scene, stem in stems.items() if uses[stem] > 1]:
+        stems[scene] = f"{scene.absolute().parent.name}_{scene.stem}"
+    return {scene: output / f"{stem}{suffix}" for scene, stem in stems.items()}
+
+
+def _mask_one(
+    path: Path,
+    output: Path,
+    picture: Path | None,
+    layout: Layout,
+    opener: "LooseScenes",
+    method: "Method",
+) -> None:
+    from maia_cloudmask.formats.operational_output import write_operational
+    from maia_cloudmask.formats.product import write_product
+    from maia_cloudmask.science.mask import describe_mask
+
+    scene, position = opener.open(path)
+    verdict = method(scene)
+    provenance = method.provenance_of(opener.provenance, scene.simulated)
+    if layout is Layout.cf:
+        write_product(output, scene, verdict, position, provenance)
+    else:
+        tables = method.thresholds(scene.day_of_year)
+        write_operational(output, scene, verdict, tables, method.settings, provenance)
+    if picture is not None:
+        from maia_cloudmask.pictures.canvas import save_png
+        from maia_cloudmask.pictures.quicklook import quicklook
+
+        save_png(picture, quicklook(scene, verdict, method.name))
+    print(f"{output}: {describe_mask(verdict.cloud_mask)}{' (simulated)' * provenance.simulated}")

@@ -1,0 +1,34 @@
+"""What the commands that write files have in common."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from maia_cloudmask.errors import InputError
+
+Png = Annotated[bool, Option("--png", help="Also draw a quicklook, beside the output.")]
+PngFile = Annotated[Path | None, Option(help="Draw the quicklook to this file.")]
+
+
+def picture_path(output: Path, png: bool, png_file: Path | None) -> Path | None:
+    return png_file or (output.with_suffix(".png") if png else None)
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse, before any work, an output that would replace an input or another output."""
+    taken = {path.resolve(): "an input" for path in filter(None, inputs)}
+    for path in filter(None, outputs):
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, so name a file.")
+        if path.suffix.lower() == ".hdf":
+            raise InputError(f"{path} is named like an input granule, so choose another name.")
+        if path.resolve() in taken:
+            raise InputError(f"{path} is also {taken[path.resolve()]}, so choose another name.")
+        taken[path.resolve()] = "the name of another output"
+
+
+def note(text: str) -> None:
+    print(f"Note: {text}", file=sys.stderr)

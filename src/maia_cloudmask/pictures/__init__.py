@@ -1,0 +1,1 @@
+"""Pictures of single scenes, for the command line and the report."""

@@ -1,0 +1,57 @@
+"""A scene and a method's verdict on one page, as in the thesis's Figure 37."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from maia_cloudmask.pictures import canvas
+from maia_cloudmask.science.mask import DTT_LIMIT, Distances
+from maia_cloudmask.science.scene import Layer, Scene, Verdict
+
+_COLUMNS = 4
+_LAYER_COLOURS = ("#0072b2", "#f0e442", "#56b4e9", "#ffffff", "#e69f00", "#cc79a7", "#009e73")
+
+
+def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
+    details = len(verdict.dtt or verdict.layers)
+    title = f"Scene {scene.name}{' (simulated)' * scene.simulated}"
+    figure, axes = canvas.panels(1 - -details // _COLUMNS, _COLUMNS, scene.shape, title)
+    canvas.draw(axes[0], canvas.true_colour(scene.brf), "True colour")
+    canvas.draw_classes(axes[1], verdict.cloud_mask, f"Mask: {method}", canvas.MASK_COLOURS)
+    if scene.mod35 is None:
+        axes[2].set_title("MOD35: not available", fontsize=10)
+    else:
+        canvas.draw_classes(axes[2], scene.mod35.classes, "MOD35", canvas.CONFIDENCE_COLOURS)
+    colours = canvas.scene_id_colours(scene.types.land_classes)
+    canvas.draw_classes(axes[3], scene.types.scene_id, "Scene ID", colours)
+    for unused in axes[_COLUMNS + details :]:
+        unused.set_axis_off()
+    if verdict.dtt is not None:
+        _draw_distances(figure, axes[_COLUMNS:], verdict.dtt)
+    else:
+        for panel, layer in zip(axes[_COLUMNS:], verdict.layers.values(), strict=False):
+            draw_layer(figure, panel, layer)
+    return figure
+
+
+def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
+    if layer.meanings:
+        names = (meaning.replace("_", " ") for meaning in layer.meanings)
+        colours = dict(zip(names, _LAYER_COLOURS, strict=False))
+        canvas.draw_classes(axes, layer.values, layer.long_name, colours)
+    else:
+        known = layer.values[np.isfinite(layer.values)]
+        low, high = np.percentile(known, [0.5, 99.5]) if known.size else (0, 1)
+        image = canvas.draw(axes, layer.values, layer.long_name, low=low, high=high)
+        axes.set_xlabel("")
+        bar = axes.inset_axes((0, -0.07, 1, 0.04))
+        label = "" if layer.units == "1" else layer.units
+        figure.colorbar(image, bar, orientation="horizontal", label=label)
+
+
+def _draw_distances(figure: Figure, axes: list[Axes], dtt: Distances) -> None:
+    for panel, (name, values) in zip(axes, dtt.items(), strict=False):
+        image = canvas.draw(panel, values, f"DTT: {name}", "RdBu_r", low=-DTT_LIMIT, high=DTT_LIMIT)
+        panel.set_xlabel("")
+    label = "Distance to threshold (%)\nred: cloud; grey: test not run"
+    figure.colorbar(image, axes[-1].inset_axes((0.1, 0, 0.08, 1)), label=label)

@@ -1,0 +1,140 @@
+"""Scenes outside the workflow, given their surface and grid as the workflow would give them."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+
+from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.granule import Part, SkippedError, read_granule
+from maia_cloudmask.formats.grid_file import area_grid, has_grid, read_grid
+from maia_cloudmask.formats.hdf4_streams import MAGIC
+from maia_cloudmask.formats.isolation import isolated
+from maia_cloudmask.formats.modis_names import CLOUD_MASK, parse_granule_name
+from maia_cloudmask.formats.modis_scene import calibrate, position_of
+from maia_cloudmask.formats.netcdf import Position
+from maia_cloudmask.formats.operational_scene import read_operational_scene
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.surface import check_classes, check_place, read_surface
+from maia_cloudmask.planning.settings import Area
+from maia_cloudmask.planning.siblings import find_granule
+from maia_cloudmask.planning.target_areas import TARGET_AREAS
+from maia_cloudmask.science.grid import Grid
+from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.regrid import Target
+from maia_cloudmask.science.scene import Scene
+from maia_cloudmask.science.scene_types import FIRST_LAND
+from maia_cloudmask.science.seasons import scene_day
+from maia_cloudmask.stages.methods import Method
+
+_CIRRUS_NOTE = (
+    "Cirrus thresholds learned from MODIS at 1.38 um may not suit MAIA's 1.88 um band; "
+    "--switch-off cirrus leaves that test out."
+)
+
+
+class LooseScenes:
+    """Opens scenes for one method. `note` is told whatever the user should know."""
+
+    def __init__(
+        self, method: Method, surface: Path | None, area: str | None, note: Callable[[str], None]
+    ) -> None:
+        self._method, self._surface, self._area, self._note = method, surface, area, note
+        self._trained_with = method.provenance.settings
+        self.provenance = Provenance()
+        by_flags = method.trained is None or self._trained_with.get("source") == "flags"
+        if surface is not None:
+            self.provenance = hdf5.read_provenance(surface)
+        elif not by_flags:
+            raise InputError(f"{method.trained} needs its surface maps, so give --surface.")
+        if surface is not None and method.trained is not None and by_flags:
+            note(f"{method.trained} knows only land (ID 0) and desert (1), not a map's classes.")
+
+    def open(self, path: Path) -> tuple[Scene, Position]:
+        if not path.is_file():
+            raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
+        with path.open("rb") as file:
+            modis = parse_granule_name(path.name) or file.read(len(MAGIC)) == MAGIC
+        return self._modis(path) if modis else self._operational(path)
+
+    @cached_property
+    def _grid(self) -> Grid | None:
+        """From --area, or else the grid that the thresholds or the surface maps carry."""
+        if self._area is not None:
+            return _named_grid(self._area)
+        area = self._trained_with.get("area", {})
+        if "centre" in area:
+            return area_grid(area)
+        for path in filter(None, (self._method.trained, self._surface)):
+            with hdf5.open_file(path) as file:
+                if has_grid(file):
+                    return read_grid(file)
+        return None
+
+    def _operational(self, path: Path) -> tuple[Scene, Position]:
+        if self._method.thermal:
+            raise InputError(f"{self._method.name} needs MODIS's thermal bands; {path} has none.")
+        given = read_operational_scene(path)
+        shape, day, settings = given.snow.shape, given.day_of_year, self._method.settings
+        grid = self._grid if self._grid and self._grid.shape == shape else None
+        if self._area is not None and self._grid and not grid:
+            raise InputError(f"{path} has shape {shape}, but --area has {self._grid.shape}.")
+        land_classes = self._method.land_classes(day)
+        surface = self._surface_map(day, shape, grid)
+        if surface is None:
+            self._note("With no --surface, every pixel that is not snow is taken for dark land.")
+            surface = np.full(shape, FIRST_LAND)
+        if "cirrus" not in settings["switch_off"]:
+            self._note(_CIRRUS_NOTE)
+        scene = given.calibrate(
+            surface, land_classes, settings["glint_angle"], settings["max_rdqi"]
+        )
+        return scene, Position(**vars(grid)) if grid else Position()
+
+    def _modis(self, path: Path) -> tuple[Scene, Position]:
+        granule, grid = find_granule(path), self._grid
+        day = scene_day(granule.scene)
+        land_classes = self._method.land_classes(day)
+        parts: list[Part] = ["geometry", "solar", "surface"]
+        if self._method.thermal:
+            parts.append("thermal")
+        read = partial(read_granule, granule, Target(grid) if grid else None, parts)
+        try:
+            stored = isolated(partial(read, skip_night=not self._method.night), str(path))
+        except SkippedError as skipped:
+            raise InputError(f"{path} cannot be masked. {skipped}") from None
+        surface = self._surface_map(day, stored.fields["solar_zenith"].shape, grid)
+        if CLOUD_MASK not in granule.files:
+            self._note(f"No MOD35 file was found for {granule.scene}, so there is no snow map.")
+            if surface is None and "surface_flags" not in stored.fields:
+                raise InputError(f"Without MOD35, nothing tells land from water in {path}.")
+        glint_angle = self._method.settings["glint_angle"]
+        latitude = grid.latitude if grid else None
+        scene = calibrate(stored, surface, land_classes, glint_angle, latitude)
+        return scene, Position(**position_of(stored, grid))
+
+    def _surface_map(self, day: int, shape: tuple[int, ...], grid: Grid | None) -> Array | None:
+        if self._surface is None:
+            return None
+        codes = read_surface(self._surface, day)
+        if codes.shape != shape:
+            hint = "" if self._grid else " (a granule needs --area to be put on the map's grid)"
+            raise InputError(
+                f"{self._surface} has a map of shape {codes.shape}, but the scene {shape}{hint}."
+            )
+        if grid is not None:
+            check_place(self._surface, codes, grid)
+        adopted = self._trained_with.get("source") in ("file", "flags")
+        check_classes(self._surface, codes, self._method.land_classes(day), exactly=not adopted)
+        return codes
+
+
+def _named_grid(name: str) -> Grid | None:
+    if name in TARGET_AREAS or name == "native":
+        return area_grid(Area(name=name, native=name == "native").definition())
+    if not Path(name).exists():
+        hint = suggest(name, [*TARGET_AREAS, "native"])
+        raise InputError(f"--area: '{name}' is neither a target area nor a grid file. {hint}")
+    return area_grid({"grid_file": name})
