@@ -42,3 +42,8 @@ def scene_date(scene: str) -> date:
 def scene_season(scene: str) -> int:
     """Index into SEASONS."""
     return scene_date(scene).month % 12 // 3
+
+
+def scene_seed(scene: str) -> int:
+    """Seeding by scene keeps a scene's random sample whatever other scenes come and go."""
+    return int(scene.replace(".", ""))

@@ -10,7 +10,7 @@ from maia_cloudmask.formats.modis_geolocation import ANGLES
 from maia_cloudmask.formats.modis_names import CLOUD_MASK, GEOLOCATION, RADIANCE, product_name
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.regrid import ROWS_PER_SCAN
-from maia_cloudmask.science.seasons import scene_day
+from maia_cloudmask.science.seasons import scene_day, scene_seed
 from maia_cloudmask.simulate import counts, optics, world
 from maia_cloudmask.simulate.hdf_eos import Dataset, core_metadata, odl_block, write_hdf4
 from maia_cloudmask.simulate.labels import cloud_mask_bytes
@@ -31,7 +31,7 @@ def simulate_granule(
 ) -> dict[str, Path]:
     """Write a granule cut down to cover `size_km`, or with None a whole one. Returns its files."""
     start = datetime.strptime(overpass.scene, "%Y%j.%H%M")
-    rng = np.random.default_rng(int(overpass.scene.replace(".", "")))
+    rng = np.random.default_rng(scene_seed(overpass.scene))
     track = Track(centre, overpass.track_offset_km, platform, start)
     whole = np.arange(SCANS * ROWS_PER_SCAN), np.arange(COLUMNS)
     rows, columns = whole if size_km is None else track.crop(size_km)

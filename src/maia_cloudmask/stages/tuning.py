@@ -1,0 +1,129 @@
+"""Jointly tuned thresholds, and the samples that DOY bins lend each other."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.thresholds import write_thresholds
+from maia_cloudmask.science.mask import Thresholds
+from maia_cloudmask.science.pooling import (
+    Samples,
+    enough,
+    land_lenders,
+    sample_limit,
+    tuned_column,
+)
+from maia_cloudmask.science.recipes import OBSERVABLES, Recipe
+from maia_cloudmask.science.scene_types import GEOMETRY_BINS, scene_id_names, table_shape
+from maia_cloudmask.science.seasons import bins_apart, scene_seed
+from maia_cloudmask.stages.thresholds import warn_if_empty
+from maia_cloudmask.stages.training import TrainingPixels
+
+Settings = Mapping[str, Any]
+_FIELDS = ("values", "kept", "counts")
+
+
+def lend(
+    pixels: Path, lent: Path, recipe: Settings, min_samples: int, holdout: Settings, seed: int
+) -> None:
+    """A small sample of coast, water, glint and snow, which mean the same in every DOY bin."""
+    training = TrainingPixels(pixels, holdout)
+    first = training.land_classes
+    samples = _sample(training, Recipe.from_dict(recipe), min_samples, seed, first)
+    with hdf5.create(lent, "lent samples", training.provenance) as file:
+        for surface, sample in zip(scene_id_names(0), samples[first:], strict=True):
+            for field in _FIELDS:
+                hdf5.store(file, f"{surface}/{field}", getattr(sample, field), "lzf")
+
+
+def derive(
+    pixels: Path,
+    lenders: Sequence[Path],
+    thresholds: Path,
+    doy_bin: int,
+    recipe: Settings,
+    min_samples: int,
+    false_alarm_cost: float,
+    holdout: Settings,
+    seed: int,
+) -> None:
+    rules, training = Recipe.from_dict(recipe), TrainingPixels(pixels, holdout)
+    land_classes = training.land_classes
+    samples = _sample(training, rules, sample_limit(min_samples), seed)
+    others = [path for path in lenders if int(path.stem) != doy_bin]
+    others.sort(key=lambda path: bins_apart(int(path.stem), doy_bin))
+    columns, own = [], []
+    for scene_id, surface in enumerate(scene_id_names(land_classes)):
+        is_land = scene_id < land_classes
+        offered = (
+            land_lenders(samples[:land_classes], scene_id) if is_land else _lent(others, surface)
+        )
+        tests = {n: test for n, test in rules.tests.items() if test.applies(land_classes)[scene_id]}
+        sources = enough(samples[scene_id], offered, min_samples)
+        column, derived = tuned_column(sources, tests, min_samples, false_alarm_cost)
+        columns.append(column)
+        own.append(derived & np.isfinite(column))
+    tables, derived_tables = (
+        dict(
+            zip(
+                OBSERVABLES,
+                np.stack(parts, -1).reshape(-1, *table_shape(land_classes)),
+                strict=True,
+            )
+        )
+        for parts in (columns, own)
+    )
+    tuned = Thresholds(tables, rules)
+    warn_if_empty(tuned, training, doy_bin, min_samples)
+    provenance = training.provenance.extended(
+        min_samples=min_samples, false_alarm_cost=false_alarm_cost, seed=seed
+    )
+    simulated = any(hdf5.read_provenance(path).simulated for path in others)
+    provenance = provenance.merged(Provenance(simulated=simulated))
+    write_thresholds(thresholds, doy_bin, tuned, derived_tables, provenance)
+
+
+def _lent(paths: Sequence[Path], surface: str) -> Iterator[Samples]:
+    for path in paths:
+        with hdf5.open_file(path) as file:
+            yield Samples(*(hdf5.read(file, f"{surface}/{field}") for field in _FIELDS))
+
+
+def _sample(
+    training: TrainingPixels, recipe: Recipe, limit: int, seed: int, first_id: int = 0
+) -> list[Samples]:
+    """By scene ID from `first_id`, about `limit` pixels at most of each geometry bin and class."""
+    scene_ids = training.land_classes + 4
+
+    def groups(read: Mapping[str, Any]) -> Any:
+        geometry = read["type"] // scene_ids
+        return (read["scene_id"] * np.intp(GEOMETRY_BINS) + geometry) * 2 + read["cloudy"]
+
+    counts = np.zeros(scene_ids * GEOMETRY_BINS * 2, np.int64)
+    for read in training.read([]):
+        counts += np.bincount(groups(read), minlength=counts.size)
+    counts[: first_id * GEOMETRY_BINS * 2] = 0
+    chance = ((counts > 0) * limit / np.maximum(counts, 1)).astype(np.float32)
+    kept_groups = [np.empty(0, np.int32)]
+    kept_values = {name: [np.empty(0, np.float32)] for name in OBSERVABLES}
+    for scene, read in zip(training.scenes, training.read([*OBSERVABLES, "height"]), strict=True):
+        group = groups(read)
+        draws = np.random.default_rng([seed, scene_seed(scene)]).random(group.size, np.float32)
+        keep = np.flatnonzero(draws < chance.take(group))
+        kept_groups.append(group.take(keep).astype(np.int32))
+        for name, pieces in kept_values.items():
+            pieces.append(read[name].take(keep))
+            if name in recipe.tests and recipe.tests[name].max_height is not None:
+                pieces[-1][read["height"].take(keep) > recipe.tests[name].max_height] = np.nan
+    group = np.concatenate(kept_groups)
+    order = group.argsort(kind="stable")
+    values = np.empty((len(OBSERVABLES), group.size), np.float32)
+    for row, name in zip(values, OBSERVABLES, strict=True):
+        np.concatenate(kept_values.pop(name)).take(order, out=row)
+    kept = np.bincount(group, minlength=counts.size).reshape(scene_ids, GEOMETRY_BINS, 2)
+    by_id = np.split(values, kept.sum(axis=(1, 2)).cumsum()[:-1], axis=1)
+    return list(map(Samples, by_id, kept, counts.reshape(kept.shape)))
