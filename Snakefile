@@ -7,6 +7,8 @@ include: "workflow/rules/ingest.smk"
 include: "workflow/rules/surface.smk"
 include: "workflow/rules/pixels.smk"
 include: "workflow/rules/thresholds.smk"
+include: "workflow/rules/tuning.smk"
+include: "workflow/rules/learning.smk"
 include: "workflow/rules/masks.smk"
 include: "workflow/rules/products.smk"
 

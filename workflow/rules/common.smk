@@ -2,6 +2,7 @@
 
 import re
 from contextlib import contextmanager
+from math import inf
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -45,6 +46,7 @@ ENVIRONMENT = "../../envs/environment.yaml"
 # not redo an archive. Each job carries a digest of the code that it runs instead.
 ADAPTER = "../scripts/{params.job[adapter]}.py"
 HOLDOUT = settings.holdout.model_dump()
+SAMPLE_MEGABYTES = settings.learning.max_samples / 1500
 ALL_RECIPES = {name: settings.recipe(name) for name in [*RECIPES, *settings.recipes]}
 
 
@@ -96,9 +98,11 @@ def batches(wildcards):
     return area(wildcards).batches(wildcards.get("doy_bin", ""))
 
 
-def megabytes(base, per_megapixel=0):
+def megabytes(base, per_megapixel=0, at_most=inf):
     """Measured needs (docs/performance.md) with headroom, raised at each retry."""
-    return lambda w, attempt: int(attempt * (base + per_megapixel * area(w).megapixels(batches(w))))
+    return lambda w, attempt: int(
+        attempt * min(base + per_megapixel * area(w).megapixels(batches(w)), at_most)
+    )
 
 
 def scene_megabytes(base, per_megapixel):
@@ -234,8 +238,9 @@ def pixel_targets():
 
 
 def threshold_targets():
-    files = [path for name in plan.recipes for path in in_each_area(f"thresholds/{name}.h5")]
-    return pixel_targets() + surface_targets() + files
+    learned = [f"thresholds/{name}.h5" for name in plan.recipes]
+    learned += [f"models/{name}.h5" for name in settings.methods if name in LEARNED_METHODS]
+    return pixel_targets() + surface_targets() + [p for name in learned for p in in_each_area(name)]
 
 
 def verify_targets():

@@ -58,3 +58,41 @@ rule granule_table:
         ENVIRONMENT
     script:
         ADAPTER
+
+
+rule ingest_thermal:
+    """The thermal bands and MOD35's test bits of a batch's daylit granules."""
+    input:
+        scenes=at("cache/scenes/{batch}.h5"),
+    output:
+        thermal=at("cache/thermal/{batch}.h5"),
+    params:
+        job=lambda w: job("ingest.thermal", area=area(w).definition),
+    log:
+        at("logs/ingest_thermal/{batch}.log"),
+    resources:
+        mem_mb=megabytes(800, 40),
+        runtime=minutes(10, 1),
+    conda:
+        ENVIRONMENT
+    script:
+        ADAPTER
+
+
+rule ingest_night:
+    """The thermal bands, geometry and MOD35 flags of a batch's dark granules."""
+    input:
+        scenes=at("cache/scenes/{batch}.h5"),
+    output:
+        night=at("cache/night/{batch}.h5"),
+    params:
+        job=lambda w: job("ingest.night", area=area(w).definition),
+    log:
+        at("logs/ingest_night/{batch}.log"),
+    resources:
+        mem_mb=megabytes(800, 40),
+        runtime=minutes(10, 1),
+    conda:
+        ENVIRONMENT
+    script:
+        ADAPTER

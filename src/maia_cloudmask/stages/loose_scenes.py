@@ -21,6 +21,7 @@ from maia_cloudmask.formats.surface import check_classes, check_place, read_surf
 from maia_cloudmask.planning.settings import Area
 from maia_cloudmask.planning.siblings import find_granule
 from maia_cloudmask.planning.target_areas import TARGET_AREAS
+from maia_cloudmask.science.features import shortwave_band
 from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.regrid import Target
@@ -44,12 +45,12 @@ class LooseScenes:
         self._method, self._surface, self._area, self._note = method, surface, area, note
         self._trained_with = method.provenance.settings
         self.provenance = Provenance()
-        by_flags = method.trained is None or self._trained_with.get("source") == "flags"
+        by_flags = self._trained_with.get("source") == "flags"
         if surface is not None:
             self.provenance = hdf5.read_provenance(surface)
-        elif not by_flags:
+        elif not (by_flags or method.thermal):  # the thermal methods use no surface classes
             raise InputError(f"{method.trained} needs its surface maps, so give --surface.")
-        if surface is not None and method.trained is not None and by_flags:
+        if surface is not None and by_flags and not method.thermal:
             note(f"{method.trained} knows only land (ID 0) and desert (1), not a map's classes.")
 
     def open(self, path: Path) -> tuple[Scene, Position]:
@@ -113,6 +114,9 @@ class LooseScenes:
         glint_angle = self._method.settings["glint_angle"]
         latitude = grid.latitude if grid else None
         scene = calibrate(stored, surface, land_classes, glint_angle, latitude)
+        band = shortwave_band(scene)
+        if band not in self._trained_with.get("shortwave_bands", [band]):
+            self._note(f"{granule.scene} offers band {band}, which the model was not trained on.")
         return scene, Position(**position_of(stored, grid))
 
     def _surface_map(self, day: int, shape: tuple[int, ...], grid: Grid | None) -> Array | None:
@@ -127,7 +131,8 @@ class LooseScenes:
         if grid is not None:
             check_place(self._surface, codes, grid)
         adopted = self._trained_with.get("source") in ("file", "flags")
-        check_classes(self._surface, codes, self._method.land_classes(day), exactly=not adopted)
+        exactly = not (adopted or self._method.thermal)
+        check_classes(self._surface, codes, self._method.land_classes(day), exactly)
         return codes
 
 

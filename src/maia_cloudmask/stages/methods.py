@@ -1,15 +1,19 @@
 """Every method as one function from a scene to a verdict, for the workflow and `mcm mask` alike."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.model import read_model
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.formats.thresholds import read_thresholds
+from maia_cloudmask.science.forest import Forest, learned_verdict
 from maia_cloudmask.science.mask import Thresholds
 from maia_cloudmask.science.methods import (
     FLAG_LAND_CLASSES,
+    LEARNED_METHODS,
     NIGHT_METHODS,
     OTHER_METHODS,
     THERMAL_METHODS,
@@ -28,7 +32,14 @@ class Method:
         self._tables: dict[int, Thresholds] = {}
 
     def __call__(self, scene: Scene) -> Verdict:
+        if self.name in LEARNED_METHODS:
+            return learned_verdict(scene, self._forest, self.name, self.settings["cutoff"])
         return threshold_verdict(scene, self.thresholds(scene.day_of_year), self.settings)
+
+    @cached_property
+    def _forest(self) -> Forest:
+        assert self.trained is not None
+        return read_model(self.trained)
 
     def thresholds(self, day_of_year: int) -> Thresholds:
         assert self.trained is not None

@@ -1,0 +1,41 @@
+"""Learned masks as HDF5 arrays. Loading one runs no code, and needs no scikit-learn."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.science.forest import LEAF, MAX_NODES, Forest
+
+_ARRAYS = ("feature", "threshold", "missing_left", "left", "right", "value")
+
+
+def write_model(path: Path, forest: Forest, provenance: Provenance) -> None:
+    with hdf5.create(path, "model", provenance) as file:
+        file.attrs["features"] = json.dumps(list(forest.names))
+        for name in _ARRAYS:
+            hdf5.store(file, f"trees/{name}", getattr(forest, name))
+
+
+def read_model(path: Path) -> Forest:
+    with hdf5.open_file(path) as file:
+        arrays = [hdf5.read(file, f"trees/{name}") for name in _ARRAYS]
+        forest = Forest(json.loads(file.attrs["features"]), *arrays)
+    if len({array.shape for array in arrays}) > 1 or not _sound(forest):
+        raise InputError(f"{path} is damaged: its arrays do not describe trees.")
+    return forest
+
+
+def _sound(forest: Forest) -> bool:
+    if forest.feature.ndim != 2 or not 0 < forest.feature.shape[1] <= MAX_NODES:
+        return False
+    splits, nodes = forest.feature != LEAF, forest.feature.shape[1]
+    children = np.stack([forest.left, forest.right])
+    return bool(
+        ((forest.feature >= LEAF) & (forest.feature < len(forest.names))).all()
+        and ((children > np.arange(nodes)) & (children < nodes))[:, splits].all()
+        and np.isfinite(forest.value).all()
+    )
