@@ -19,3 +19,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean '{by_folded[nearest[0]]}'?"
     return f"Choose from {', '.join(by_folded.values())}."
+
+
+def missing_extra(purpose: str, extra: str) -> InputError:
+    return InputError(
+        f"{purpose} need the extra `{extra}`. In a checkout, run: pip install '.[{extra}]'"
+    )

@@ -220,6 +220,8 @@ def verification_tables():
     tables = {"confusion": at("verification/confusion.csv")}
     if plan.needs_night:
         tables["night"] = at("verification/confusion_night.csv")
+    if "mod35-tests" in settings.methods:
+        tables["bits"] = at("verification/mod35_tests.csv")
     return tables
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from maia_cloudmask._version import __version__
-from maia_cloudmask.cli import mask, workflow
+from maia_cloudmask.cli import landsat, mask, workflow
 from maia_cloudmask.errors import InputError
 
 app = typer.Typer(
@@ -24,6 +24,9 @@ app.command(
 )(workflow.run)
 app.command()(workflow.summary)
 app.command(no_args_is_help=True)(mask.mask)
+app.command(no_args_is_help=True)(landsat.hycma)
+app.command(no_args_is_help=True)(landsat.browse)
+app.command(no_args_is_help=True)(landsat.assess)
 
 
 def _print_version(wanted: bool) -> None:

@@ -3,7 +3,7 @@
 import sys
 from collections import Counter
 from enum import StrEnum
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -173,7 +173,9 @@ def _mask_one(
         write_operational(output, scene, verdict, tables, method.settings, provenance)
     if picture is not None:
         from maia_cloudmask.pictures.canvas import save_png
+        from maia_cloudmask.pictures.mod35_comparison import mod35_comparison
         from maia_cloudmask.pictures.quicklook import quicklook
 
-        save_png(picture, quicklook(scene, verdict, method.name))
+        draw = mod35_comparison if verdict.bits else partial(quicklook, method=method.name)
+        save_png(picture, draw(scene, verdict))
     print(f"{output}: {describe_mask(verdict.cloud_mask)}{' (simulated)' * provenance.simulated}")

@@ -14,7 +14,7 @@ from maia_cloudmask.formats.atomic import write_bytes
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.layers import Array
 
-MAX_ELEMENTS = 50_000_000
+MAX_ELEMENTS = 150_000_000  # a whole Landsat scene has 64 million
 
 
 @contextmanager

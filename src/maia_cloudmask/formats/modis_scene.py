@@ -50,6 +50,8 @@ def calibrate(
             if number in THERMAL_BANDS
         },
         latitude=fields.get("latitude", grid_latitude),
+        land_sea=fields.get("surface_flags"),
+        test_bits=(fields["test_bits"], fields["tests_run"]) if "test_bits" in fields else None,
         simulated=stored.simulated,
     )
 

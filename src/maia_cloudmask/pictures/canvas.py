@@ -61,7 +61,14 @@ def draw(axes: Axes, values: Array, title: str, colours: Any = "cividis", **limi
 def draw_classes(axes: Axes, codes: Array, title: str, colours: Mapping[str, Any]) -> None:
     """Code i takes the i-th colour, and -1 the last. Names that start with _ get no legend."""
     listed = ListedColormap(list(colours.values()))
-    draw(axes, codes % len(colours), title, listed, low=-0.5, high=len(colours) - 0.5)
+    draw(
+        axes,
+        thinned(codes).astype(int) % len(colours),
+        title,
+        listed,
+        low=-0.5,
+        high=len(colours) - 0.5,
+    )
     patches = [
         Patch(facecolor=colour, edgecolor="0.3", label=name)
         for name, colour in colours.items()

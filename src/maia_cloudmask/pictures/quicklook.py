@@ -1,27 +1,39 @@
 """A scene and a method's verdict on one page, as in the thesis's Figure 37."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from maia_cloudmask.pictures import canvas
+from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.mask import DTT_LIMIT, Distances
 from maia_cloudmask.science.scene import Layer, Scene, Verdict
 
 _COLUMNS = 4
-_LAYER_COLOURS = ("#0072b2", "#f0e442", "#56b4e9", "#ffffff", "#e69f00", "#cc79a7", "#009e73")
+_LAYER_COLOURS = {
+    "none": "#0072b2",
+    "not_cloud": "#0072b2",
+    "snow": "#56b4e9",
+    "ambiguous": "#009e73",
+    "desert": "#e69f00",
+    "thermal_only": "#cc79a7",
+    "warm_cloud": "#f0e442",
+    "cold_cloud": "#ffffff",
+    "possible": "#ffffff",
+}
+
+
+def scene_title(scene: Scene) -> str:
+    return f"Scene {scene.name}{' (simulated)' * scene.simulated}"
 
 
 def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
     details = len(verdict.dtt or verdict.layers)
-    title = f"Scene {scene.name}{' (simulated)' * scene.simulated}"
-    figure, axes = canvas.panels(1 - -details // _COLUMNS, _COLUMNS, scene.shape, title)
-    canvas.draw(axes[0], canvas.true_colour(scene.brf), "True colour")
-    canvas.draw_classes(axes[1], verdict.cloud_mask, f"Mask: {method}", canvas.MASK_COLOURS)
-    if scene.mod35 is None:
-        axes[2].set_title("MOD35: not available", fontsize=10)
-    else:
-        canvas.draw_classes(axes[2], scene.mod35.classes, "MOD35", canvas.CONFIDENCE_COLOURS)
+    rows = 1 + math.ceil(details / _COLUMNS)
+    figure, axes = canvas.panels(rows, _COLUMNS, scene.shape, scene_title(scene))
+    draw_overview(axes, scene, verdict, method)
     colours = canvas.scene_id_colours(scene.types.land_classes)
     canvas.draw_classes(axes[3], scene.types.scene_id, "Scene ID", colours)
     for unused in axes[_COLUMNS + details :]:
@@ -34,13 +46,31 @@ def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
     return figure
 
 
+def landsat_quicklook(name: str, browse: Array, verdict: Verdict) -> Figure:
+    figure, axes = canvas.panels(2, 3, browse.shape, name)
+    canvas.draw(axes[0], browse, "SWIR, NIR, red").axes.set_xlabel("")
+    canvas.draw_classes(axes[1], verdict.cloud_mask, "Mask: hycma", canvas.MASK_COLOURS)
+    for panel, layer in zip(axes[2:], verdict.layers.values(), strict=True):
+        draw_layer(figure, panel, layer)
+    return figure
+
+
+def draw_overview(axes: list[Axes], scene: Scene, verdict: Verdict, method: str) -> None:
+    """Three panels: the scene, our mask and MOD35's."""
+    canvas.draw(axes[0], canvas.true_colour(scene.brf), "True colour")
+    canvas.draw_classes(axes[1], verdict.cloud_mask, f"Mask: {method}", canvas.MASK_COLOURS)
+    if scene.mod35 is None:
+        axes[2].set_title("MOD35: not available", fontsize=10)
+    else:
+        canvas.draw_classes(axes[2], scene.mod35.classes, "MOD35", canvas.CONFIDENCE_COLOURS)
+
+
 def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
     if layer.meanings:
-        names = (meaning.replace("_", " ") for meaning in layer.meanings)
-        colours = dict(zip(names, _LAYER_COLOURS, strict=False))
+        colours = {m.replace("_", " "): _LAYER_COLOURS.get(m, "#000000") for m in layer.meanings}
         canvas.draw_classes(axes, layer.values, layer.long_name, colours)
     else:
-        known = layer.values[np.isfinite(layer.values)]
+        known = np.ma.masked_invalid(canvas.thinned(layer.values)).compressed()
         low, high = np.percentile(known, [0.5, 99.5]) if known.size else (0, 1)
         image = canvas.draw(axes, layer.values, layer.long_name, low=low, high=high)
         axes.set_xlabel("")

@@ -153,7 +153,7 @@ class Plan:
         if method not in OTHER_METHODS:
             return self.settings.mask.model_dump(exclude={"glint_angle"})
         if method == "hycma":
-            return dict(self.settings.hycma)
+            return {"hycma": dict(self.settings.hycma)}
         return {} if method == "mod35-tests" else {"cutoff": self.settings.learning.cutoff}
 
     def _check_files(self) -> None:

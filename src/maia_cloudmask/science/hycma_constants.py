@@ -30,6 +30,7 @@ class HycmaConstants:
     limit_percentile: float = 98.75
     max_thermal_effect_percent: float = 40.0
     hole_neighbours: float = 5
+    cirrus_reflectance: float = 0.035  # for the cirrus mask: MOD35's limit at 1.38 um
     # Night (5). Where the paper gives no number, these are MOD35's.
     night_zenith: float = 85.0
     night_water_bt11: float = 270.0
@@ -50,6 +51,8 @@ class HycmaConstants:
             low, high = (0, 100) if "percent" in name else (-1000, 1000)
             if not low <= value <= high:
                 raise InputError(f"{name} must be from {low} to {high}, not {value}.")
+        if not 1 <= self.hole_neighbours <= 9:
+            raise InputError("hole_neighbours must be from 1 to 8, or 9 to fill no holes.")
         if not self.lower_percentile <= self.upper_percentile <= self.limit_percentile:
             raise InputError("lower_percentile, upper_percentile and limit_percentile must ascend.")
 

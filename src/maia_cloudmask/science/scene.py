@@ -13,9 +13,11 @@ from maia_cloudmask.science.layers import Array, Layers
 from maia_cloudmask.science.mask import (
     DTT_LIMIT,
     Distances,
+    Mask,
     Thresholds,
     cloud_mask,
     distance_to_threshold,
+    four_classes,
 )
 from maia_cloudmask.science.mod35 import Mod35
 from maia_cloudmask.science.observables import observables
@@ -47,6 +49,8 @@ class Scene:
     mod35: Mod35 | None = None
     temperatures: Mapping[str, Array] = field(default_factory=dict)  # kelvin, by MODIS band
     latitude: Array | None = None
+    land_sea: Array | None = None  # MOD03's flags, for a granule without MOD35
+    test_bits: tuple[Array, Array] | None = None  # MOD35's first 32 bits, and which tests ran
     simulated: bool = False
 
     @cached_property
@@ -62,6 +66,23 @@ class Scene:
         """The pixels that train and verify the daytime masks."""
         assert self.mod35 is not None
         return np.asarray(self.mod35.day & (self.types.scene_id >= 0))
+
+    @property
+    def flags(self) -> Array:
+        """Water, coast, desert or land, as in `mod35`; -1 where unknown."""
+        flags = self.land_sea if self.mod35 is None else self.mod35.surface
+        return np.full(self.shape, -1, np.int8) if flags is None else flags
+
+    @property
+    def snow(self) -> Array:
+        return np.zeros(self.shape, bool) if self.mod35 is None else self.mod35.snow
+
+    def nasa_bit(self, bit: int) -> Array:
+        """One of MOD35's own tests, as a mask in the four classes."""
+        if self.test_bits is None:
+            return np.full(self.shape, Mask.MISSING_DATA, np.uint8)
+        clear, ran = (bits >> bit & 1 == 1 for bits in self.test_bits)
+        return four_classes(~clear, ran, np.array(False))
 
     def temperature(self, band: str) -> Array:
         """Brightness temperature; all NaN for a band that the granule lacks."""
@@ -87,6 +108,7 @@ class Verdict:
     dtt: Distances | None = None
     layers: Mapping[str, Layer] = field(default_factory=dict)
     statistics: Mapping[str, Any] = field(default_factory=dict)
+    bits: Mapping[int, Array] = field(default_factory=dict)  # the masks of single MOD35 tests
 
 
 def threshold_verdict(scene: Scene, thresholds: Thresholds, settings: Mapping[str, Any]) -> Verdict:

@@ -8,9 +8,13 @@ import numpy as np
 from maia_cloudmask.science import confusion
 from maia_cloudmask.science.holdout import SPLITS, Holdout
 from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.mask import Mask
 from maia_cloudmask.science.scene import Scene, Verdict
 from maia_cloudmask.science.scene_types import GEOMETRY_BINS
 from maia_cloudmask.science.seasons import SEASONS, scene_season
+
+PERIODS = ("day", "night")
+BIT_SURFACES = ("water", "coast", "desert", "land", "snow")
 
 
 class Tally:
@@ -18,6 +22,7 @@ class Tally:
 
     types: (scene types, outcomes), by day. night: (scene IDs, outcomes).
     cells_<season>: (agreed and classified, rows, columns). tests, sweep: see `confusion`.
+    Apart from the splits, bits/<bit>: (PERIODS, BIT_SURFACES, outcomes) where NASA ran a test.
     """
 
     def __init__(self, holdout: Holdout, gridded: bool) -> None:
@@ -39,6 +44,8 @@ class Tally:
         cloudy, scene_ids = scene.mod35.cloudy, scene.types.land_classes + 4
         outcome = confusion.outcomes(verdict.cloud_mask, cloudy)
         held_out = self._holdout.covers(scene.name, np.arange(scene.shape[0]))[:, None]
+        if verdict.bits:
+            self._count_bits(scene, verdict)
         for split, rows in zip(SPLITS, (~held_out, held_out), strict=True):
             dark = scene.mod35.night & (scene.types.scene_id >= 0) & rows
             if night and dark.any():
@@ -65,3 +72,14 @@ class Tally:
                 self.add(f"{split}/tests", tests)
                 bins = confusion.sweep_bins(verdict.dtt, settings["min_tests"])[classified]
                 self.add(f"{split}/sweep", confusion.count_sweep(bins, cloudy[classified]))
+
+    def _count_bits(self, scene: Scene, verdict: Verdict) -> None:
+        assert scene.mod35 is not None
+        surface = np.where(scene.snow, BIT_SURFACES.index("snow"), scene.flags)
+        group = scene.mod35.night * len(BIT_SURFACES) + surface
+        for bit, ours in verdict.bits.items():
+            theirs = scene.nasa_bit(bit)
+            ran = (theirs <= Mask.CLEAR) & scene.mod35.determined
+            outcome = confusion.outcomes(ours[ran], theirs[ran] == Mask.CLOUDY)
+            counts = confusion.count_by(group[ran], outcome, len(PERIODS) * len(BIT_SURFACES))
+            self.add(f"bits/{bit}", counts.reshape(len(PERIODS), len(BIT_SURFACES), -1))

@@ -10,6 +10,8 @@ from maia_cloudmask.formats.model import read_model
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.formats.thresholds import read_thresholds
 from maia_cloudmask.science.forest import Forest, learned_verdict
+from maia_cloudmask.science.hycma_constants import HycmaConstants
+from maia_cloudmask.science.hycma_scene import hycma_verdict
 from maia_cloudmask.science.mask import Thresholds
 from maia_cloudmask.science.methods import (
     FLAG_LAND_CLASSES,
@@ -18,6 +20,7 @@ from maia_cloudmask.science.methods import (
     OTHER_METHODS,
     THERMAL_METHODS,
 )
+from maia_cloudmask.science.mod35_tests import mod35_verdict
 from maia_cloudmask.science.scene import Scene, Verdict, threshold_verdict
 from maia_cloudmask.science.seasons import doy_bin
 
@@ -32,6 +35,10 @@ class Method:
         self._tables: dict[int, Thresholds] = {}
 
     def __call__(self, scene: Scene) -> Verdict:
+        if self.name == "hycma":
+            return hycma_verdict(scene, HycmaConstants.overridden(self.settings["hycma"]))
+        if self.name == "mod35-tests":
+            return mod35_verdict(scene)
         if self.name in LEARNED_METHODS:
             return learned_verdict(scene, self._forest, self.name, self.settings["cutoff"])
         return threshold_verdict(scene, self.thresholds(scene.day_of_year), self.settings)

@@ -1,6 +1,7 @@
 """Verification: the confusion tables of all methods."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,18 @@ from maia_cloudmask.science.confusion import named
 from maia_cloudmask.science.holdout import SPLITS
 from maia_cloudmask.science.methods import NIGHT_METHODS
 from maia_cloudmask.science.scores import OUTCOMES
+from maia_cloudmask.science.tally import BIT_SURFACES, PERIODS
 
 COLUMNS = ("method", "split", "scene_id", *OUTCOMES)
+BIT_COLUMNS = ("bit", *OUTCOMES[:4], "not_run", "period", "surface")
 
 
 def tables(
-    counts: Sequence[Path], methods: Sequence[str], confusion: Path, night: Path | None = None
+    counts: Sequence[Path],
+    methods: Sequence[str],
+    confusion: Path,
+    night: Path | None = None,
+    bits: Path | None = None,
 ) -> None:
     found = read_counts(counts)
     by_day = {method: found[method] for method in methods}
@@ -30,6 +37,10 @@ def tables(
     else:
         by_night = {method: found[method] for method in methods if method in NIGHT_METHODS}
         write_table(night, COLUMNS, _rows(by_night, "night"), provenance)
+    if bits is None:
+        remove_table(confusion.with_name("mod35_tests.csv"))
+    else:
+        write_table(bits, BIT_COLUMNS, _bit_rows(found["mod35-tests"]), provenance)
 
 
 def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[dict[str, Any]]:
@@ -41,3 +52,14 @@ def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[dict[str, Any]]:
                 for scene_id, row in enumerate(by_id.sum(axis=0)):
                     if row.any():
                         yield {"method": method, "split": split, "scene_id": scene_id, **named(row)}
+
+
+def _bit_rows(counted: Counts) -> Iterator[dict[str, Any]]:
+    """`not_run` counts where NASA ran a test and we could not, as when a band is absent."""
+    for name in sorted(name for name in counted.arrays if name.startswith("bits/")):
+        places = product(PERIODS, BIT_SURFACES)
+        rows = zip(places, counted.arrays[name].reshape(-1, len(OUTCOMES)), strict=True)
+        for (period, surface), row in rows:
+            if row.any():
+                where = {"bit": name.removeprefix("bits/"), "period": period, "surface": surface}
+                yield {**where, **named(row), "not_run": row[-1]}
