@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from maia_cloudmask._version import __version__
-from maia_cloudmask.cli import landsat, mask, workflow
+from maia_cloudmask.cli import download, landsat, mask, workflow
 from maia_cloudmask.errors import InputError
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(workflow.init)
+app.command()(download.download)
 app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
     options_metavar="[SNAKEMAKE ARGUMENTS]",

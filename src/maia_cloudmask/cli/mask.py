@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from maia_cloudmask.cli.outputs import Png, PngFile, check_outputs, note, picture_path
+from maia_cloudmask.cli.outputs import Png, PngFile, check_outputs, note, picture_path, progress
 from maia_cloudmask.errors import InputError, suggest
 from maia_cloudmask.science.methods import NIGHT_METHODS, OTHER_METHODS
 
@@ -81,9 +81,6 @@ def mask(
       mcm mask scene.h5 --thresholds tuned.h5 --surface surface.h5 -o mask.nc --png
       mcm mask MOD021KM.*.hdf --thresholds tuned.h5 --surface surface.h5 -o masks
     """
-    from rich.console import Console
-    from rich.progress import track
-
     from maia_cloudmask.planning.scene_settings import parse_activation
     from maia_cloudmask.stages.loose_scenes import LooseScenes
 
@@ -103,7 +100,7 @@ def mask(
     check_outputs([*paths.values(), *pictures.values()], [*scenes, thresholds, surface, settings])
     opener = LooseScenes(chosen, surface, area, cache(note))
     failed = 0
-    for scene in track(paths, "Masking", console=Console(stderr=True), disable=len(paths) == 1):
+    for scene in progress(paths, "Masking", len(paths)):
         try:
             _mask_one(scene, paths[scene], pictures[scene], layout, opener, chosen)
         except InputError as error:

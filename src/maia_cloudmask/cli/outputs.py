@@ -1,14 +1,15 @@
 """What the commands that write files have in common."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from typer import Option
 
 from maia_cloudmask.errors import InputError
 
+Item = TypeVar("Item")
 Png = Annotated[bool, Option("--png", help="Also draw a quicklook, beside the output.")]
 PngFile = Annotated[Path | None, Option(help="Draw the quicklook to this file.")]
 
@@ -32,3 +33,15 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
 
 def note(text: str) -> None:
     print(f"Note: {text}", file=sys.stderr)
+
+
+def progress(items: Iterable[Item], doing: str, total: int) -> Iterator[Item]:
+    """A bar on a terminal. In a batch job's log, a line for each twentieth too."""
+    from rich.console import Console
+    from rich.progress import track
+
+    console = Console(stderr=True)
+    for done, item in enumerate(track(items, doing, total, console=console, disable=total < 2), 1):
+        yield item
+        if not console.is_terminal and done % max(total // 20, 10) == 0:
+            print(f"{doing}: {done} of {total}", file=sys.stderr, flush=True)

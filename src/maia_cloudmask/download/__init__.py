@@ -1,0 +1,1 @@
+"""Fetching the configured areas and years from NASA Earthdata, through earthaccess."""
