@@ -11,6 +11,7 @@ include: "workflow/rules/tuning.smk"
 include: "workflow/rules/learning.smk"
 include: "workflow/rules/masks.smk"
 include: "workflow/rules/products.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:
@@ -20,6 +21,7 @@ rule all:
         threshold_targets(),
         verify_targets(),
         product_targets(),
+        in_each_area("report.html"),
 
 
 rule ingest:
@@ -45,6 +47,16 @@ rule thresholds:
 rule verify:
     input:
         verify_targets(),
+
+
+rule report:
+    input:
+        in_each_area("report.html"),
+
+
+rule classes:
+    input:
+        class_targets,
 
 
 onstart:

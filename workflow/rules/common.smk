@@ -10,7 +10,6 @@ from snakemake.exceptions import WorkflowError
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning import guards, summary
 from maia_cloudmask.planning.configuration import load_settings
-from maia_cloudmask.planning.inventory import batch_of
 from maia_cloudmask.planning.plan import Plan, job
 from maia_cloudmask.science.methods import (
     LEARNED_METHODS,
@@ -19,6 +18,7 @@ from maia_cloudmask.science.methods import (
     THERMAL_METHODS,
 )
 from maia_cloudmask.science.recipes import RECIPES
+from maia_cloudmask.science.seasons import batch_of
 
 
 @contextmanager
@@ -58,6 +58,7 @@ wildcard_constraints:
     area=one_of(plan.areas),
     batch=r"\d{4}_\d\d",
     doy_bin=r"\d\d",
+    classes=r"\d+",
     scene=r"\d{7}\.\d{4}",
     recipe=one_of(ALL_RECIPES),
     method=one_of([*ALL_RECIPES, *OTHER_METHODS]),
@@ -217,12 +218,53 @@ def all_counts(wildcards):
 
 
 def verification_tables():
-    tables = {"confusion": at("verification/confusion.csv")}
+    tables = {"confusion": "verification/confusion.csv"}
     if plan.needs_night:
-        tables["night"] = at("verification/confusion_night.csv")
+        tables["night"] = "verification/confusion_night.csv"
     if "mod35-tests" in settings.methods:
-        tables["bits"] = at("verification/mod35_tests.csv")
+        tables["bits"] = "verification/mod35_tests.csv"
     return tables
+
+
+def trained_files():
+    tables = [f"thresholds/{name}.h5" for name in plan.recipes]
+    return tables + [f"models/{name}.h5" for name in plan.models]
+
+
+def report_inputs(wildcards):
+    tables = ["granules.csv", *(f"verification/importance_{name}.csv" for name in plan.models)]
+    inputs = {
+        "counts": all_counts(wildcards),
+        "trained": [file(wildcards, name) for name in trained_files()],
+        "tables": [file(wildcards, name) for name in [*tables, *verification_tables().values()]],
+    }
+    for kind in ["scenes"] + ["thermal"] * plan.needs_thermal:
+        inputs[kind] = batch_files(wildcards, kind, batches(wildcards))
+    if area(wildcards).source != "flags":
+        inputs["surface"] = file(wildcards, "surface.h5")
+    return inputs
+
+
+def trial_settings(wildcards):
+    classes, usual = int(wildcards.classes), klid_settings(wildcards)
+    return usual | {
+        "klid": usual["klid"] | {"clusters": classes},
+        "typing": area(wildcards).scene_settings() | {"land_classes": classes},
+        "min_samples": settings.thresholds.min_samples,
+        "mask": plan.method_settings("published"),
+        "holdout": HOLDOUT,
+    }
+
+
+def trial_counts(wildcards):
+    patterns = [f"cache/classes/{count}/{{doy_bin}}.h5" for count in settings.class_counts]
+    return [path for pattern in patterns for path in for_each_bin(pattern)(wildcards)]
+
+
+def class_targets(wildcards):
+    if targets := in_each_area("classes.png", lambda area: area.source == "klid"):
+        return targets
+    raise WorkflowError("The target `classes` needs a gridded area and `surface: {source: klid}`.")
 
 
 def ingest_targets():
@@ -240,9 +282,8 @@ def pixel_targets():
 
 
 def threshold_targets():
-    learned = [f"thresholds/{name}.h5" for name in plan.recipes]
-    learned += [f"models/{name}.h5" for name in settings.methods if name in LEARNED_METHODS]
-    return pixel_targets() + surface_targets() + [p for name in learned for p in in_each_area(name)]
+    trained = [path for name in trained_files() for path in in_each_area(name)]
+    return pixel_targets() + surface_targets() + trained
 
 
 def verify_targets():

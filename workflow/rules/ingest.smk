@@ -42,6 +42,7 @@ rule ingest_water:
 
 rule granule_table:
     """List every granule with its status."""
+    localrule: True
     input:
         scenes=lambda w: batch_files(w, "scenes", batches(w)),
         thermal=later_ingests,

@@ -19,11 +19,12 @@ rule masks:
 
 rule confusion:
     """Add up all methods' counts."""
+    localrule: True
     input:
         counts=all_counts,
         after=at("granules.csv"),
     output:
-        **verification_tables(),
+        **{name: at(path) for name, path in verification_tables().items()},
     params:
         job=lambda w: job("verify.tables", methods=settings.methods),
     log:

@@ -19,6 +19,7 @@ rule pixel_partition:
 
 rule pixel_index:
     """List the partitions, and remove stale ones."""
+    localrule: True
     input:
         partitions=for_each_bin("pixels/doy_bin={doy_bin}/pixels.parquet"),
     output:

@@ -23,6 +23,7 @@ rule mosaic_kernels:
 
 rule kernel_table:
     """List every tile with its status."""
+    localrule: True
     input:
         kernels=for_each_kernel_bin("cache/kernels"),
     output:
@@ -88,6 +89,7 @@ rule adopt_surface:
 
 rule join_surfaces:
     """All DOY bins' maps in one file, in the operational layout."""
+    localrule: True
     input:
         parts=for_each_kernel_bin("cache/surface"),
     output:

@@ -41,6 +41,7 @@ rule pool_thresholds:
 
 rule join_thresholds:
     """All of a recipe's DOY bins in one file, in the operational layout."""
+    localrule: True
     input:
         parts=for_each_bin("cache/thresholds/{recipe}/{doy_bin}.h5"),
     output:

@@ -116,7 +116,8 @@ def _window(radiance: RadianceFile, target: Target | None, skip_night: bool) -> 
             zenith = zenith[
                 tuple(slice(s.start // TIE_POINT_STEP, s.stop // TIE_POINT_STEP) for s in window)
             ]
-        if (zenith > NIGHT_ZENITH + _NIGHT_MARGIN_DEGREES).all():
+        known = zenith[np.isfinite(zenith)]  # a lost scan has no angles
+        if known.size and known.min() > NIGHT_ZENITH + _NIGHT_MARGIN_DEGREES:
             raise _night()
     return window
 

@@ -14,10 +14,14 @@ _DARK, _LIGHT = 64, 192
 _MAX_GREY_SHARE = 0.1  # a soft brush leaves some
 
 
-def write_png(path: Path, pixels: Array) -> None:
+def png_of(pixels: Array) -> bytes:
     image = io.BytesIO()
     Image.fromarray(pixels).save(image, "PNG", compress_level=3)
-    write_bytes(path, image.getbuffer())
+    return image.getvalue()
+
+
+def write_png(path: Path, pixels: Array) -> None:
+    write_bytes(path, png_of(pixels))
 
 
 def read_picture(path: Path, background: str = "white") -> Array:

@@ -29,9 +29,26 @@ _PANEL_INCHES = 2.7
 _MAX_PIXELS = 1200
 
 
+def panel_aspect(shape: Sequence[int]) -> float:
+    """Height over width. A strip of a swath is stretched to fill its panel."""
+    return float(np.clip(shape[0] / shape[1], 0.5, 1.5))
+
+
+def map_figure(
+    values: Array, title: str, colours: Any, low: float, high: float
+) -> tuple[Figure, Any]:
+    """One map of an area's cells, and its image, for a colour bar."""
+    figure = Figure((4.6, 3.2 * panel_aspect(values.shape) + 0.6), layout="constrained")
+    axes = figure.subplots()
+    image = draw(axes, values, title, colours, low=low, high=high)
+    image.set_extent((0, values.shape[1], values.shape[0], 0))
+    axes.set(xlabel="Column (km eastwards)", ylabel="Row (km southwards)")
+    axes.set_box_aspect(panel_aspect(values.shape))
+    return figure, image
+
+
 def panels(rows: int, columns: int, shape: Sequence[int], title: str) -> tuple[Figure, list[Axes]]:
-    """A strip of a swath is stretched to fill its panel."""
-    aspect = float(np.clip(shape[0] / shape[1], 0.5, 1.5))
+    aspect = panel_aspect(shape)
     size = columns * _PANEL_INCHES + 0.6, rows * (_PANEL_INCHES * aspect + 0.9) + 0.4
     figure = Figure(size, layout="constrained")
     if title:
@@ -42,16 +59,15 @@ def panels(rows: int, columns: int, shape: Sequence[int], title: str) -> tuple[F
     return figure, axes
 
 
-def thinned(values: Array) -> Array:
+def thinned(values: Array, most: int = _MAX_PIXELS) -> Array:
     """No more pixels than a panel can show."""
-    rows, columns = (-(-size // _MAX_PIXELS) for size in values.shape[:2])
+    rows, columns = (-(-size // most) for size in values.shape[:2])
     return values[::rows, ::columns]
 
 
 def draw(axes: Axes, values: Array, title: str, colours: Any = "cividis", **limits: float) -> Any:
     colour_map = colormaps[colours] if isinstance(colours, str) else colours
     axes.set_title(title, fontsize=10)
-    axes.set_xlabel(f"{values.shape[1]} columns, {values.shape[0]} rows", fontsize=7, color="0.4")
     image = axes.imshow(thinned(values), aspect="auto", interpolation="nearest")
     image.set_cmap(colour_map.with_extremes(bad=NO_VALUE))
     image.set_clim(limits.get("low"), limits.get("high"))
@@ -74,7 +90,6 @@ def draw_classes(axes: Axes, codes: Array, title: str, colours: Mapping[str, Any
         for name, colour in colours.items()
         if not name.startswith("_")
     ]
-    axes.set_xlabel("")
     axes.legend(
         handles=patches,
         loc="upper center",

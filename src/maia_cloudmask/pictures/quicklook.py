@@ -48,7 +48,7 @@ def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
 
 def landsat_quicklook(name: str, browse: Array, verdict: Verdict) -> Figure:
     figure, axes = canvas.panels(2, 3, browse.shape, name)
-    canvas.draw(axes[0], browse, "SWIR, NIR, red").axes.set_xlabel("")
+    canvas.draw(axes[0], browse, "SWIR, NIR, red")
     canvas.draw_classes(axes[1], verdict.cloud_mask, "Mask: hycma", canvas.MASK_COLOURS)
     for panel, layer in zip(axes[2:], verdict.layers.values(), strict=True):
         draw_layer(figure, panel, layer)
@@ -58,6 +58,7 @@ def landsat_quicklook(name: str, browse: Array, verdict: Verdict) -> Figure:
 def draw_overview(axes: list[Axes], scene: Scene, verdict: Verdict, method: str) -> None:
     """Three panels: the scene, our mask and MOD35's."""
     canvas.draw(axes[0], canvas.true_colour(scene.brf), "True colour")
+    axes[0].set_xlabel("{} rows, {} columns".format(*scene.shape), fontsize=8)
     canvas.draw_classes(axes[1], verdict.cloud_mask, f"Mask: {method}", canvas.MASK_COLOURS)
     if scene.mod35 is None:
         axes[2].set_title("MOD35: not available", fontsize=10)
@@ -73,7 +74,6 @@ def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
         known = np.ma.masked_invalid(canvas.thinned(layer.values)).compressed()
         low, high = np.percentile(known, [0.5, 99.5]) if known.size else (0, 1)
         image = canvas.draw(axes, layer.values, layer.long_name, low=low, high=high)
-        axes.set_xlabel("")
         bar = axes.inset_axes((0, -0.07, 1, 0.04))
         label = "" if layer.units == "1" else layer.units
         figure.colorbar(image, bar, orientation="horizontal", label=label)
@@ -82,6 +82,5 @@ def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
 def _draw_distances(figure: Figure, axes: list[Axes], dtt: Distances) -> None:
     for panel, (name, values) in zip(axes, dtt.items(), strict=False):
         image = canvas.draw(panel, values, f"DTT: {name}", "RdBu_r", low=-DTT_LIMIT, high=DTT_LIMIT)
-        panel.set_xlabel("")
     label = "Distance to threshold (%)\nred: cloud; grey: test not run"
     figure.colorbar(image, axes[-1].inset_axes((0.1, 0, 0.08, 1)), label=label)

@@ -19,15 +19,10 @@ from maia_cloudmask.planning.archive import Entry
 from maia_cloudmask.planning.fingerprint import digest
 from maia_cloudmask.planning.folders import signature, walk
 from maia_cloudmask.planning.settings import HoldoutSettings
-from maia_cloudmask.science.seasons import doy_bin, scene_day, scene_year
+from maia_cloudmask.science.seasons import batch_of, doy_bin, scene_year
 
 WATER_MAP_DAYS = 16
 _INDEX = "index.json"
-
-
-def batch_of(scene: str) -> str:
-    """One ingest job takes one year's DOY bin, named like 2007_00."""
-    return f"{scene_year(scene)}_{doy_bin(scene_day(scene)):02d}"
 
 
 @dataclass

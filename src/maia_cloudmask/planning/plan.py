@@ -15,6 +15,7 @@ from maia_cloudmask.planning.settings import Area, Settings
 from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, TARGET_AREAS
 from maia_cloudmask.science.methods import (
     FLAG_LAND_CLASSES,
+    LEARNED_METHODS,
     NIGHT_METHODS,
     OTHER_METHODS,
     THERMAL_METHODS,
@@ -138,6 +139,7 @@ class Plan:
         self.kernel_years = simulated_years if self.simulated_kernels else list(settings.years)
         self.areas = {area.name: AreaPlan(area, settings) for area in settings.areas}
         self.recipes = [method for method in settings.methods if method not in OTHER_METHODS]
+        self.models = [method for method in settings.methods if method in LEARNED_METHODS]
         self.needs_thermal = not set(settings.methods).isdisjoint(THERMAL_METHODS)
         self.needs_night = not set(settings.methods).isdisjoint(NIGHT_METHODS)
         self.warnings: list[str] = []

@@ -5,9 +5,7 @@ from math import isnan
 from pathlib import Path
 
 from maia_cloudmask.formats.tables import read_table, table_provenance
-from maia_cloudmask.science.scores import OUTCOMES, scores, total
-
-_SPLIT_NAMES = {"holdout": "held out", "train": "training"}
+from maia_cloudmask.science.scores import OUTCOMES, SPLIT_NAMES, scores, total
 
 
 def granule_count(folder: Path) -> str:
@@ -26,7 +24,7 @@ def confusion_matrix(folder: Path) -> str:
     simulated = table_provenance(table).simulated
     data = "SIMULATED data, which say nothing of real accuracy" if simulated else "real data"
     lines = [["method", "pixels", *OUTCOMES, "agreement", "false alarms", "detection"]]
-    for split, split_name in _SPLIT_NAMES.items():
+    for split, split_name in SPLIT_NAMES.items():
         for method in dict.fromkeys(row["method"] for row in rows if row["split"] == split):
             counts = total(r for r in rows if (r["method"], r["split"]) == (method, split))
             shares = list(scores(counts).values())[:3]

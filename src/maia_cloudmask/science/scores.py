@@ -5,6 +5,7 @@ from math import nan
 from typing import Any
 
 OUTCOMES = ("tp", "fp", "fn", "tn", "unclassified")
+SPLIT_NAMES = {"holdout": "held out", "train": "training"}
 
 
 def total(rows: Iterable[Mapping[str, Any]]) -> dict[str, int]:

@@ -35,6 +35,11 @@ def scene_day(scene: str) -> int:
     return int(scene[4:7])
 
 
+def batch_of(scene: str) -> str:
+    """One ingest job takes one year's DOY bin, named like 2007_00."""
+    return f"{scene_year(scene)}_{doy_bin(scene_day(scene)):02d}"
+
+
 def scene_date(scene: str) -> date:
     return date(scene_year(scene), 1, 1) + timedelta(days=scene_day(scene) - 1)
 

@@ -39,7 +39,7 @@ class _Test:
         gains = np.concatenate([[0], np.cumsum(self._saving * free.take(self.order))])
         gains = gains.take(self._flagged)
         best = gains.max()
-        near = np.flatnonzero(gains >= best - min(margin, best / 2))
+        near = np.flatnonzero(gains >= best - min(margin, abs(best) / 2))
         low, high = self.thresholds[near[[0, -1]]]
         middle = near[np.abs(self.thresholds[near] - np.sqrt(low * high)).argmin()]
         return int(middle), float(best)

@@ -1,0 +1,1 @@
+"""The verification report: one self-contained page for an area."""

@@ -1,0 +1,83 @@
+"""All that the report is built from: small counts, the tables, and a way to open a few scenes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from maia_cloudmask.formats.counts import Counts, read_counts
+from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.methods import OTHER_METHODS
+from maia_cloudmask.science.scene import Scene, Verdict
+from maia_cloudmask.science.scene_types import GEOMETRY_SHAPE, scene_id_names
+from maia_cloudmask.science.scores import OUTCOMES, SPLIT_NAMES, scores
+
+SCORES = ("agreement", "false_alarms", "detection", "unclassified_percent")
+
+
+@dataclass
+class Evidence:
+    name: str
+    methods: Sequence[str]
+    count_files: Sequence[Path]
+    trained: Mapping[str, Path]  # thresholds or model, by method
+    tables: Mapping[str, Path]  # CSV files, by their names
+    surface: Path | None
+    mask: Callable[[str, str], tuple[Scene, Verdict]]  # of a method and a scene
+
+    @cached_property
+    def counts(self) -> Mapping[str, Counts]:
+        return read_counts(self.count_files)
+
+    @cached_property
+    def recipes(self) -> list[str]:
+        return [method for method in self.methods if method not in OTHER_METHODS]
+
+    @cached_property
+    def headline(self) -> str:
+        """The method of the plots that have room for one."""
+        return "tuned" if "tuned" in self.methods else [*self.recipes, *self.methods][0]
+
+    @cached_property
+    def split(self) -> str:
+        return "holdout" if "holdout/types" in self.counts[self.headline].arrays else "train"
+
+    @property
+    def simulated(self) -> bool:
+        return any(counted.provenance.simulated for counted in self.counts.values())
+
+    @property
+    def basis(self) -> str:
+        return f"{'Simulated' if self.simulated else 'Real'} data, {SPLIT_NAMES[self.split]}."
+
+    @property
+    def scene_ids(self) -> list[str]:
+        return scene_id_names(self.counts[self.headline].provenance.settings["land_classes"])
+
+    def array(self, method: str, what: str) -> Array | None:
+        return self.counts[method].arrays.get(f"{self.split}/{what}")
+
+    def by_type(self, method: str) -> Array:
+        """(cos SZA, VZA, azimuth, scene ID, outcome)."""
+        counts = self.counts[method].arrays[f"{self.split}/types"]
+        return counts.reshape(*GEOMETRY_SHAPE, -1, len(OUTCOMES))
+
+    def scenes(self, method: str) -> pd.DataFrame:
+        rows = pd.DataFrame(self.counts[method].scenes)
+        return rows[rows.split == self.split]
+
+    def table(self, name: str) -> pd.DataFrame:
+        return pd.read_csv(self.tables[name], dtype={"scene": str}, keep_default_na=False)
+
+
+def scored(counts: pd.DataFrame) -> pd.DataFrame:
+    """Rows of counts, with their SCORES in percent."""
+    rows = [list(scores(row).values()) for row in counts.to_dict("records")]
+    return counts.join(pd.DataFrame(rows, counts.index, SCORES))
+
+
+def summed(rows: pd.DataFrame, *by: str) -> pd.DataFrame:
+    outcomes = [name for name in OUTCOMES if name in rows]
+    return scored(rows.groupby(list(by), sort=False)[outcomes].sum().reset_index())

@@ -1,0 +1,122 @@
+"""Pictures of the ground and of a few scenes: thesis Figures 14, 20, 35 and 37."""
+
+import base64
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import ListedColormap
+
+from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.doy_groups import bins_in, group_name
+from maia_cloudmask.formats.images import png_of
+from maia_cloudmask.formats.surface import read_surface
+from maia_cloudmask.pictures import canvas
+from maia_cloudmask.pictures.quicklook import quicklook
+from maia_cloudmask.report.evidence import Evidence, scored
+from maia_cloudmask.report.exhibits import Exhibit, chart, left_out, legend_below, style
+from maia_cloudmask.science.confusion import SWEEP, sweep_bins
+from maia_cloudmask.science.mask import Mask
+from maia_cloudmask.science.scene_types import FIRST_LAND
+from maia_cloudmask.science.seasons import first_day
+
+_MAPS = 4
+_SLIDER_PIXELS = 700
+_UNCLASSIFIED = 255
+_SLIVER_SHARE = 0.25
+
+
+def surface_maps(evidence: Evidence) -> Exhibit:
+    title = "Surface classes"
+    if evidence.surface is None:
+        return left_out(title, "the surfaces come from MOD35's flags")
+    with hdf5.open_file(evidence.surface) as file:
+        held = bins_in(file)
+        days = [first_day(index) for index in held[:: -(-len(held) // _MAPS)]]
+        groups = {first_day(index): file[group_name(index)] for index in held}
+        brightness = {day: groups[day]["mean_brf"][()] for day in days if "mean_brf" in groups[day]}
+    classes, figures, numbers = len(evidence.scene_ids) - 4, [], {}
+    colours = list(canvas.scene_id_colours(classes).values())
+    scale = ListedColormap([colours[classes + 1], colours[classes], *colours[:classes]])
+    for day in days:
+        codes = read_surface(evidence.surface, day)
+        shown = np.ma.masked_less(codes, 0)
+        figure, image = canvas.map_figure(shown, f"From day {day}", scale, -0.5, classes + 1.5)
+        land = range(0, classes, -(-classes // 8))
+        bar = figure.colorbar(image, label="Land class", shrink=0.8)
+        ticks = [0, 1, *(FIRST_LAND + each for each in land)]
+        bar.set_ticks(ticks, labels=["water", "coast", *map(str, land)], fontsize=8)
+        figures.append(figure)
+        row, col = np.indices(codes.shape).reshape(2, -1)
+        numbers[f"surface_{day:03d}"] = pd.DataFrame(
+            {"row": row, "col": col, "sfcid": codes.ravel()}
+        )
+    if brightness:
+        figure, axes = chart("", "Land class", "Mean of the maximum red BRF")
+        labels = [f"from day {day}" for day in brightness]
+        for label, mean_brf in zip(labels, brightness.values(), strict=True):
+            axes.plot(mean_brf, **style(labels, label))
+        axes.locator_params(axis="x", integer=True)
+        legend_below(figure)
+        figures.append(figure)
+        table = pd.DataFrame({f"day_{day}": values for day, values in brightness.items()})
+        numbers["class_brightness"] = table.rename_axis("land_class").reset_index()
+    return Exhibit(title, "Land from dark to bright, as in Figures 20 and 35.", figures, numbers)
+
+
+def chosen_scenes(evidence: Evidence) -> pd.DataFrame:
+    """A typical scene, the best and the worst, leaving aside slivers at the swath's edge."""
+    rows = scored(evidence.scenes(evidence.headline))
+    classified = rows.tp + rows.fp + rows.fn + rows.tn
+    ranked = rows[classified >= _SLIVER_SHARE * classified.max()].sort_values(
+        ["agreement", "scene"]
+    )
+    chosen = ranked.iloc[[len(ranked) // 2, -1, 0]]
+    return chosen.assign(example=["A typical scene", "The best scene", "The worst scene"])
+
+
+def scene_panels(evidence: Evidence) -> Iterator[Exhibit]:
+    method, chosen = evidence.headline, chosen_scenes(evidence)
+    for row, repeated in zip(chosen.itertuples(), chosen.scene.duplicated(), strict=True):
+        if repeated:
+            yield left_out(row.example, f"it is scene {row.scene}, shown above")
+            continue
+        score = "no pixel classified" if np.isnan(row.agreement) else f"{row.agreement:.1f} % agree"
+        text = (
+            f"Scene {row.scene} by {method}, as in Figure 37: {score}. {evidence.basis} "
+            f"The target products/{method}/{row.scene}.nc holds every pixel."
+        )
+        figure = quicklook(*evidence.mask(method, row.scene), method)
+        yield Exhibit(row.example, text, [figure], {"example_scenes": chosen}, wide=True)
+
+
+def slider(evidence: Evidence) -> Exhibit:
+    title, method = "Move the activation value", evidence.headline
+    if method not in evidence.recipes:
+        return left_out(title, "none of the methods is a recipe")
+    scene, verdict = evidence.mask(method, chosen_scenes(evidence).scene.iloc[0])
+    classified = verdict.cloud_mask <= Mask.CLEAR
+    if verdict.dtt is None or not classified.any():
+        return left_out(title, f"{method} classified no pixel")
+    min_tests = evidence.counts[method].provenance.settings["mask"]["min_tests"]
+    bins = np.where(classified, sweep_bins(verdict.dtt, min_tests), np.uint8(_UNCLASSIFIED))
+    clear = np.bincount(bins[classified], minlength=SWEEP.size + 1).cumsum()[:-1]
+    cloud = 100 * (1 - clear / classified.sum())
+    shown, colour = (
+        canvas.thinned(v, _SLIDER_PIXELS) for v in (bins, canvas.true_colour(scene.brf))
+    )
+    drawn = {
+        "rows": shown.shape[0],
+        "columns": shown.shape[1],
+        "aspect": 1 / canvas.panel_aspect(scene.shape),
+        "bins": base64.b64encode(shown.tobytes()).decode(),
+        "lowest": int(SWEEP[0]),
+        "cloud": cloud.round(1).tolist(),
+        "picture": base64.b64encode(png_of((255 * colour).astype(np.uint8))).decode(),
+    }
+    text = (
+        f"Scene {scene.name} by {method}, as in Figure 14, with one value for all tests. "
+        f"White is cloudy, blue is clear, and black is unclassified."
+    )
+    numbers = {"slider": pd.DataFrame({"activation": SWEEP, "cloud_percent": cloud})}
+    return Exhibit(title, text, numbers=numbers, slider=drawn)
