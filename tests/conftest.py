@@ -8,6 +8,7 @@ from projects import CENTRE, ROOT, SIZE_KM
 
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass, overpasses
+from maia_cloudmask.simulate.tiles import simulate_tiles
 
 settings.register_profile(
     "seeded",
@@ -36,6 +37,16 @@ def archive(tmp_path_factory):
         for doy_bin in (1, 21):
             for overpass in overpasses(year, doy_bin, CENTRE[1], "terra")[1:3]:
                 simulate_granule(folder, overpass, CENTRE, SIZE_KM)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def tiles(tmp_path_factory):
+    """Five years of kernels for the archive's two DOY bins."""
+    folder = tmp_path_factory.mktemp("tiles")
+    for year in range(2014, 2019):
+        for doy_bin in (1, 21):
+            simulate_tiles(folder, year, doy_bin, CENTRE, SIZE_KM)
     return folder
 
 

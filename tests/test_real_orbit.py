@@ -7,10 +7,16 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from projects import ORBIT, Project, agreement
+import xarray as xr
+from projects import ORBIT, Project, agreement, false_alarms, succeeds
+from reports import check_in_a_browser, check_numbers
+
+from maia_cloudmask.formats.counts import read_counts
+from maia_cloudmask.science.recipes import RECIPES
+from maia_cloudmask.stages import masks, thresholds, tuning
 
 WATER, SNOW = 17, 19
-METHODS = ["published", "revised"]
+METHODS = ["published", "revised", "tuned", "ml-maia", "ml-modis", "hycma", "mod35-tests"]
 
 
 @pytest.fixture(scope="module")
@@ -90,3 +96,98 @@ def test_files_say_what_made_them(orbit):
     assert json.loads(described["settings"])["min_samples"] == 500
     parquet = pq.read_schema(next(orbit.area.glob("pixels/*/*.parquet"))).metadata
     assert (parquet[b"format_version"], parquet[b"input_data"]) == (b"1", b"real")
+
+
+@pytest.mark.parametrize(
+    ("method", "required"), [("tuned", 96.1), ("ml-maia", 96.6), ("ml-modis", 97.2)]
+)
+def test_the_better_methods(orbit, method, required):
+    assert agreement(held_out(orbit, method, WATER, SNOW)) >= required
+    assert false_alarms(held_out(orbit, method, WATER, SNOW)) <= 4
+
+
+def test_tuning_lowers_the_cost_of_the_training_pixels(orbit):
+    sums = orbit.table().query("split == 'train'").groupby("method").sum()
+    cost = sums.fn + 2 * sums.fp + 2 * sums.unclassified
+    assert cost["tuned"] < (sums.fn + 2 * sums.fp + sums.unclassified)["published"]
+
+
+def held_out_counts(orbit, folder, method, holdout, false_alarm_cost=2):
+    """tp, fp, fn and tn over water and snow, by the workflow's stages on its own pixels."""
+    trained, counts = folder / "thresholds.h5", folder / "counts.h5"
+    settings = {"pixels": next(orbit.area.glob("pixels/*/*.parquet")), "thresholds": trained}
+    settings |= {"doy_bin": 0, "recipe": RECIPES[method].as_dict(), "min_samples": 500}
+    if method == "tuned":
+        tuned = {"lenders": [], "false_alarm_cost": false_alarm_cost, "seed": 0}
+        tuning.derive(holdout=holdout, **tuned, **settings)
+    else:
+        thresholds.derive(holdout=holdout, **settings)
+    typing = {"area": {"native": True}, "land_classes": 16, "glint_angle": 40}
+    scenes = list(orbit.area.glob("cache/scenes/*"))
+    mask = {"activation": 0, "min_tests": 1, "switch_off": []}
+    masks.count(counts, method, mask, holdout, trained, typing=typing, scenes=scenes)
+    by_type = read_counts([counts])[method].arrays["holdout/types"].reshape(-1, 20, 5)
+    return pd.Series(by_type[:, [WATER, SNOW], :4].sum(axis=(0, 1)), ["tp", "fp", "fn", "tn"])
+
+
+def test_tuned_beats_published_by_three_points_on_granules_left_out(orbit, pixels, tmp_path):
+    published, tuned = (
+        pd.DataFrame(
+            held_out_counts(orbit, tmp_path, method, {"scenes": [scene]})
+            for scene in pixels.scene.unique()
+        )
+        for method in ("published", "tuned")
+    )
+    assert agreement(tuned) >= agreement(published) + 3
+
+
+def test_a_higher_false_alarm_cost_lowers_false_alarms(orbit, tmp_path):
+    alarms = [
+        held_out_counts(orbit, tmp_path, "tuned", {"row_blocks": 100}, cost).fp
+        for cost in (1, 2, 4, 8)
+    ]
+    assert (np.diff(alarms) < 0).all()
+
+
+def test_agreement_with_nasas_own_bits(orbit):
+    rows = orbit.table("verification/mod35_tests.csv")
+    required = {13: 99.8, 14: 99.8, 15: 99.8, 16: 99, 18: 97, 20: 96.5, 21: 94, 24: 98.8}
+    for bit, percent in required.items():
+        assert agreement(rows[rows.bit == bit]) >= percent, bit
+        assert rows[rows.bit == bit].not_run.sum() < 3000
+    assert agreement(rows.query("bit == 18 and surface == 'water'")) >= 98
+    absent = rows[rows.bit.isin([17, 19])]
+    assert absent[["tp", "fp", "fn", "tn"]].sum().sum() == 0 < absent.not_run.min()
+
+
+def test_night_is_verified_apart(orbit):
+    night = orbit.table("verification/confusion_night.csv").drop(columns=["split", "scene_id"])
+    counted = night.groupby("method").sum().sum(axis=1)
+    assert counted.to_dict() == {"hycma": 335_060 - 140_329, "mod35-tests": 335_060 - 140_329}
+
+
+def test_the_model_records_that_band_20_stood_in(orbit):
+    with h5py.File(orbit.area / "models" / "ml-modis.h5") as file:
+        assert json.loads(file.attrs["settings"])["shortwave_bands"] == ["20"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_mcm_mask_gives_the_workflows_counts(orbit, data, tmp_path, method):
+    trained = list(orbit.area.glob(f"[tm]*/{method}.h5"))
+    choice = ["--thresholds", *trained] if trained else ["--method", method]
+    radiances = next(data.glob("orbit/MAC021S0.A2007001.0120*"))
+    succeeds("mask", radiances, *choice, "-o", tmp_path / "mask.nc", "--png")
+    with xr.open_dataset(tmp_path / "mask.nc") as product:
+        ours, theirs = product.cloud_mask.values, product.mod35.values
+    counted = pd.DataFrame(read_counts(orbit.area.glob("cache/counts/*/*"))[method].scenes)
+    expected = counted[counted.scene == "2007001.0120"]
+    assert ((ours == 0) & (theirs == 0)).sum() == expected.tp.sum() > 0
+    assert ((ours == 1) & (theirs > 0)).sum() == expected.tn.sum() > 0
+
+
+def test_the_report_covers_every_method_and_says_what_it_leaves_out(orbit):
+    check_numbers(orbit)
+    page = (orbit.area / "report.html").read_text(encoding="utf-8")
+    for text in ("real data", "a native area has no map", "one DOY bin", "Permutation importance"):
+        assert text in page
+    check_in_a_browser(orbit)

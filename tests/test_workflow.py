@@ -11,7 +11,7 @@ from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, agreement
 
 from maia_cloudmask.science.grid import equal_area_grid
 
-METHODS = ["published", "revised"]
+METHODS = ["published", "revised", "tuned", "ml-maia"]
 
 
 def swap_cloudy_and_clear(mask, rows=slice(None)):

@@ -42,9 +42,7 @@ for warning in plan.warnings:
     logger.warning(f"Warning: {warning}")
 
 ENVIRONMENT = "../../envs/environment.yaml"
-# Named through params, so that Snakemake ignores the script's date: reinstalling the package must
-# not redo an archive. Each job carries a digest of the code that it runs instead.
-ADAPTER = "../scripts/{params.job[adapter]}.py"
+ADAPTER = "../scripts/stage.py"
 HOLDOUT = settings.holdout.model_dump()
 SAMPLE_MEGABYTES = settings.learning.max_samples / 1500
 ALL_RECIPES = {name: settings.recipe(name) for name in [*RECIPES, *settings.recipes]}

@@ -29,12 +29,7 @@ _WHOLE_GRANULE = (1354, 2040)
 def job(function: str, **settings: Any) -> dict[str, Any]:
     """All that decides a job's result, as the one plain dict whose changes Snakemake notices."""
     module = f"stages.{function.partition('.')[0]}"
-    return {
-        "adapter": "stage",
-        "function": function,
-        "code": code_digest(module),
-        "settings": settings,
-    }
+    return {"function": function, "code": code_digest(module), "settings": settings}
 
 
 class AreaPlan:

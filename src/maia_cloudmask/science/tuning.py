@@ -18,7 +18,7 @@ _SMALLEST_THRESHOLD = 1e-5  # eq. 8 and 9 divide by it
 
 
 class _Test:
-    """A test's pixels, most cloud-like first. A threshold is how many of them it flags."""
+    """A test's pixels, most cloud-like first, and the thresholds that can part them."""
 
     def __init__(self, values: Array, rule: Rule, saving: Array) -> None:
         self.sign = 1 if rule == "above" else -1
@@ -26,16 +26,17 @@ class _Test:
         self.ran = np.isfinite(values)
         self.order = np.argsort(-self.sign * values)[: np.count_nonzero(self.ran)]
         ordered = values.take(self.order).astype(np.float64)
-        # Midway between neighbours; the first flags nothing, and the last all.
+        # Midway between neighbouring values; the first flags nothing, and the last all.
         beyond = 1 + self.sign * 0.01
-        edges = np.concatenate([ordered[:1] * beyond, ordered, ordered[-1:] / beyond])
+        distinct = ordered[np.diff(ordered, prepend=np.nan) != 0]
+        edges = np.concatenate([distinct[:1] * beyond, distinct, distinct[-1:] / beyond])
         smallest = MIN_INDEX_THRESHOLD if rule == "mode" else _SMALLEST_THRESHOLD
         self.thresholds = np.maximum((edges[1:] + edges[:-1]) / 2, smallest)
         self._flagged = np.searchsorted(-self.sign * ordered, -self.sign * self.thresholds, "right")
         self._saving = saving.take(self.order)
 
     def best(self, free: Array, margin: float) -> tuple[int, float]:
-        """The threshold, and what it saves on the `free` pixels, which no other test flags."""
+        """A threshold's index, and what it saves on `free` pixels, which no other test flags."""
         gains = np.concatenate([[0], np.cumsum(self._saving * free.take(self.order))])
         gains = gains.take(self._flagged)
         best = gains.max()

@@ -1,0 +1,153 @@
+"""What a change redoes, and what it keeps."""
+
+import os
+import shutil
+
+import h5py
+import pandas as pd
+import pytest
+from hdf_edits import rewrite_hdf4, same_datasets
+from projects import CENTRE, ROOT, SIZE_KM, SMALL, Project
+
+from maia_cloudmask.simulate.granules import simulate_granule
+from maia_cloudmask.simulate.schedule import Overpass
+
+MASKS = {"masks/published/01", "masks/published/21", "confusion", "report"}
+THRESHOLDS = {f"thresholds/published/{part}" for part in ("01", "21", "join")}
+# All that follows a change to the granules of DOY bin 21.
+BIN_21 = {"pixel_partition/21", "thresholds/published/21", "masks/published/21"} | {
+    *("granule_table", "pixel_index", "thresholds/published/join", "confusion", "report")
+}
+
+
+@pytest.fixture(scope="module")
+def finished(archive, tiles, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("caching")
+    granules = shutil.copytree(archive, folder / "project" / "granules")
+    for day in range(153, 161):  # these sixteen days make the water map
+        for year in (2016, 2017):
+            for path in archive.glob("*.A2018011*"):
+                (granules / path.name.replace("2018011", f"{year}{day - 144:03d}")).symlink_to(path)
+    settings = {"granules": ["granules"], "kernels": [str(tiles)]}
+    project = Project(
+        folder / "project", SMALL, surface={"source": "klid", "clusters": 4}, **settings
+    )
+    project.run()
+    shutil.copytree(project.folder, folder / "saved", symlinks=True)
+    return project
+
+
+@pytest.fixture
+def project(finished):
+    """The finished run, restored in the same place, since its lists hold absolute paths."""
+    shutil.rmtree(finished.folder)
+    shutil.copytree(finished.folder.with_name("saved"), finished.folder, symlinks=True)
+    return Project(finished.folder, finished.settings)
+
+
+def kinds(jobs):
+    return {job.partition("/")[0] for job in jobs}
+
+
+def test_a_second_run_does_nothing(project):
+    assert project.run() == set()
+
+
+def test_an_activation_value_redoes_masks_only(project):
+    before = project.table()
+    assert project.change(mask={"activation": 30}).run() == MASKS
+    assert project.table().fp.sum() < before.fp.sum()
+
+
+def test_a_threshold_setting_keeps_pixels(project):
+    assert project.change(thresholds={"min_samples": 60}).planned() == THRESHOLDS | MASKS
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"surface": {"clusters": 3}},
+        {"surface": {"hot_spot": True, "min_years": 2}},
+        {"surface": {"source": "flags"}},
+        {"mask": {"glint_angle": 30}},
+    ],
+)
+def test_no_surface_setting_reopens_a_granule_or_a_tile(project, change):
+    redone = kinds(project.change(**change).planned())
+    assert "pixel_partition" in redone
+    assert not {kind for kind in redone if kind.startswith(("ingest", "mosaic"))}
+
+
+def test_a_thermal_method_adds_ingest_jobs_of_its_own(project):
+    assert kinds(project.change(methods=["published", "hycma"]).planned()) == {
+        *("ingest_thermal", "ingest_night", "granule_table", "masks", "confusion", "report")
+    }
+
+
+def test_an_added_granule_with_an_old_date_redoes_its_own_bin(project):
+    overpass = Overpass("2019175.1830", 0)
+    for path in simulate_granule(project.folder / "granules", overpass, CENTRE, SIZE_KM).values():
+        os.utime(path, (1e9, 1e9))
+    assert project.run() == BIN_21 | {"ingest_day/2019_21"}
+    assert overpass.scene in set(pd.read_parquet(project.area / "pixels").scene)
+
+
+def test_a_replaced_or_removed_granule_redoes_its_own_bin(project):
+    path = next(project.folder.glob("granules/MOD35_L2.A2019171*"))
+    rewrite_hdf4(path, {"Cloud_Mask": lambda mask: mask | 0b110})
+    os.utime(path, (1e9, 1e9))
+    assert project.planned() == BIN_21 | {"ingest_day/2019_21"}
+    for path in project.folder.glob("granules/*.A2019171*"):
+        path.unlink()
+    assert project.planned() == BIN_21 | {"ingest_day/2019_21"}
+
+
+def assert_only(project, scenes):
+    pixels = pd.read_parquet(project.area / "pixels")
+    assert set(pixels.scene) == set(project.table("granules.csv").scene) == scenes
+    assert project.table().iloc[:, 3:].sum().sum() == len(pixels)
+
+
+def test_removing_a_bins_last_granule_leaves_nothing_stale(project):
+    for path in project.folder.glob("granules/*.A201?17*"):
+        path.unlink()
+    winter = {scene for scene in project.table("granules.csv").scene if scene[4] == "0"}
+    assert "ingest_day" not in kinds(project.run("verify", "thresholds"))
+    assert_only(project, winter)
+    with h5py.File(project.area / "thresholds" / "published.h5") as file:
+        assert list(file) == ["009"]
+
+
+def test_narrowing_years_leaves_nothing_stale(project):
+    early = {scene for scene in project.table("granules.csv").scene if scene < "2018"}
+    project.change(years=[2002, 2017], surface={"min_years": 1}).run("verify")
+    assert_only(project, early)
+
+
+def test_a_change_of_code_redoes_its_stage_and_what_follows(project, tmp_path, monkeypatch):
+    for name in ("src", "workflow", "config", "profiles", "envs"):
+        shutil.copytree(ROOT / name, tmp_path / name, copy_function=shutil.copy)
+    shutil.copy(ROOT / "Snakefile", tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "src"))
+
+    def after_editing(name):
+        with (tmp_path / "src" / "maia_cloudmask" / name).open("a") as file:
+            file.write("\n")
+        return project.planned()
+
+    assert after_editing("_version.py") == set()
+    assert after_editing("report/page.html") == {"report"}
+    assert after_editing("science/thresholds.py") == THRESHOLDS | MASKS
+    assert "ingest_day" not in kinds(after_editing("science/observables.py"))
+    assert "ingest_day" in kinds(after_editing("science/regrid.py"))
+
+
+def test_one_core_gives_the_numbers_of_two(archive, tiles, tmp_path):
+    settings = SMALL | {"granules": [str(archive)], "kernels": [str(tiles)], "years": [2014, 2018]}
+    settings |= {"surface": {"clusters": 4}, "methods": ["tuned", "ml-maia"]}
+    one, two = Project(tmp_path / "one", settings), Project(tmp_path / "two", settings)
+    one.run("thresholds", "verify", cores=1)
+    two.run("thresholds", "verify", cores=2)
+    pd.testing.assert_frame_equal(one.table(), two.table())
+    for name in ("surface.h5", "thresholds/tuned.h5", "models/ml-maia.h5"):
+        assert same_datasets(one.area / name, two.area / name)

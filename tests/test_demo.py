@@ -1,0 +1,126 @@
+"""The demo, from nothing to its products and its report."""
+
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pyproj
+import pytest
+import rasterio
+import xarray as xr
+from hdf_edits import datasets
+from projects import CENTRE, ROOT, Project, agreement, fails, succeeds
+from reports import check_in_a_browser, check_numbers
+
+SCENE = "2019011.1850"
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("demo"), {"products": "holdout"})
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "2"]
+    subprocess.run([*command, "--configfile", "config.yaml"], cwd=project.folder, check=True)
+    return project
+
+
+def granule_file(demo, product="MOD021KM"):
+    return next(demo.area.glob(f"simulated/granules/*/{product}.A{SCENE}*"))
+
+
+def trained(demo, recipe="tuned"):
+    tables = demo.area / "thresholds" / f"{recipe}.h5"
+    return ["--thresholds", tables, "--surface", demo.area / "surface.h5"]
+
+
+def test_the_summary_says_simulated(demo):
+    printed = succeeds("summary", cwd=demo.folder).stdout
+    held_out = demo.table().query("method == 'tuned' and split == 'holdout'")
+    assert all(text in printed for text in ("SIMULATED", f"{held_out.tp.sum():,}", "report.html"))
+
+
+def test_klid_beats_flags_over_simulated_land(demo, tmp_path):
+    flags = demo.copy(tmp_path).change(surface={"source": "flags"}, methods=["published"])
+    flags.run("verify")
+    land = "method == 'published' and split == 'holdout' and scene_id < 16"
+    assert agreement(demo.table().query(land)) > agreement(flags.table().query(land)) + 0.5
+
+
+def test_land_classes_follow_the_brightness_of_clear_ground(demo):
+    pixels = pd.read_parquet(demo.area / "pixels").query("mod35 == 3 and scene_id < 16")
+    assert (np.diff(pixels.groupby("scene_id").vis.median()) > 0).all()
+
+
+@pytest.mark.parametrize("recipe", ["published", "tuned"])
+def test_mcm_mask_gives_exactly_the_workflows_product(demo, tmp_path, recipe):
+    succeeds("mask", granule_file(demo), *trained(demo, recipe), "-o", tmp_path / "mask.nc")
+    ours = datasets(tmp_path / "mask.nc")
+    np.testing.assert_equal(ours, datasets(demo.area / "products" / recipe / f"{SCENE}.nc"))
+    assert 0.2 < (ours["cloud_mask"] == 0).mean() < 0.8
+
+
+def test_a_granule_is_found_in_nasas_folders_and_runs_without_mod35(demo, tmp_path):
+    for product in ("MOD021KM", "MOD03"):
+        (tmp_path / product / "2019" / "011").mkdir(parents=True)
+        shutil.copy(granule_file(demo, product), tmp_path / product / "2019" / "011")
+    command = ["mask", *tmp_path.glob("MOD021KM/*/*/*"), *trained(demo), "-o", tmp_path / "m.nc"]
+    assert "there is no snow map" in succeeds(*command).stderr
+    assert datasets(tmp_path / "m.nc")["scene_id"].max() == 17
+    shutil.rmtree(tmp_path / "MOD03")
+    assert "needs its MOD03 file" in fails(*command)
+
+
+def test_klid_thresholds_need_their_own_surface(demo, tmp_path):
+    command = ["mask", granule_file(demo), "-o", tmp_path / "mask.nc"]
+    assert "give --surface" in fails(*command, *trained(demo)[:2])
+    assert "has a map of shape (200, 150)" in fails(
+        *command, *trained(demo), "--area", "LosAngeles"
+    )
+
+
+@pytest.mark.filterwarnings("error", "ignore:numpy.ndarray size changed")
+@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+def test_xarray_opens_a_product_and_gdal_places_it(demo, engine):
+    path = demo.area / "products" / "tuned" / f"{SCENE}.nc"
+    with xr.open_dataset(path, engine=engine) as product:
+        assert (product.input_data, product.format_version) == ("simulated", 1)
+        assert (product.dtt_svi.units, product.cloud_mask.dtype) == ("percent", np.uint8)
+        corner, mask = (product.longitude[0, 0], product.latitude[0, 0]), product.cloud_mask.values
+        with rasterio.open(f"netcdf:{path}:cloud_mask") as raster:
+            to_degrees = pyproj.Transformer.from_crs(raster.crs, "EPSG:4326", always_xy=True)
+            assert to_degrees.transform(*raster.xy(0, 0)) == pytest.approx(
+                np.array(corner), abs=1e-4
+            )
+            assert to_degrees.transform(*raster.xy(99.5, 74.5)) == pytest.approx(CENTRE[::-1])
+            assert np.array_equal(raster.read(1), mask)
+
+
+def test_products_are_the_held_out_scenes_and_any_other_is_a_target(demo, tmp_path):
+    project = demo.copy(tmp_path)
+    held_out = sorted(project.area.glob("products/tuned/*"))
+    assert [path.name[:4] for path in held_out] == ["2019"] * 8
+    held_out[0].unlink()
+    other = project.table("granules.csv").scene[0]
+    redone = project.run("all", f"results/Demo/products/tuned/{other}.nc")
+    assert redone == {f"product/tuned/{other}", f"product/tuned/{held_out[0].stem}"}
+
+
+def test_the_class_study_reuses_the_ingest_and_agrees_with_the_run(demo, tmp_path):
+    project = demo.copy(tmp_path).change(class_counts=[2, 16])
+    redone = project.run("classes")
+    assert {job.partition("/")[0] for job in redone} == {"try_class_count", "class_errors"}
+    errors = project.table("classes.csv").query("split == 'holdout'").set_index("classes").error
+    usual = project.table().query("method == 'published' and split == 'holdout'")
+    assert errors[2] > errors[16] == pytest.approx(100 - agreement(usual))
+
+
+def test_the_reports_numbers_are_those_of_the_confusion_table(demo):
+    check_numbers(demo)
+    sweep = demo.table("report_data/activation_sweep.csv").query("activation == 0")
+    held_out = demo.table().query("split == 'holdout'").groupby("method").sum()
+    assert sweep[["tp", "fp", "fn", "tn"]].values.tolist() == held_out.iloc[:, 2:6].values.tolist()
+
+
+def test_the_report_in_a_browser(demo):
+    check_in_a_browser(demo)
