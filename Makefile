@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test lint lock setup
+.PHONY: demo test test-slurm test-wheel bench lint lock setup
 
 demo: setup
 	$(BIN)/snakemake --cores $(CORES) --quiet rules
@@ -10,6 +10,15 @@ demo: setup
 
 test: setup
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile
+
+test-slurm: setup
+	tests/with_slurm.sh $(BIN)/pytest tests/slurm_check.py
+
+test-wheel: setup
+	$(BIN)/pytest tests/wheel_check.py
+
+bench: setup
+	$(BIN)/python -m benchmarks $(ONLY)
 
 lint: setup
 	$(BIN)/ruff check .
@@ -23,6 +32,7 @@ setup: .venv/installed
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 lock: setup
