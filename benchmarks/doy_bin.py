@@ -1,0 +1,130 @@
+"""One full DOY bin: 217 scenes of 400 x 300 cells. Each job runs in a new process."""
+
+import json
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+
+from benchmarks.measure import in_new_process, show
+
+SCENES, TRACKS, BATCH = 217, 16, 12
+AREA = {"centre": [35.3, -118.6], "size_km": [300, 400]}
+DOY_BIN = 8
+TYPING = {"area": AREA, "source": "klid", "land_classes": 16, "glint_angle": 40}
+HOLDOUT = {"years": [], "scenes": [], "row_blocks": None}
+MASK = {"activation": 0, "min_tests": 1, "switch_off": []}
+
+
+def stage(function, /, **arguments):
+    module, name = function.split(".")
+    getattr(import_module(f"maia_cloudmask.stages.{module}"), name)(**arguments)
+
+
+def prepare(folder, scenes):
+    """Sixteen simulated overpasses, as in MODIS's repeat cycle, reused with fresh noise."""
+    from maia_cloudmask.formats.provenance import Provenance
+    from maia_cloudmask.formats.scene_store import read_scenes, write_batch
+    from maia_cloudmask.simulate.granules import simulate_granule
+    from maia_cloudmask.simulate.schedule import Overpass
+
+    listed, listing = [], str(folder / "list.json")
+    for index, offset in enumerate(np.linspace(-1000, 1000, TRACKS)):
+        hours, minutes = divmod(int(18.7 * 60 - offset / 22.5), 60)
+        overpass = Overpass(f"{2002 + index}{65 + index % 8:03d}.{hours}{minutes:02d}", offset)
+        files = simulate_granule(folder, overpass, **AREA)
+        paths = {role: str(path) for role, path in files.items()}
+        listed.append({"scene": overpass.scene, "platform": "terra", "files": paths})
+    (folder / "list.json").write_text(json.dumps(listed))
+    stage("ingest.day", scenes=folder / "tracks.h5", listing=listing, area=AREA)
+    stage("ingest.water", water=folder / "water.h5", listing=listing, area=AREA)
+    prepare_surface(folder)
+    tracks, rng = list(read_scenes(folder / "tracks.h5")), np.random.default_rng(0)
+
+    def noisy(band):
+        noise = rng.integers(0, 8, band.counts.shape, np.uint16) * (band.counts < 30_000)
+        return replace(band, counts=band.counts + noise)
+
+    def variant(index):
+        scene = tracks[index % TRACKS]
+        bands = {number: noisy(band) for number, band in scene.bands.items()}
+        return {}, replace(scene, name=f"2002065.{index:04d}", bands=bands)
+
+    for start in range(0, scenes, BATCH):
+        batch = map(variant, range(start, min(start + BATCH, scenes)))
+        write_batch(folder / f"batch_{start:04d}.h5", batch, Provenance())
+
+
+def prepare_surface(folder):
+    (folder / "none.json").write_text("[]")
+    stage("simulate.kernels", folder=folder / "tiles", doy_bin=DOY_BIN, **AREA)
+    common = {"kernels": folder / "kernels.h5", "area": AREA}
+    stage("kernels.mosaic", listing=folder / "none.json", simulated=[folder / "tiles"], **common)
+    klid = {"clusters": 16, "min_years": 5, "hot_spot": None, "held_out_years": [], "seed": 0}
+    files = {"surface": folder / "surface.h5", "water": folder / "water.h5"}
+    stage("surface.classify", doy_bin=DOY_BIN, klid=klid, **files, **common)
+
+
+def jobs(folder):
+    """By name, the stage and its arguments. The first three are the published method."""
+    from maia_cloudmask.science.recipes import RECIPES
+
+    scenes = {"scenes": sorted(folder.glob("batch_*")), "surface": folder / "surface.h5"}
+    scenes["typing"] = TYPING
+    pixels, lent = folder / "pixels.parquet", folder / f"{DOY_BIN:02d}.h5"
+    training = {"pixels": pixels, "min_samples": 5000, "holdout": HOLDOUT}
+    published = training | {"recipe": RECIPES["published"].as_dict(), "doy_bin": DOY_BIN}
+    tuned = training | {"recipe": RECIPES["tuned"].as_dict(), "seed": 0}
+    tuning = {"lenders": [lent], "doy_bin": DOY_BIN, "false_alarm_cost": 2}
+    counting = scenes | {"counts": folder / "counts.h5", "holdout": HOLDOUT}
+    learning = {"method": "ml-maia", "seed": 0}
+    sample, model = folder / "sample.h5", folder / "model.h5"
+    return {
+        "pixels": ("pixels.partition", scenes | {"pixels": pixels}),
+        "published thresholds": ("thresholds.derive", published | {"thresholds": folder / "p.h5"}),
+        "masks and counts": (
+            "masks.count",
+            counting | {"method": "published", "settings": MASK, "trained": folder / "p.h5"},
+        ),
+        "tuned: lending": ("tuning.lend", tuned | {"lent": lent}),
+        "tuned: thresholds": ("tuning.derive", tuned | tuning | {"thresholds": folder / "t.h5"}),
+        "ml-maia: sample of 500,000": (
+            "learning.sample",
+            scenes | learning | {"sample": sample, "size": 500_000, "holdout": HOLDOUT},
+        ),
+        "ml-maia: fit": (
+            "learning.fit",
+            learning | {"samples": [sample], "model": model, "importance": folder / "i.csv"},
+        ),
+        "ml-maia: masks and counts": (
+            "masks.count",
+            counting | {"method": "ml-maia", "settings": {"cutoff": 0.5}, "trained": model},
+        ),
+    }
+
+
+def measure(folder, scenes, first_jobs=None):
+    """Each job's seconds and peak megabytes."""
+    folder.mkdir(exist_ok=True)
+    prepare(folder, scenes)
+    figures = []
+    for name, (function, arguments) in list(jobs(folder).items())[:first_jobs]:
+        figures.append(in_new_process(stage, function, **arguments)[:2])
+        show(f"{scenes} scenes, {name}", "{:.1f} s, {:.0f} MB".format(*figures[-1]))
+    return np.array(figures).T
+
+
+def run(folder):
+    import pyarrow.parquet as pq
+
+    seconds, megabytes = measure(folder, SCENES)
+    show("pixels", f"{pq.read_metadata(folder / 'pixels.parquet').num_rows:,}")
+    total, peak = seconds[:3].sum(), megabytes[:3].max()
+    show("published", f"{total:.1f} s, {peak:.0f} MB", "45 s, 2 GB", total <= 45 and peak <= 2000)
+    total, peak = seconds[3:5].sum(), megabytes[3:5].max()
+    show("tuned", f"{total:.1f} s, {peak:.0f} MB", "60 s, 3 GB", total <= 60 and peak <= 3000)
+    patterns = {"scenes": "batch_*", "pixels": "*.parquet", "lent": "08.h5", "counts": "counts.h5"}
+    for name, pattern in patterns.items():
+        show(
+            f"stored {name}", f"{sum(p.stat().st_size for p in folder.glob(pattern)) / 1e6:.0f} MB"
+        )

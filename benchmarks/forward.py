@@ -1,0 +1,65 @@
+"""The forward pass on a 400 x 300 scene, from radiances to the mask."""
+
+import subprocess
+import sys
+
+import h5py
+import numpy as np
+
+from benchmarks.measure import median_seconds, show
+from maia_cloudmask.formats.operational_scene import ANGLES, read_operational_scene
+from maia_cloudmask.formats.surface import read_surface
+from maia_cloudmask.formats.thresholds import DATASETS, read_thresholds
+from maia_cloudmask.science.bands import MAIA_BANDS
+from maia_cloudmask.science.mask import cloud_mask
+from maia_cloudmask.science.scene import threshold_verdict
+
+SHAPE = (400, 300)
+SETTINGS = {"activation": 0, "min_tests": 1, "switch_off": []}
+
+
+def write_inputs(folder):
+    """Noise in every pixel, which is the worst case for the table look-ups."""
+    rng = np.random.default_rng(0)
+    with h5py.File(folder / "scene.h5", "w") as file:
+        file["Anicillary_Geometric_Product/Snow_Ice_Mask/Snow_Ice_Mask"] = rng.random(SHAPE) > 0.1
+        product = file.create_group("Anicillary_Radiometric_Product")
+        for band in MAIA_BANDS.values():
+            product[f"Radiance/rad_band_{band}"] = rng.uniform(1, 300, SHAPE).astype("f4")
+            quality = rng.choice(4, SHAPE, p=[0.97, 0.01, 0.01, 0.01]).astype("i4")
+            product[f"Radiometric_Data_Quality_Indicator/RDQI_band_{band}"] = quality
+        for name in ANGLES.values():
+            product[f"Sun_View_Geometry/{name}"] = rng.uniform(0, 70, SHAPE).astype("f4")
+        product["/".join(["Band_Weighted_Solar_Irradiance_at_1AU"] * 2)] = [1500.0] * 6
+        product["Day_of_year/Day_of_year"] = 1
+        product["Earth_Sun_Distance/earth_sun_dist_in_AU"] = 1.0
+    with h5py.File(folder / "trained.h5", "w") as file:
+        file["001/sfcid"] = rng.integers(0, 18, SHAPE)
+        for name in DATASETS.values():
+            file[f"001/{name}"] = rng.uniform(0.05, 0.5, (10, 15, 12, 20))
+
+
+def run(folder):
+    write_inputs(folder)
+    given = read_operational_scene(folder / "scene.h5")
+    surface, tables = (read(folder / "trained.h5", 1) for read in (read_surface, read_thresholds))
+
+    def forward():
+        return threshold_verdict(given.calibrate(surface, 16, 40, 0), tables, SETTINGS)
+
+    def command(line):
+        words = [sys.executable, "-m", "maia_cloudmask", *line.split()]
+        return median_seconds(
+            lambda: subprocess.run(words, cwd=folder, check=True, capture_output=True), 5
+        )
+
+    milliseconds, dtt = 1000 * median_seconds(forward, 50), forward().dtt
+    show("in memory", f"{milliseconds:.1f} ms", "20 ms", milliseconds <= 20)
+    show(
+        "a new activation value", f"{1000 * median_seconds(lambda: cloud_mask(dtt, 10), 50):.2f} ms"
+    )
+    masking = "mask scene.h5 --thresholds trained.h5 --surface trained.h5 -o out"
+    for layout in ("cf", "operational"):
+        show(f"file to file, {layout}", f"{command(f'{masking} --layout {layout}'):.2f} s")
+    seconds = command("--help")
+    show("mcm --help", f"{seconds:.2f} s", "0.5 s", seconds < 0.5)
