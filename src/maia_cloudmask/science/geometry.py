@@ -8,6 +8,7 @@ import numpy as np
 from maia_cloudmask.science.layers import Array
 
 NIGHT_ZENITH = 85.0
+_RADIANS = np.pi / 180  # np.radians is not vectorised
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,14 @@ class Geometry:
 
     @cached_property
     def cos_solar_zenith(self) -> Array:
-        return np.asarray(np.cos(np.radians(self.solar_zenith)))
+        return np.asarray(np.cos(self.solar_zenith * _RADIANS))
 
     @cached_property
     def cos_glint_angle(self) -> Array:
         """Thesis eq. 3: the angle between the view and the sun's mirror image."""
-        view = np.radians(self.view_zenith)
-        sines = np.sin(view) * np.sin(np.radians(self.solar_zenith))
-        azimuth = np.radians(self.azimuth_difference)
+        view = self.view_zenith * _RADIANS
+        sines = np.sin(view) * np.sin(self.solar_zenith * _RADIANS)
+        azimuth = self.azimuth_difference * _RADIANS
         return np.asarray(np.cos(view) * self.cos_solar_zenith - sines * np.cos(azimuth))
 
     @cached_property

@@ -15,6 +15,7 @@ from maia_cloudmask.science.scores import percent
 
 DTT_LIMIT = 101.0
 MIN_INDEX_THRESHOLD = 0.001
+_NEARLY_ZERO = 1e-12  # eq. 8 and 9 divide by the threshold
 
 Activation = float | Sequence[float] | Mapping[str, float]
 
@@ -47,6 +48,7 @@ class Thresholds:
             table = self.tables[name].astype(np.float32)
             if test.rule == "mode":
                 table = usable_index_threshold(table)
+            table[table == 0] = _NEARLY_ZERO
             status = flag(np.isnan(table), Status.NO_THRESHOLD)
             status[..., ~np.array(test.applies(self.land_classes))] = Status.NOT_APPLIED
             lookup[name] = (
@@ -75,7 +77,7 @@ def distance(values: Array, threshold: Array, rule: Rule) -> Array:
         excess = values - threshold
     else:
         excess = threshold - (np.abs(values) if rule == "mode" else values)
-    excess /= np.maximum(np.abs(threshold), np.float32(1e-12))
+    excess /= np.abs(threshold)
     excess *= np.float32(100)
     return np.asarray(excess)
 
@@ -114,9 +116,10 @@ def distance_to_threshold(
             status[name] = np.full(shape, reason, np.uint8)
             continue
         table, table_status = thresholds._lookup[name]
-        dtt = distance(observables[name], table.take(types.index), test.rule)
+        dtt = distance(observables[name], table.take(types.index, mode="wrap"), test.rule)
         values[name] = np.clip(dtt, *limits, out=dtt)
-        status[name] = np.maximum(observables.status[name], table_status.take(types.index))
+        by_type = table_status.take(types.index, mode="wrap")
+        status[name] = np.maximum(observables.status[name], by_type, out=by_type)
         if test.max_height is not None and height is not None:
             too_high = flag(height > test.max_height, Status.NOT_APPLIED)
             status[name] = np.maximum(status[name], too_high)

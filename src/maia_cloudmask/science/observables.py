@@ -56,8 +56,12 @@ def spatial_variability(red: Array) -> Array:
     if min(rows, columns) < 3:
         return index
     window = [red[i : rows - 2 + i, j : columns - 2 + j] for i in range(3) for j in range(3)]
-    mean = reduce(np.add, window) / np.float32(9)
-    squares = reduce(np.add, (np.square(pixel - mean) for pixel in window))
+    across = red[:, :-2] + red[:, 1:-1] + red[:, 2:]
+    mean = (across[:-2] + across[1:-1] + across[2:]) / np.float32(9)
+    squares, deviation = np.zeros_like(mean), np.empty_like(mean)
+    for pixel in window:
+        np.subtract(pixel, mean, out=deviation)
+        squares += np.square(deviation, out=deviation)
     index[1:-1, 1:-1] = np.sqrt(squares / np.float32(9))
     return index
 

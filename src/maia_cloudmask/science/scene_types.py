@@ -108,31 +108,36 @@ def classify(
 ) -> SceneTypes:
     """Bin the geometry, and overlay the surface map with glint (eq. 3) and snow."""
     scene_id = _scene_ids(geometry, surface, snow, land_classes, glint_angle)
-    sza_bin = np.zeros(scene_id.shape, np.int8)
-    for edge in (_SOLAR_ZENITH_EDGES - _EDGE_TOLERANCE).astype(np.float32):
-        sza_bin += (geometry.solar_zenith < edge).view(np.int8)
+    sza_bin = _edges_passed(geometry.solar_zenith, np.less, _SOLAR_ZENITH_EDGES - _EDGE_TOLERANCE)
     vza_bin = _even_bins(geometry.view_zenith, VZA_STEP, GEOMETRY_SHAPE[1])
     raa_bin = _even_bins(geometry.azimuth_difference, AZIMUTH_STEP, GEOMETRY_SHAPE[2])
-    unknown = ~geometry.known | (scene_id == UNKNOWN)
+    unknown = (~geometry.known | (scene_id == UNKNOWN)).view(np.int8) * np.int8(UNKNOWN)
     for bins in (sza_bin, vza_bin, raa_bin, scene_id):
-        bins[unknown] = UNKNOWN
+        bins |= unknown  # -1 has every bit set
     return SceneTypes(sza_bin, vza_bin, raa_bin, scene_id, land_classes)
 
 
+def _edges_passed(angle: Array, beyond: np.ufunc, edges: Array) -> Array:
+    count = np.zeros(angle.shape, np.int8)
+    for edge in edges.astype(np.float32):
+        count += beyond(angle, edge).view(np.int8)
+    return count
+
+
 def _even_bins(angle: Array, step: int, count: int) -> Array:
-    index = np.ceil((angle - np.float32(_EDGE_TOLERANCE)) / np.float32(step)) - 1
-    return np.asarray(np.fmin(np.fmax(index, 0), count - 1).astype(np.int8))
+    return _edges_passed(angle, np.greater, step * np.arange(1, count) + _EDGE_TOLERANCE)
 
 
 def _scene_ids(
     geometry: Geometry, surface: Array, snow: Array, land_classes: int, glint_angle: float
 ) -> Array:
-    water = surface == WATER
+    coast, water, glint, snowy = (scene_id_of(name, land_classes) for name in SURFACES[1:])
+    by_code = np.array([water, coast, *range(land_classes), UNKNOWN], np.int16)
+    scene_id = by_code.take(surface.astype(np.intp))
     cos_limit = np.float32(np.cos(np.radians(glint_angle)) - 5e-7)
-    scene_id = surface.astype(np.int16) - np.int16(FIRST_LAND)
-    scene_id[surface < 0] = UNKNOWN
-    scene_id[surface == COAST] = scene_id_of("coast", land_classes)
-    scene_id[water] = scene_id_of("water", land_classes)
-    scene_id[water & (geometry.cos_glint_angle >= cos_limit)] = scene_id_of("glint", land_classes)
-    scene_id[snow] = scene_id_of("snow", land_classes)
+    # Arithmetic on whole arrays is several times faster than assigning through a mask.
+    scene_id += ((scene_id == water) & (geometry.cos_glint_angle >= cos_limit)) * np.int16(
+        glint - water
+    )
+    scene_id += snow * (np.int16(snowy) - scene_id)
     return scene_id
