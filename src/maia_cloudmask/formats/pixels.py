@@ -1,7 +1,7 @@
 """The pixel tables: one Parquet file a DOY bin, one row group a scene."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -70,9 +70,8 @@ class PixelFile:
         self.provenance = Provenance.of(described, path)
         self.scenes: list[str] = json.loads(described["scenes"])
 
-    def read(self, columns: Sequence[str], scenes: Sequence[str]) -> Iterator[tuple[str, Columns]]:
-        """Yield the given columns of the given scenes, a scene at a time."""
-        groups = {scene: index for index, scene in enumerate(self.scenes)}
-        for scene in scenes:
-            table = self._file.read_row_group(groups[scene], list(columns), use_threads=False)
-            yield scene, {name: table[name].to_numpy() for name in columns}
+    def read(self, scene: str, columns: Sequence[str]) -> Columns:
+        table = self._file.read_row_group(
+            self.scenes.index(scene), list(columns), use_threads=False
+        )
+        return {name: table[name].to_numpy() for name in columns}

@@ -32,7 +32,7 @@ def derive(
     holdout: Settings,
     pooled: Path | None = None,
 ) -> None:
-    rules, training = Recipe.from_dict(recipe), TrainingPixels(pixels, holdout)
+    rules, training = Recipe.from_dict(recipe), TrainingPixels(pixels, holdout, remember=True)
     tables = {name: np.full(table_shape(training.land_classes), np.nan) for name in OBSERVABLES}
     for name, test in rules.tests.items():
         if test.pool_doy:

@@ -101,7 +101,7 @@ def _sample(
 
     def groups(read: Mapping[str, Any]) -> Any:
         geometry = read["type"] // scene_ids
-        return (read["scene_id"] * np.intp(GEOMETRY_BINS) + geometry) * 2 + read["cloudy"]
+        return (read["scene_id"].astype(np.int32) * GEOMETRY_BINS + geometry) * 2 + read["cloudy"]
 
     counts = np.zeros(scene_ids * GEOMETRY_BINS * 2, np.int64)
     for read in training.read([]):
