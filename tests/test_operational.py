@@ -126,6 +126,7 @@ def test_several_scenes_go_on_past_a_bad_one(case):
     [
         CONFIG.encode(),
         CONFIG.encode("utf-8-sig"),
+        f"{HEADER},Remarks\n{VALUES},as delivered".encode(),
         CONFIG.replace("\n", "\r\n").encode("utf-16"),
         CONFIG.encode("utf-16-be"),
         CONFIG.replace(",", ";").replace(".", ",").encode(),

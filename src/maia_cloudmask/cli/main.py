@@ -1,5 +1,6 @@
 """The commands of `mcm`, and how they fail."""
 
+import io
 import sys
 from itertools import pairwise
 from typing import Annotated
@@ -50,6 +51,8 @@ def _options(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names need not fit the terminal
     arguments = sys.argv[1:]
     for index, (option, value) in enumerate(pairwise(arguments)):
         if option == "--png" and value.lower().endswith(".png"):

@@ -33,9 +33,9 @@ def read_config_csv(path: Path) -> dict[str, Any]:
     header, row = _header_and_row(path)
     values = {}
     for name, cell in zip(header, row, strict=True):
-        if not name and not cell:
-            continue
         column = _COLUMNS.get(_key(name))
+        if column is None and not _NUMBER.fullmatch(cell):
+            continue  # a remark
         if column is None:
             raise InputError(f"{path}: '{name}' is no setting. {suggest(name, _COLUMNS.values())}")
         if column in values:
