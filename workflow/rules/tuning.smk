@@ -37,7 +37,7 @@ rule tune_thresholds:
     log:
         at("logs/thresholds/{recipe}/{doy_bin}.log"),
     resources:
-        mem_mb=megabytes(700, 70, at_most=6000),
+        mem_mb=megabytes(700, 40, at_most=6000),
         runtime=minutes(10, 0.1),
     conda:
         ENVIRONMENT

@@ -1,0 +1,35 @@
+"""The files behind each named target."""
+
+
+def class_targets(wildcards):
+    if targets := in_each_area("classes.png", lambda area: area.source == "klid"):
+        return targets
+    raise WorkflowError("The target `classes` needs a gridded area and `surface: {source: klid}`.")
+
+
+def ingest_targets():
+    gridded = in_each_area("cache/water.h5", lambda area: not area.area.native)
+    return in_each_area("granules.csv") + gridded
+
+
+def surface_targets():
+    tables = in_each_area("kernels.csv", lambda area: area.source == "klid")
+    return tables + in_each_area("surface.h5", lambda area: area.source != "flags")
+
+
+def pixel_targets():
+    return in_each_area("granules.csv") + in_each_area("pixels/_partitions.json")
+
+
+def threshold_targets():
+    trained = [path for name in trained_files() for path in in_each_area(name)]
+    return pixel_targets() + surface_targets() + trained
+
+
+def verify_targets():
+    return pixel_targets() + in_each_area("verification/confusion.csv")
+
+
+def product_targets():
+    methods = [] if settings.products == "none" else settings.methods
+    return [path for area in plan.areas.values() for m in methods for path in area.products(m)]
