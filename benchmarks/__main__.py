@@ -1,4 +1,4 @@
-"""python -m benchmarks [NAME ...]. All input is simulated, and made in a temporary folder."""
+"""python -m benchmarks [NAME ...]. Their input is simulated, except for that of `accuracy`."""
 
 import sys
 import tempfile
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.measure import use_one_core
 
-NAMES = ("ingest", "klid", "forward", "doy_bin", "ten_bins", "dry_run", "landsat")
+NAMES = ("ingest", "klid", "forward", "doy_bin", "ten_bins", "dry_run", "landsat", "accuracy")
 
 if __name__ == "__main__":
     use_one_core()

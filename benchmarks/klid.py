@@ -3,12 +3,15 @@
 import numpy as np
 from sklearn.cluster import KMeans
 
-from benchmarks.measure import in_new_process, show, timed
+from benchmarks.measure import in_new_process, median_seconds, show, timed
+from maia_cloudmask.formats.maiac import WEIGHTS, read_red_weights
 from maia_cloudmask.science.brdf import table_7_kernels
 from maia_cloudmask.science.grid import equal_area_grid
 from maia_cloudmask.science.klid import classify_surface, maximum_brf
 from maia_cloudmask.science.mod35 import LAND
+from maia_cloudmask.science.sinusoidal import project
 from maia_cloudmask.simulate import world
+from maia_cloudmask.simulate.hdf_eos import Dataset, write_hdf4
 
 CENTRE, CLUSTERS = (35.3, -118.6), 16
 
@@ -39,7 +42,18 @@ def inertia(features, labels):
     return sum(each.var(axis=0, dtype=float).sum() * len(each) for each in members)
 
 
-def run(_folder):
+def tile_seconds(folder):
+    """One tile of noise in all eight planes, which is the worst case for inflating."""
+    noise = np.random.default_rng(0).integers(0, 3000, (8, 1200, 1200), np.int16)
+    dataset = Dataset(noise, ["bands", "y", "x"], {"scale_factor": np.float64(1e-4)})
+    write_hdf4(folder / "tile.hdf", dict.fromkeys(WEIGHTS, dataset), {})
+    grid = equal_area_grid(CENTRE, (300, 400))
+    x, y = project(grid.latitude, grid.longitude)
+    return median_seconds(lambda: read_red_weights(folder / "tile.hdf", (8, 5), x, y), 5)
+
+
+def run(folder):
+    show("reading a tile", f"{tile_seconds(folder):.2f} s")
     _, megabytes, (seconds, labels) = in_new_process(ours)
     _, plain_megabytes, (plain_seconds, ratio) = in_new_process(plain, labels)
     show("plain", f"{plain_seconds:.1f} s, {plain_megabytes:.0f} MB")

@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -121,3 +122,9 @@ def test_ambiguous_yaml_is_refused(tmp_path, content, message):
     (tmp_path / "c.yaml").write_bytes(content)
     with pytest.raises(InputError, match=message):
         read_yaml(tmp_path / "c.yaml")
+
+
+@pytest.mark.parametrize("page", ["config/README.md", "docs/new-area.md"])
+def test_the_manuals_configurations_are_valid(page):
+    blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert [load_settings(yaml.safe_load(block)) for block in blocks]

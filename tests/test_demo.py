@@ -1,5 +1,6 @@
 """The demo, from nothing to its products and its report."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -120,6 +121,17 @@ def test_the_reports_numbers_are_those_of_the_confusion_table(demo):
     sweep = demo.table("report_data/activation_sweep.csv").query("activation == 0")
     held_out = demo.table().query("split == 'holdout'").groupby("method").sum()
     assert sweep[["tp", "fp", "fn", "tn"]].values.tolist() == held_out.iloc[:, 2:6].values.tolist()
+
+
+def test_the_manuals_python_examples_run(demo, monkeypatch):
+    monkeypatch.chdir(demo.folder)
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    blocks = [
+        re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL) for page in pages
+    ]
+    names = {}
+    exec("".join(block for page in blocks for block in page), names)
+    assert (names["mask"][151:159, 11:19] == 0).all()
 
 
 def test_the_report_in_a_browser(demo):
