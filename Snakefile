@@ -54,6 +54,7 @@ rule verify:
 
 rule report:
     input:
+        threshold_targets(),
         in_each_area("report.html"),
 
 
@@ -67,4 +68,4 @@ onstart:
 
 
 onsuccess:
-    print_summary()
+    end_run()

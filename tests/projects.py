@@ -1,5 +1,6 @@
 """Running the workflow and `mcm` as a user does."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -43,7 +44,9 @@ def fails(*arguments, **options):
     """The message of a command that must fail, and do so without a traceback."""
     done = mcm(*arguments, **options)
     assert done.returncode != 0, done.stdout + done.stderr
-    assert "Traceback" not in done.stdout + done.stderr, done.stderr
+    assert not re.search(r'Traceback|File ".*", line \d+, in', done.stdout + done.stderr), (
+        done.stderr
+    )
     return done.stderr
 
 

@@ -68,6 +68,17 @@ def test_the_newest_production_wins(tmp_path):
     assert "Passed over" in entry["reason"]
 
 
+def test_a_failed_copy_or_a_whole_file_does_not_spoil_a_granule(tmp_path):
+    subsets = triple(tmp_path / "a", rest="061.2017314123114.pss_0005.hdf")
+    for path in subsets:
+        path.write_text("a whole download")
+    empty = triple(tmp_path / "z", rest="061.2017314123114.pss_0005.hdf")
+    triple(tmp_path, rest="061.2018001000000.hdf")[0].unlink()
+    (entry,) = scan(tmp_path)
+    assert sorted(entry["files"].values()) == sorted(map(str, subsets))
+    assert str(empty[0]) in entry["reason"]
+
+
 def test_collections_are_not_mixed_within_a_granule_and_are_reported_across(tmp_path):
     triple(tmp_path)[2].unlink()
     triple(tmp_path, rest="006.2015001000000.hdf")[0].unlink()

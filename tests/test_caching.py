@@ -6,7 +6,7 @@ import shutil
 import h5py
 import pandas as pd
 import pytest
-from hdf_edits import rewrite_hdf4, same_datasets
+from hdf_edits import datasets, rewrite_hdf4, same_datasets
 from projects import CENTRE, ROOT, SIZE_KM, SMALL, Project
 
 from maia_cloudmask.simulate.granules import simulate_granule
@@ -151,3 +151,23 @@ def test_one_core_gives_the_numbers_of_two(archive, tiles, tmp_path):
     pd.testing.assert_frame_equal(one.table(), two.table())
     for name in ("surface.h5", "thresholds/tuned.h5", "models/ml-maia.h5"):
         assert same_datasets(one.area / name, two.area / name)
+
+
+def test_a_product_never_outlives_its_settings(project):
+    product = "results/Small/products/published/2019171.1850.nc"
+    project.run(product)
+    first = datasets(project.folder / product)["cloud_mask"]
+    project.change(mask={"activation": 50}, products="all").run(
+        "results/Small/cache/products/published/21.json"
+    )
+    assert len(list(project.area.glob("products/published/*"))) == 4
+    project.change(mask={"activation": 0}, products="none").run("verify")
+    assert not list(project.area.glob("products/published/*"))
+    project.run(product)
+    assert (datasets(project.folder / product)["cloud_mask"] == first).all()
+
+
+def test_without_snakemakes_record_a_half_applied_change_is_refused(project):
+    project.change(mask={"activation": 50}).run("ingest", "--forcerun", "granule_table")
+    shutil.rmtree(project.folder / ".snakemake")
+    assert "stale results would pass for new" in project.error("verify")

@@ -15,6 +15,8 @@ from hdf_edits import datasets
 from projects import CENTRE, ROOT, Project, agreement, fails, succeeds
 from reports import check_in_a_browser, check_numbers
 
+import maia_cloudmask as mcm
+
 SCENE = "2019011.1850"
 
 
@@ -59,6 +61,12 @@ def test_mcm_mask_gives_exactly_the_workflows_product(demo, tmp_path, recipe):
     ours = datasets(tmp_path / "mask.nc")
     np.testing.assert_equal(ours, datasets(demo.area / "products" / recipe / f"{SCENE}.nc"))
     assert 0.2 < (ours["cloud_mask"] == 0).mean() < 0.8
+
+
+def test_a_products_distances_give_its_mask_again(demo):
+    product = datasets(demo.area / "products" / "published" / f"{SCENE}.nc")
+    dtt = {name[4:]: values for name, values in product.items() if name.startswith("dtt_")}
+    assert np.array_equal(mcm.cloud_mask(dtt).clip(0, 2), product["cloud_mask"].clip(0, 2))
 
 
 def test_a_granule_is_found_in_nasas_folders_and_runs_without_mod35(demo, tmp_path):

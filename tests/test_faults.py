@@ -135,6 +135,8 @@ def test_a_full_disk_leaves_no_partial_output(undisturbed, tmp_path):
 def test_the_demo_does_not_replace_real_results(undisturbed, tmp_path):
     project = undisturbed.copy(tmp_path).change(granules=[])
     assert "a simulation would replace it" in project.error()
+    shutil.rmtree(project.area / "cache")
+    assert "a simulation would replace it" in project.error()
 
 
 def test_a_job_keeps_to_its_threads(tmp_path):

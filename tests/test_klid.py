@@ -82,6 +82,7 @@ def test_a_cell_short_of_years_takes_its_neighbours_class(spoiled):
     weights = uniform_years([[0.1, 0.4, 0.4, 0.4]])
     weights[0, 2, 0, 1] = spoiled
     assert classify(weights, 2, [[LAND, LAND, WATER, LAND]]).codes.tolist() == [[2, 2, 0, 3]]
+    assert classify(weights, 2).filled_percent == 25
     assert classify(weights, 2, min_years=4).codes.tolist() == [[2, 3, 3, 3]]
 
 

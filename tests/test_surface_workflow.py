@@ -68,3 +68,17 @@ def test_an_own_surface_file_stands_in_for_kernels(project):
     pd.testing.assert_frame_equal(pd.read_parquet(project.area / "pixels"), by_kernels)
     moved = own | {"centre": [35.5, -118.6]}
     assert "is for another area" in project.change(areas=[moved]).error("surface")
+
+
+@pytest.mark.parametrize(
+    ("key", "source", "message"),
+    [
+        ("surface_file", "klid", "would replace the surface_file"),
+        ("water_file", "flags", "ignored"),
+    ],
+)
+def test_an_own_file_is_neither_replaced_nor_ignored(project, key, source, message):
+    shutil.copy(project.area / "surface.h5", project.folder / "water_file.h5")
+    path = "results/Small/surface.h5" if key == "surface_file" else "water_file.h5"
+    project.change(areas=[SMALL_AREA | {key: path}], surface={"source": source})
+    assert message in project.error()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hdf_edits import rewrite_hdf4, same_datasets
-from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, agreement
+from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, agreement, fails, succeeds
 
 from maia_cloudmask.science.grid import equal_area_grid
 
@@ -61,7 +61,12 @@ def test_a_grid_file_gives_what_its_centre_and_size_give(archive, tmp_path):
     with h5py.File(tmp_path / "Grids.h5", "w") as file:
         file["Geolocation/Latitude"], file["Geolocation/Longitude"] = grid.latitude, grid.longitude
     areas = [SMALL_AREA, {"name": "Jpl", "grid_file": "Grids.h5"}]
-    Project(tmp_path, SMALL, granules=[str(archive)], areas=areas).run("pixels")
+    settings = {"granules": [str(archive)], "areas": areas, "methods": ["ml-maia"]}
+    Project(tmp_path, SMALL, **settings).run("pixels", "results/Jpl/models/ml-maia.h5")
+    command = ["mask", next(archive.glob("MOD021KM*")), "--model", "results/Jpl/models/ml-maia.h5"]
+    assert "of 6,600 pixels" in succeeds(*command, "-o", "masks/", cwd=tmp_path).stdout
+    assert "no effect on ml-maia" in fails(*command, "-n", 2, "-o", "masks", cwd=tmp_path)
+    assert (tmp_path / "masks").is_dir()
     small, jpl = (pd.read_parquet(tmp_path / "results" / n / "pixels") for n in ("Small", "Jpl"))
     pd.testing.assert_frame_equal(small, jpl)
     assert (small.row.max(), small.col.max(), small.vis.dtype) == (59, 109, np.float32)

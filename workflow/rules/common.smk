@@ -1,6 +1,7 @@
 """The plan of the run, and where its files lie."""
 
 import re
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -25,7 +26,7 @@ def plain_errors():
     try:
         yield
     except InputError as error:
-        raise WorkflowError(str(error)) from None
+        sys.exit(f"Error: {error}")  # Snakemake would add the lines of a traceback
 
 
 def forced():
@@ -62,7 +63,7 @@ wildcard_constraints:
 
 def at(path):
     """The pattern of a file in an area's folder."""
-    return f"{settings.results}/{{area}}/{path}"
+    return str(Path(settings.results, "{area}", path))
 
 
 def area(wildcards):
@@ -108,6 +109,9 @@ def start_run():
         guards.begin_run(plan, forced())
 
 
-def print_summary():
+def end_run():
+    asked = workflow.dag_settings
+    if set(asked.targets) <= {"all"} and not (asked.until or asked.omit_from):
+        guards.end_whole_run(plan)
     counts = [summary.granule_count(area.folder) for area in plan.areas.values()]
     print(*plan.warnings, *counts, sep="\n")

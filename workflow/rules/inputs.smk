@@ -64,7 +64,7 @@ def mask_inputs(wildcards):
 
 
 def counts_of_bin(wildcards):
-    """A product written with its whole bin has no settings on record. These go stale with it."""
+    """Products come after these, because making them anew discards the bin's products."""
     return file(wildcards, f"cache/counts/{wildcards.method}/{doy_bin_of(wildcards)}.h5")
 
 

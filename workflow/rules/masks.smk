@@ -5,7 +5,12 @@ rule masks:
     output:
         counts=at("cache/counts/{method}/{doy_bin}.h5"),
     params:
-        job=lambda w: job("masks.count", holdout=HOLDOUT, **mask_settings(w)),
+        job=lambda w: job(
+            "masks.count",
+            holdout=HOLDOUT,
+            folder=str(area(w).folder),
+            **mask_settings(w),
+        ),
     log:
         at("logs/masks/{method}/{doy_bin}.log"),
     resources:

@@ -22,6 +22,7 @@ rule products_of_bin:
     """The products that the setting `products` asks for, a DOY bin to a job."""
     input:
         unpack(mask_inputs),
+        after=counts_of_bin,
     output:
         index=at("cache/products/{method}/{doy_bin}.json"),
     params:

@@ -12,7 +12,7 @@ rule derive_thresholds:
     log:
         at("logs/thresholds/{recipe}/{doy_bin}.log"),
     resources:
-        mem_mb=megabytes(500, 20),
+        mem_mb=megabytes(700, 22),
         runtime=minutes(5, 0.1),
     conda:
         ENVIRONMENT

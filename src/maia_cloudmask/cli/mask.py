@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from maia_cloudmask.cli.outputs import Png, PngFile, check_outputs, note, picture_path, progress
 from maia_cloudmask.errors import InputError, suggest
-from maia_cloudmask.science.methods import NIGHT_METHODS, OTHER_METHODS
+from maia_cloudmask.science.methods import LEARNED_METHODS, NIGHT_METHODS, OTHER_METHODS
 
 if TYPE_CHECKING:
     from maia_cloudmask.stages.loose_scenes import LooseScenes
@@ -29,7 +29,13 @@ def mask(
         list[Path], Argument(metavar="SCENE...", help="Operational scenes or MOD021KM files.")
     ],
     output: Annotated[
-        Path, Option("--output", "-o", help="The file to write; for several scenes, a folder.")
+        str,
+        Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="The file to write; for several scenes, a folder.",
+        ),
     ],
     thresholds: Annotated[
         Path | None, Option("--thresholds", "--model", help="Thresholds, or a learned model.")
@@ -103,7 +109,7 @@ def mask(
     for scene in progress(paths, "Masking", len(paths)):
         try:
             _mask_one(scene, paths[scene], pictures[scene], layout, opener, chosen)
-        except InputError as error:
+        except (InputError, OSError) as error:
             print(f"Error: {error}", file=sys.stderr)
             failed += 1
     if failed and len(paths) > 1:
@@ -124,13 +130,19 @@ def _method(
         raise InputError(f"--method: '{name}' is not allowed. {suggest(name, NIGHT_METHODS)}")
     made = read_provenance(trained).settings if trained else {}
     name = name or made.get("model") or made.get("recipe", {"name": "published"})["name"]
-    return Method(str(name), scene_settings(made, file, options), trained)
+    unused = [] if name in LEARNED_METHODS else ["cutoff"]
+    unused += ["activation", "min_tests", "switch_off"] if name in OTHER_METHODS else []
+    for option in (option for option in unused if options[option] is not None):
+        raise InputError(f"--{option.replace('_', '-')} has no effect on {name}.")
+    settings = scene_settings(made, file, options)
+    return Method(str(name), {key: settings[key] for key in settings if key not in unused}, trained)
 
 
-def _outputs(scenes: list[Path], output: Path, suffix: str) -> dict[Path, Path]:
+def _outputs(scenes: list[Path], typed: str, suffix: str) -> dict[Path, Path]:
     from maia_cloudmask.formats.modis_names import RADIANCE, parse_granule_name
 
-    if len(scenes) == 1 and not output.is_dir():
+    output = Path(typed)
+    if len(scenes) == 1 and not (output.is_dir() or typed.endswith("/")):
         return {scenes[0]: output}
     if output.is_file() or (output.suffix in (".nc", ".h5") and not output.exists()):
         raise InputError(f"For several scenes, -o must name a folder, not {output}.")

@@ -9,7 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from maia_cloudmask.errors import InputError
+from maia_cloudmask.errors import InputError, require_file
 from maia_cloudmask.formats.atomic import write_bytes
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.layers import Array
@@ -38,8 +38,7 @@ def store(group: Any, name: str, values: Array, compression: str = "gzip") -> An
 
 @contextmanager
 def open_file(path: Path) -> Iterator[Any]:
-    if not path.is_file():
-        raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
+    require_file(path)
     try:
         file = h5py.File(path, "r", locking=False)
     except OSError as error:

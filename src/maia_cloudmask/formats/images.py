@@ -14,6 +14,10 @@ _DARK, _LIGHT = 64, 192
 _MAX_GREY_SHARE = 0.1  # a soft brush leaves some
 
 
+def is_geotiff(path: Path) -> bool:
+    return path.suffix.lower() in (".tif", ".tiff")
+
+
 def png_of(pixels: Array) -> bytes:
     image = io.BytesIO()
     Image.fromarray(pixels).save(image, "PNG", compress_level=3)

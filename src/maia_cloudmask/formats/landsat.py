@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.errors import InputError, missing_extra
+from maia_cloudmask.errors import InputError, missing_extra, require_file
 from maia_cloudmask.formats.atomic import write_bytes
 from maia_cloudmask.formats.landsat_metadata import LandsatBand
 from maia_cloudmask.formats.netcdf import Position, Variable
@@ -118,8 +118,7 @@ def write_geotiff(
 
 
 def _open(path: Path) -> Any:
-    if not path.is_file():
-        raise InputError(f"{path} does not exist.")
+    require_file(path)
     try:
         return rasterio.open(path, driver="GTiff")
     except rasterio.errors.RasterioError:

@@ -7,15 +7,21 @@ import numpy as np
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.grid_file import write_grid
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.forest import LEAF, MAX_NODES, Forest
+from maia_cloudmask.science.grid import Grid
 
 _ARRAYS = ("feature", "threshold", "missing_left", "left", "right", "value")
 
 
-def write_model(path: Path, forest: Forest, provenance: Provenance) -> None:
+def write_model(
+    path: Path, forest: Forest, provenance: Provenance, grid: Grid | None = None
+) -> None:
     with hdf5.create(path, "model", provenance) as file:
         file.attrs["features"] = json.dumps(list(forest.names))
+        if grid is not None:
+            write_grid(file, grid)
         for name in _ARRAYS:
             hdf5.store(file, f"trees/{name}", getattr(forest, name))
 

@@ -44,6 +44,11 @@ class GranuleName(NamedTuple):
     netcdf: bool
     rank: tuple[bool, str, bool, str]  # among duplicates the highest wins
 
+    @property
+    def whole(self) -> bool:
+        """As far as the name tells, it is not a subset."""
+        return self.rank[2]
+
 
 class TileName(NamedTuple):
     year: int

@@ -38,7 +38,7 @@ def write_product(
         why = f"whether the {name} test ran, or why not"
         variables[status] = flags(verdict.dtt.status[name], why, Status.__members__)
     attributes = {
-        "title": f"Cloud mask of {'simulated ' * provenance.simulated}scene {scene.name}",
+        "title": f"Cloud mask of {'simulated ' * scene.simulated}scene {scene.name}",
         "scene": scene.name,
         "day_of_year": scene.day_of_year,
         **verdict.statistics,

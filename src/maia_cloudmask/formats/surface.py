@@ -57,27 +57,23 @@ def check_place(path: Path, its_map: Array, grid: Grid) -> None:
         raise InputError(f"{path} is for another area, up to {grid.farthest_km(own):.0f} km away.")
 
 
-def check_classes(path: Path, codes: Array, land_classes: int, exactly: bool) -> None:
-    """Refuse tables for fewer classes than the map has, and with `exactly` those for more."""
+def other_class_count(path: Path, codes: Array, land_classes: int) -> int | None:
+    """The number of land classes that a map was made with, if it is plainly not `land_classes`."""
     used = np.unique(codes[codes >= FIRST_LAND])
-    own = int(used.max(initial=COAST)) - COAST
-    stated = hdf5.read_provenance(path).settings.get("surface", {}).get("clusters")
+    highest = int(used.max(initial=COAST)) - COAST
+    stated: int | None = hdf5.read_provenance(path).settings.get("surface", {}).get("clusters")
     # k-means leaves no class empty, so a map without gaps shows how many it was made with.
-    complete = used.size == own > _FLAG_CLASSES
-    if own > land_classes or (exactly and (stated or complete) and (stated or own) != land_classes):
-        raise InputError(
-            f"{path} has {stated or own} land classes, but the thresholds are for {land_classes}."
-        )
+    shown = highest if highest > land_classes or used.size == highest > _FLAG_CLASSES else None
+    return None if (stated or shown) == land_classes else stated or shown
 
 
 def write_surface(
-    path: Path, bin_index: int, surface: Array, mean_brf: Array | None, provenance: Provenance
+    path: Path, bin_index: int, surface: Array, provenance: Provenance, **about: Array | float
 ) -> None:
     with hdf5.create(path, _KIND, provenance) as file:
         group = file.create_group(group_name(bin_index))
         hdf5.store(group, "sfcid", surface.astype(np.int32))
-        if mean_brf is not None:
-            group["mean_brf"] = mean_brf
+        group.update(about)
 
 
 def write_problem(path: Path, problem: str, provenance: Provenance) -> None:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from maia_cloudmask.pictures import canvas
 from maia_cloudmask.science.layers import Array
@@ -76,7 +77,7 @@ def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
         image = canvas.draw(axes, layer.values, layer.long_name, low=low, high=high)
         bar = axes.inset_axes((0, -0.07, 1, 0.04))
         label = "" if layer.units == "1" else layer.units
-        figure.colorbar(image, bar, orientation="horizontal", label=label)
+        figure.colorbar(image, bar, orientation="horizontal", label=label, ticks=MaxNLocator(4))
 
 
 def _draw_distances(figure: Figure, axes: list[Axes], dtt: Distances) -> None:

@@ -44,12 +44,15 @@ def scan_archive(
 
 def choose_files(candidates: Iterable[Candidate]) -> Entry:
     """One scene's files: the newest collection that is complete, and its newest production."""
-    candidates = sorted(candidates, key=lambda candidate: (candidate[0].rank, candidate[1]))
-    sets: dict[tuple[bool, bool, str], dict[str, Candidate]] = defaultdict(dict)
+    candidates = sorted(candidates, key=lambda candidate: candidate[1])
+    sets: dict[tuple[bool, bool, str], dict[str, list[Candidate]]] = defaultdict(dict)
     for name, path in candidates:
-        sets[not name.netcdf, not name.a_train, name.collection][name.role] = name, path
-    best = max(sets, key=lambda key: (not _lacking(sets[key]), RADIANCE in sets[key], key))
-    chosen = sets[best]
+        roles = sets[not name.netcdf, not name.a_train, name.collection]
+        roles.setdefault(name.role, []).append((name, path))
+    triples = {key: _best_of_each(roles) for key, roles in sets.items()}
+    chosen = triples[
+        max(sets, key=lambda key: (not _lacking(triples[key]), RADIANCE in sets[key], key))
+    ]
     first = next(iter(chosen.values()))[0]
     files = {role: path for role, (_, path) in chosen.items()}
     entry: Entry = {
@@ -59,8 +62,7 @@ def choose_files(candidates: Iterable[Candidate]) -> Entry:
         "files": files,
         "signatures": {role: signature(path) for role, path in files.items()},
     }
-    names = {path.rpartition("/")[2] for _, path in candidates}
-    passed_over = sorted(names - {path.rpartition("/")[2] for path in files.values()})
+    passed_over = [path for _, path in candidates if path not in files.values()]
     notes = [f"Passed over: {', '.join(passed_over)}."] if passed_over else []
     unreachable = [files[role] for role, found in entry["signatures"].items() if found is None]
     if lacking := _lacking(chosen):
@@ -72,6 +74,20 @@ def choose_files(candidates: Iterable[Candidate]) -> Entry:
         entry["status"] = "unreadable"
         notes.insert(0, f"{unreachable[0]} is a broken link, or may not be read.")
     return entry | {"reason": " ".join(notes)}
+
+
+def _best_of_each(roles: dict[str, list[Candidate]]) -> dict[str, Candidate]:
+    """A subset goes with subsets. Of two copies, a failed download is the smaller."""
+    chosen: dict[str, Candidate] = {}
+
+    def merit(candidate: Candidate) -> tuple[Any, ...]:
+        (name, path), radiance = candidate, chosen.get(RADIANCE, candidate)[0]
+        found = signature(path)
+        return found is not None, name.whole == radiance.whole, name.rank, found and found[0]
+
+    for role in (role for role in ROLES if role in roles):
+        chosen[role] = max(roles[role], key=merit) if roles[role][1:] else roles[role][0]
+    return chosen
 
 
 def _lacking(chosen: dict[str, Candidate]) -> list[str]:

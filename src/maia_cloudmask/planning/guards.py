@@ -8,25 +8,33 @@ from typing import IO, Any
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats.atomic import write_text
+from maia_cloudmask.formats.tables import table_provenance
 from maia_cloudmask.planning.fingerprint import code_digest, digest
 from maia_cloudmask.planning.plan import AreaPlan, Plan
 
 # Lives and dies with Snakemake's own record of which settings made which file.
 _RECORD_ID = Path(".snakemake/maia-cloudmask/record-id")
 _LAST_RUN = "last-run.json"
+_STAGES = ("ingest", "kernels", "surface", "pixels", "thresholds", "tuning", "learning", "masks")
 _held_locks: list[IO[str]] = []
 
 
 def check_results(plan: Plan, forced: bool) -> None:
     """Refuse a run that would wrongly replace, or wrongly keep, what is there."""
     for area in plan.areas.values():
-        last = _last_run(area)
-        if last and plan.simulated and not last["simulated"]:
+        last, granules = _last_run(area), area.folder / "granules.csv"
+        described = granules.with_suffix(".csv.json").exists()
+        real = (
+            not last["simulated"]
+            if last
+            else described and not table_provenance(granules).simulated
+        )
+        if real and plan.simulated:
             raise InputError(
                 f"{area.folder} was made from your granules, and with `granules` empty a "
                 f"simulation would replace it. Pass your --configfile, or set another `results`."
             )
-        if last and not forced and last["record"] != _record_id() and last["run"] != _run(area):
+        if last and not forced and last["record"] != _record_id() and last["runs"] != [_run(area)]:
             raise InputError(
                 f"The settings, granules or code have changed since {area.folder} was made, and "
                 f"Snakemake's record of it (the folder .snakemake) is not here, so stale results "
@@ -43,8 +51,20 @@ def begin_run(plan: Plan, forced: bool) -> None:
         area.inventory.save(area.plan_folder)
         last = _last_run(area)
         if forced or not last or last["record"] == _record_id():
-            state = {"record": _record_id(), "run": _run(area), "simulated": plan.simulated}
-            write_text(area.plan_folder / _LAST_RUN, json.dumps(state))
+            earlier = last["runs"] if last and not forced else []
+            _save(area, plan, sorted({*earlier, _run(area)}))
+
+
+def end_whole_run(plan: Plan) -> None:
+    """Only a run that made everything leaves nothing of earlier settings behind."""
+    for area in plan.areas.values():
+        if _last_run(area)["record"] == _record_id():
+            _save(area, plan, [_run(area)])
+
+
+def _save(area: AreaPlan, plan: Plan, runs: list[str]) -> None:
+    state = {"record": _record_id(), "runs": runs, "simulated": plan.simulated}
+    write_text(area.plan_folder / _LAST_RUN, json.dumps(state))
 
 
 def _lock(area: AreaPlan) -> None:
@@ -62,8 +82,9 @@ def _lock(area: AreaPlan) -> None:
 
 def _run(area: AreaPlan) -> str:
     settings = area.settings.model_dump(exclude={"areas", "results"})
-    code = [code_digest(f"stages.{stage}") for stage in ("ingest", "pixels", "thresholds", "masks")]
-    return digest([settings, area.definition, area.inventory.index(), code])
+    code = [code_digest(f"stages.{stage}") for stage in _STAGES]
+    own_files = [area.own_file(key) for key in ("surface_file", "water_file")]
+    return digest([settings, area.definition, own_files, area.inventory.index(), code])
 
 
 def _last_run(area: AreaPlan) -> Any:

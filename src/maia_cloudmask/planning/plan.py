@@ -91,6 +91,10 @@ class AreaPlan:
             "glint_angle": self.settings.mask.glint_angle,
         }
 
+    def overwrites(self, path: Path) -> bool:
+        outputs = (self.folder.resolve() / name for name in ("surface.h5", "cache"))
+        return any(map(path.resolve().is_relative_to, outputs))
+
     def own_file(self, key: str) -> dict[str, str] | None:
         """The user's `surface_file` or `water_file`, with a digest that notices an edit."""
         path = getattr(self.area, key)
@@ -159,6 +163,13 @@ class Plan:
                 path = getattr(area, key)
                 if path and not Path(path).is_file():
                     raise InputError(f"The {key} of area {area.name}, {path}, does not exist.")
+                if path and self.areas[area.name].overwrites(Path(path)):
+                    raise InputError(f"The run would replace the {key}, {path}. Copy it elsewhere.")
+            if area.water_file and self.areas[area.name].source != "klid":
+                raise InputError(
+                    f"The water_file of area {area.name} would be ignored: it goes only with "
+                    f"`surface: {{source: klid}}` and no surface_file."
+                )
         results = Path(self.settings.results)
         if results.exists() and not results.is_dir():
             raise InputError(f"results: {results} is a file. Name a folder.")

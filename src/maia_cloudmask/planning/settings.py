@@ -27,6 +27,7 @@ from maia_cloudmask.science.recipes import (
     Observable,
     Recipe,
     Surface,
+    by_observable,
 )
 
 
@@ -157,15 +158,8 @@ class MaskSettings(Section):
     @classmethod
     def _by_observable(cls, given: Any) -> Any:
         if isinstance(given, Mapping):
-            return {name: 0 for group in TEST_GROUPS for name in group} | dict(given)
-        values = _listed(given)
-        if len(values) not in (1, len(TEST_GROUPS)):
-            raise ValueError(
-                "give one value, five (WI; NDVI and NDSI; Vis and NIR; SVI; cirrus), "
-                "or a mapping by observable"
-            )
-        pairs = zip(TEST_GROUPS, list(values) * len(TEST_GROUPS), strict=False)
-        return {name: value for group, value in pairs for name in group}
+            return by_observable([0]) | dict(given)
+        return by_observable(_listed(given))
 
 
 class HoldoutSettings(Section):

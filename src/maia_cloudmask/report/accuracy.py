@@ -31,7 +31,8 @@ def by_surface(evidence: Evidence) -> Exhibit:
     for score, label in (("agreement", AGREEMENT), ("false_alarms", "False alarms (%)")):
         figure, axes = chart("", "Surface (land from dark to bright)", label)
         for method, own in rows.groupby("method", sort=False):
-            places = own.scene_id.map(present.index)
+            shift = (evidence.methods.index(method) + 0.5) / len(evidence.methods) - 0.5
+            places = own.scene_id.map(present.index) + 0.5 * shift
             axes.plot(places, own[score], linestyle="", **style(evidence.methods, method))
         label_scene_ids(axes, range(len(present)), names)
         legend_below(figure)
@@ -48,8 +49,8 @@ def by_geometry(evidence: Evidence) -> Exhibit:
         columns=["sza_bin", "vza_bin", "raa_bin", *OUTCOMES],
     )
     rows = scored(rows).assign(pixels=rows[list(OUTCOMES)].sum(axis=1))
-    most = max(rows.pixels.max(), 10)
-    figures = [_polar_pair(index, own, most) for index, own in rows.groupby("sza_bin")]
+    most, zeniths = max(rows.pixels.max(), 10), rows.vza_bin.max() + 1
+    figures = [_polar_pair(index, own, most, zeniths) for index, own in rows.groupby("sza_bin")]
     text = (
         f"Method {evidence.headline}, as in Figures 31 and 32. The radius is the view zenith, and "
         f"the angle is the relative azimuth, 180° at backscatter. {evidence.basis}"
@@ -57,32 +58,32 @@ def by_geometry(evidence: Evidence) -> Exhibit:
     return Exhibit("By sun and view geometry", text, figures, {"by_geometry": rows})
 
 
-def _polar_pair(sza_bin: int, rows: pd.DataFrame, most: int) -> Figure:
-    _, zeniths, azimuths = GEOMETRY_SHAPE
-    figure = Figure((4.6, 2.5), layout="constrained")
+def _polar_pair(sza_bin: int, rows: pd.DataFrame, most: int, zeniths: int) -> Figure:
+    figure, azimuths = Figure((4.6, 4.4)), GEOMETRY_SHAPE[2]
     figure.suptitle(
         f"cos(solar zenith) {sza_bin / 10:.1f} to {sza_bin / 10 + 0.1:.1f}", fontsize=11
     )
     edges = np.radians(180 - AZIMUTH_STEP * np.arange(azimuths + 1))
+    radii = VZA_STEP * np.arange(zeniths + 1)
     scales = {
         "agreement": ("Agreement (%)", "viridis", Normalize(_LOWEST_AGREEMENT, 100), "min"),
         "pixels": ("Pixels", "cividis", LogNorm(1, most), "neither"),
     }
-    pair = figure.subplots(1, 2, subplot_kw={"projection": "polar"})
-    for axes, (column, (label, colours, norm, ends)) in zip(pair, scales.items(), strict=True):
+    for middle, (column, (label, colours, norm, ends)) in zip(
+        (0.7, 0.24), scales.items(), strict=True
+    ):
+        # A half disc fills only the middle of its square, so the two squares overlap.
+        axes = figure.add_axes((0.08, middle - 0.32, 0.62, 0.64), projection="polar")
         values = np.full((zeniths, azimuths), np.nan)
         values[rows.vza_bin, rows.raa_bin] = rows[column]
-        radii = VZA_STEP * np.arange(zeniths + 1)
         mesh = axes.pcolormesh(edges, radii, values, cmap=colours, norm=norm)
-        axes.set(thetamin=0, thetamax=180, xticks=np.radians([0, 45, 90, 135, 180]))
-        axes.set_yticks([0, 30, 60], ["0°", "30°", "60°"])
-        axes.tick_params(labelsize=7, pad=0)
+        axes.set(thetamin=0, thetamax=180)
+        axes.set(xticks=np.radians([0, 45, 90, 135, 180]), yticks=radii[:: zeniths // 4 + 1])
+        axes.yaxis.set_major_formatter("{x:.0f}°")
+        axes.tick_params(labelsize=8, pad=1)
         axes.grid(color="0.85", linewidth=0.5)
-        bar = figure.colorbar(
-            mesh, axes.inset_axes((0, 0.02, 1, 0.06)), location="bottom", extend=ends
-        )
-        bar.set_label(label, fontsize=9)
-        bar.ax.tick_params(labelsize=8)
+        bar = figure.add_axes((0.81, middle - 0.17, 0.03, 0.34))
+        figure.colorbar(mesh, bar, label=label, extend=ends)
     return figure
 
 

@@ -14,7 +14,7 @@ from maia_cloudmask.formats.surface import read_surface
 from maia_cloudmask.pictures import canvas
 from maia_cloudmask.pictures.quicklook import quicklook
 from maia_cloudmask.report.evidence import Evidence, scored
-from maia_cloudmask.report.exhibits import Exhibit, chart, left_out, legend_below, style
+from maia_cloudmask.report.exhibits import NO_RECIPE, Exhibit, chart, left_out, legend_below, style
 from maia_cloudmask.science.confusion import SWEEP, sweep_bins
 from maia_cloudmask.science.mask import Mask
 from maia_cloudmask.science.scene_types import FIRST_LAND
@@ -35,6 +35,10 @@ def surface_maps(evidence: Evidence) -> Exhibit:
         days = [first_day(index) for index in held[:: -(-len(held) // _MAPS)]]
         groups = {first_day(index): file[group_name(index)] for index in held}
         brightness = {day: groups[day]["mean_brf"][()] for day in days if "mean_brf" in groups[day]}
+        guessed = [
+            max((float(group[name][()]) for group in groups.values() if name in group), default=0)
+            for name in ("filled_percent", "unseen_percent")
+        ]
     classes, figures, numbers = len(evidence.scene_ids) - 4, [], {}
     colours = list(canvas.scene_id_colours(classes).values())
     scale = ListedColormap([colours[classes + 1], colours[classes], *colours[:classes]])
@@ -61,7 +65,13 @@ def surface_maps(evidence: Evidence) -> Exhibit:
         figures.append(figure)
         table = pd.DataFrame({f"day_{day}": values for day, values in brightness.items()})
         numbers["class_brightness"] = table.rename_axis("land_class").reset_index()
-    return Exhibit(title, "Land from dark to bright, as in Figures 20 and 35.", figures, numbers)
+    text = "Land from dark to bright, as in Figures 20 and 35."
+    if brightness:
+        text += (
+            f" For want of kernels, up to {guessed[0]:.1f} % of the land copies a neighbour's "
+            f"class. The water map lacks {guessed[1]:.1f} % of the area."
+        )
+    return Exhibit(title, text, figures, numbers)
 
 
 def chosen_scenes(evidence: Evidence) -> pd.DataFrame:
@@ -93,7 +103,7 @@ def scene_panels(evidence: Evidence) -> Iterator[Exhibit]:
 def slider(evidence: Evidence) -> Exhibit:
     title, method = "Move the activation value", evidence.headline
     if method not in evidence.recipes:
-        return left_out(title, "none of the methods is a recipe")
+        return left_out(title, NO_RECIPE)
     scene, verdict = evidence.mask(method, chosen_scenes(evidence).scene.iloc[0])
     classified = verdict.cloud_mask <= Mask.CLEAR
     if verdict.dtt is None or not classified.any():

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 # Okabe and Ito's colours. Markers differ too, so that colour is never the only cue.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^Dv<>"
+NO_RECIPE = "none of the methods is a recipe"
 AGREEMENT = "Agreement with MOD35 (%)"
 OBSERVABLE_UNITS = {"vis": "BRF", "nir": "BRF", "cirrus": "BRF", "svi": "BRF"}
 

@@ -4,11 +4,18 @@ import numpy as np
 import pandas as pd
 
 from maia_cloudmask.report.evidence import Evidence, scored
-from maia_cloudmask.report.exhibits import COLOURS, Exhibit, chart, left_out, legend_below, style
+from maia_cloudmask.report.exhibits import (
+    COLOURS,
+    NO_RECIPE,
+    Exhibit,
+    chart,
+    left_out,
+    legend_below,
+    style,
+)
 from maia_cloudmask.science.confusion import SWEEP, TEST_COUNTS
 from maia_cloudmask.science.recipes import OBSERVABLES
 
-_NO_RECIPE = "none of the methods is a recipe"
 _MARKED_ACTIVATIONS = (-25, 0, 25, 75)
 
 
@@ -31,7 +38,7 @@ def each_test(evidence: Evidence) -> Exhibit:
         figures.append(figure)
         tables.append(pd.DataFrame({"recipe": recipe, "observable": OBSERVABLES}).join(rows))
     if not figures:
-        return left_out(title, _NO_RECIPE)
+        return left_out(title, NO_RECIPE)
     text = (
         "The share of all clear pixels on which a test fires, and the share of all cloudy pixels "
         f"on which it alone does. {evidence.basis}"
@@ -42,7 +49,7 @@ def each_test(evidence: Evidence) -> Exhibit:
 def activation_sweep(evidence: Evidence) -> Exhibit:
     title, tables = "False alarms against detection", []
     if not evidence.recipes:
-        return left_out(title, _NO_RECIPE)
+        return left_out(title, NO_RECIPE)
     figure, axes = chart("", "False alarms (%)", "Detection (%)")
     for recipe in evidence.recipes:
         histograms = evidence.counts[recipe].arrays[f"{evidence.split}/sweep"]

@@ -1,5 +1,6 @@
 """What the threshold tables hold: thesis Figures 29 and 30, and Appendix C."""
 
+import warnings
 from collections.abc import Iterator
 from itertools import combinations
 
@@ -13,6 +14,7 @@ from maia_cloudmask.formats.thresholds import read_derived, read_thresholds
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.exhibits import (
     COLOURS,
+    NO_RECIPE,
     OBSERVABLE_UNITS,
     Exhibit,
     chart,
@@ -38,7 +40,7 @@ _MIN_THRESHOLDS = 4  # two smaller samples cannot differ significantly
 
 def threshold_exhibits(evidence: Evidence) -> Iterator[Exhibit]:
     if not evidence.recipes:
-        yield left_out("Threshold tables", "none of the methods is a recipe")
+        yield left_out("Threshold tables", NO_RECIPE)
         return
     derived, origins = _read(evidence)
     yield _origins(origins)
@@ -116,7 +118,7 @@ def _histogram(evidence: Evidence, name: str, rows: pd.DataFrame) -> Figure:
     for index, (recipe, own) in enumerate(rows.groupby("recipe", sort=False)):
         look = {
             "color": style(evidence.methods, recipe)["color"],
-            "linestyle": ("-", "--")[index % 2],
+            "linestyle": ("-", "--", ":")[index % 3],
         }
         axes.stairs(np.histogram(own.threshold, edges)[0], edges, label=recipe, lw=1.5, **look)
     axes.locator_params(axis="x", nbins=5)
@@ -158,7 +160,8 @@ def _kolmogorov_smirnov(derived: pd.DataFrame) -> Exhibit:
             groups = own.groupby(dimension).threshold
             large = [(key, each.values) for key, each in groups if len(each) >= _MIN_THRESHOLDS]
             for (first, these), (second, those) in combinations(large, 2):
-                result = ks_2samp(these, those, method="exact" if len(these) < 50 else "asymp")
+                with warnings.catch_warnings(category=RuntimeWarning, action="ignore"):
+                    result = ks_2samp(these, those, method="exact" if len(these) < 50 else "asymp")
                 rows.append(
                     (recipe, name, dimension, first, second, result.statistic, result.pvalue)
                 )

@@ -26,6 +26,7 @@ _BLOCK_VALUES = 100_000  # stays in the processor's cache
 class SurfaceMap:
     codes: Array  # water, coast, then land from dark to bright: see `scene_types`
     mean_brf: Array  # of each land class, over its cells and Table 7's geometries
+    filled_percent: float = 0  # of the land cells, those that took a neighbour's class
 
 
 def classify_surface(
@@ -58,7 +59,7 @@ def classify_surface(
     classes[known], mean_brf = cluster(counted, clusters, seed)
     nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
     codes[land] = classes[tuple(nearest)][land] + scene_types.FIRST_LAND
-    return SurfaceMap(codes, mean_brf)
+    return SurfaceMap(codes, mean_brf, 100 * (1 - known.sum() / land.sum()))
 
 
 def maximum_brf(weights: Array, kernels: Array) -> Array:

@@ -1,11 +1,13 @@
 """Named images whose every gap has a reason."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from maia_cloudmask.errors import InputError
 
 Array = NDArray[Any]
 
@@ -36,6 +38,19 @@ class Layers(Mapping[str, Array]):
 
     def __len__(self) -> int:
         return len(self._arrays)
+
+
+def as_layers(arrays: Mapping[str, Any], names: Sequence[str]) -> Layers:
+    """Any mapping of arrays as Layers. NaN is missing, and so is all of a name left out."""
+    if isinstance(arrays, Layers):
+        return arrays
+    given = {name: as_float32(values) for name, values in arrays.items()}
+    shapes = {values.shape for values in given.values()}
+    if len(shapes) != 1 or not set(given) <= set(names):
+        raise InputError(f"Give arrays of one shape, named {', '.join(names)}, not {list(given)}.")
+    absent = np.full(shapes.pop(), np.nan, np.float32)
+    values = {name: given.get(name, absent) for name in names}
+    return Layers(values, {n: flag(np.isnan(v), Status.MISSING_INPUT) for n, v in values.items()})
 
 
 def flag(where: Array, status: Status) -> Array:

@@ -8,8 +8,15 @@ from functools import cached_property, reduce
 import numpy as np
 
 from maia_cloudmask.errors import InputError, suggest
-from maia_cloudmask.science.layers import Array, Layers, Status, blank, flag
-from maia_cloudmask.science.recipes import OBSERVABLES, PUBLISHED, TEST_GROUPS, Recipe, Rule
+from maia_cloudmask.science.layers import Array, Layers, Status, as_layers, blank, flag
+from maia_cloudmask.science.recipes import (
+    OBSERVABLES,
+    PUBLISHED,
+    TEST_GROUPS,
+    Recipe,
+    Rule,
+    by_observable,
+)
 from maia_cloudmask.science.scene_types import SceneTypes
 from maia_cloudmask.science.scores import percent
 
@@ -83,7 +90,7 @@ def distance(values: Array, threshold: Array, rule: Rule) -> Array:
 
 
 def distance_to_threshold(
-    observables: Layers,
+    observables: Mapping[str, Array],
     types: SceneTypes,
     thresholds: Thresholds,
     *,
@@ -94,7 +101,7 @@ def distance_to_threshold(
     """Compare each observable with the threshold of its pixel's scene type.
 
     Args:
-        observables: From `observables`.
+        observables: From `observables`, or your own arrays by name with NaN where missing.
         types: From `scene_types`.
         thresholds: The tables of the scene's DOY bin.
         height: Metres. Needed only by recipes with a height limit, such as `revised`.
@@ -105,6 +112,7 @@ def distance_to_threshold(
         float32 DTT in percent by observable. NaN where a test did not run, with the reason in
         `.status[name]`.
     """
+    observables = as_layers(observables, OBSERVABLES)
     _check(observables, types, thresholds, height, switched_off)
     shape = types.scene_id.shape
     values, status = {}, {}
@@ -127,11 +135,11 @@ def distance_to_threshold(
     return Distances(values, status, any_bad(observables))
 
 
-def cloud_mask(dtt: Distances, activation: Activation = 0, min_tests: int = 1) -> Array:
+def cloud_mask(dtt: Mapping[str, Array], activation: Activation = 0, min_tests: int = 1) -> Array:
     """Call a pixel cloudy where at least `min_tests` of the five tests reach their activation.
 
     Args:
-        dtt: From `distance_to_threshold`.
+        dtt: From `distance_to_threshold`, or arrays by observable with NaN where not run.
         activation: Percent. One value; five, in the order WI, NDVI and NDSI, Vis and NIR, SVI,
             cirrus; or a mapping by observable, in which those left out are 0.
         min_tests: The thesis's N, from 1 to 5.
@@ -141,6 +149,7 @@ def cloud_mask(dtt: Distances, activation: Activation = 0, min_tests: int = 1) -
     """
     if min_tests not in range(1, len(TEST_GROUPS) + 1):
         raise InputError(f"min_tests must be a whole number from 1 to 5, not {min_tests}.")
+    dtt = as_layers(dtt, OBSERVABLES)
     fired = fired_tests(dtt, activation)
     count = reduce(
         np.add,
@@ -150,10 +159,12 @@ def cloud_mask(dtt: Distances, activation: Activation = 0, min_tests: int = 1) -
         ),
     )
     ran = reduce(np.minimum, dtt.status.values()) == 0
-    return four_classes(count >= min_tests, ran, dtt.bad)
+    return four_classes(
+        count >= min_tests, ran, dtt.bad if isinstance(dtt, Distances) else any_bad(dtt)
+    )
 
 
-def fired_tests(dtt: Distances, activation: Activation) -> dict[str, Array]:
+def fired_tests(dtt: Layers, activation: Activation) -> dict[str, Array]:
     return {name: dtt[name] >= value for name, value in activation_values(activation).items()}
 
 
@@ -194,14 +205,7 @@ def activation_values(activation: Activation) -> dict[str, float]:
         _check_names(activation)
         values = {name: float(activation.get(name, 0)) for name in OBSERVABLES}
     else:
-        five = np.ravel(activation).tolist()
-        if len(five) not in (1, len(TEST_GROUPS)):
-            raise InputError(
-                f"Give one activation value or five (WI; NDVI and NDSI; Vis and NIR; SVI; "
-                f"cirrus), not {len(five)}."
-            )
-        pairs = zip(TEST_GROUPS, five * len(TEST_GROUPS), strict=False)
-        values = {name: float(value) for group, value in pairs for name in group}
+        values = by_observable(np.ravel(activation).astype(float).tolist())
     if not np.isfinite(list(values.values())).all():
         raise InputError(f"Activation values must be finite numbers, not {activation}.")
     return values

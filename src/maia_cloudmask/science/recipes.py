@@ -1,8 +1,11 @@
 """Recipes: which observable is tested over which surface, and which rule sets its threshold."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import cycle
 from typing import Any, Literal, get_args
+
+from maia_cloudmask.errors import InputError
 
 Observable = Literal["vis", "nir", "cirrus", "svi", "wi", "ndvi", "ndsi"]
 Surface = Literal["land", "coast", "water", "glint", "snow"]
@@ -12,6 +15,16 @@ OBSERVABLES: tuple[str, ...] = get_args(Observable)
 SURFACES: tuple[str, ...] = get_args(Surface)
 # The thesis's five tests, in the order of the operational activation values.
 TEST_GROUPS = (("wi",), ("ndvi", "ndsi"), ("vis", "nir"), ("svi",), ("cirrus",))
+
+
+def by_observable(activation: Sequence[Any]) -> dict[str, Any]:
+    """One activation value for all tests, or one for each, spelled out by observable."""
+    if len(activation) not in (1, len(TEST_GROUPS)):
+        raise InputError(
+            f"Give one activation value or five (WI; NDVI and NDSI; Vis and NIR; SVI; cirrus), "
+            f"not {len(activation)}."
+        )
+    return {name: value for group, value in zip(TEST_GROUPS, cycle(activation)) for name in group}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.images import read_picture
+from maia_cloudmask.formats.images import is_geotiff, read_picture
 from maia_cloudmask.formats.yaml_settings import read_yaml
 from maia_cloudmask.planning.configuration import validated
 from maia_cloudmask.planning.settings import Listed, Number, Section, Whole
@@ -71,7 +71,7 @@ def assess(product: Path, reference: Array) -> dict[str, float]:
 
 
 def _read_mask(path: Path) -> Array:
-    if path.suffix.lower() in (".tif", ".tiff"):
+    if is_geotiff(path):
         from maia_cloudmask.formats.landsat import read_first_band  # needs the extra
 
         mask = read_first_band(path)

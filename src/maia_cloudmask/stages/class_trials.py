@@ -27,5 +27,5 @@ def count(
         surface.classify(surface=maps, doy_bin=doy_bin, **classifying)
         pixels.partition(scenes, table, typing, maps)
         thresholds.derive(table, trained, doy_bin, PUBLISHED.as_dict(), min_samples, holdout)
-        inputs = {"typing": typing, "scenes": scenes, "surface": maps}
+        inputs: Settings = {"typing": typing, "scenes": scenes, "surface": maps}
         masks.count(counts, PUBLISHED.name, mask, holdout, trained, **inputs)

@@ -10,6 +10,7 @@ from maia_cloudmask.formats.modis_names import ROLES
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.formats.scene_store import Record, read_records
 from maia_cloudmask.formats.tables import write_table
+from maia_cloudmask.stages.stale_products import discard_products
 
 COLUMNS = ("scene", "status", "reason", "collection", *(f"{role}_file" for role in ROLES))
 _SHOWN = 5
@@ -44,9 +45,8 @@ def write(
     )
     provenance = Provenance({"strict": strict}).merged(*map(hdf5.read_provenance, scenes))
     write_table(table, COLUMNS, rows, provenance)
-    for product in table.parent.glob("products/*/???????.????.nc"):
-        if records.get(product.stem, {}).get("status") not in ("used", "night"):
-            product.unlink()
+    sound = {scene for scene, record in records.items() if record["status"] in ("used", "night")}
+    discard_products(table.parent, "*", lambda scene: scene not in sound)
 
 
 def _summary(records: list[Record]) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats.images import is_geotiff
 from maia_cloudmask.formats.landsat import LandsatScene, read_rows, write_geotiff
 from maia_cloudmask.formats.netcdf import write_netcdf
 from maia_cloudmask.formats.product import verdict_variables
@@ -17,8 +18,6 @@ from maia_cloudmask.science.hycma_scene import cirrus_mask, finish
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.scene import Verdict
 from maia_cloudmask.science.visual_assessment import stretched
-
-GEOTIFF_SUFFIXES = (".tif", ".tiff")
 
 
 def mask_scene(scene: LandsatScene, elevation: Path | float, constants: HycmaConstants) -> Verdict:
@@ -51,7 +50,7 @@ def write_mask(
     settings = {"method": "hycma", "hycma": asdict(constants), "elevation": str(elevation)}
     provenance, variables = Provenance(settings), verdict_variables(verdict)
     attributes = {"title": f"Cloud mask of {name}", "scene": name, **verdict.statistics}
-    if path.suffix.lower() in GEOTIFF_SUFFIXES:
+    if is_geotiff(path):
         write_geotiff(path, variables, scene.raster, provenance.attributes("product") | attributes)
     else:
         write_netcdf(path, variables, scene.position, attributes, provenance)

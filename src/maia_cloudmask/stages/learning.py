@@ -10,6 +10,7 @@ import numpy as np
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.grid_file import area_grid
 from maia_cloudmask.formats.model import write_model
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.formats.tables import write_table
@@ -74,6 +75,7 @@ def fit(samples: Sequence[Path], model: Path, importance: Path, method: str, see
         provenance = provenance.extended(shortwave_bands=sorted(bands))
         if "20" in bands:
             log.warning("Note: ml-modis used band 20 where granules lack band 22.")
-    write_model(model, forest, provenance)
+    area = provenance.settings["area"]
+    write_model(model, forest, provenance, area_grid(area) if "grid_file" in area else None)
     rows = ({"input": names[index], "points_lost": points[index]} for index in np.argsort(-points))
     write_table(importance, ("input", "points_lost"), rows, provenance)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.errors import InputError, require_file, suggest
 from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.granule import Part, SkippedError, read_granule
 from maia_cloudmask.formats.grid_file import area_grid, has_grid, read_grid
@@ -17,7 +17,7 @@ from maia_cloudmask.formats.modis_scene import calibrate, position_of
 from maia_cloudmask.formats.netcdf import Position
 from maia_cloudmask.formats.operational_scene import read_operational_scene
 from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.surface import check_classes, check_place, read_surface
+from maia_cloudmask.formats.surface import check_place, other_class_count, read_surface
 from maia_cloudmask.planning.settings import Area
 from maia_cloudmask.planning.siblings import find_granule
 from maia_cloudmask.planning.target_areas import TARGET_AREAS
@@ -30,10 +30,7 @@ from maia_cloudmask.science.scene_types import FIRST_LAND
 from maia_cloudmask.science.seasons import scene_day
 from maia_cloudmask.stages.methods import Method
 
-_CIRRUS_NOTE = (
-    "Cirrus thresholds learned from MODIS at 1.38 um may not suit MAIA's 1.88 um band; "
-    "--switch-off cirrus leaves that test out."
-)
+_CIRRUS_NOTE = "What was learned from MODIS's 1.38 um cirrus band may not suit MAIA's 1.88 um band"
 
 
 class LooseScenes:
@@ -54,8 +51,7 @@ class LooseScenes:
             note(f"{method.trained} knows only land (ID 0) and desert (1), not a map's classes.")
 
     def open(self, path: Path) -> tuple[Scene, Position]:
-        if not path.is_file():
-            raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
+        require_file(path)
         with path.open("rb") as file:
             modis = parse_granule_name(path.name) or file.read(len(MAGIC)) == MAGIC
         return self._modis(path) if modis else self._operational(path)
@@ -87,8 +83,10 @@ class LooseScenes:
         if surface is None:
             self._note("With no --surface, every pixel that is not snow is taken for dark land.")
             surface = np.full(shape, FIRST_LAND)
-        if "cirrus" not in settings["switch_off"]:
-            self._note(_CIRRUS_NOTE)
+        if "switch_off" not in settings:
+            self._note(f"{_CIRRUS_NOTE}.")
+        elif "cirrus" not in settings["switch_off"]:
+            self._note(f"{_CIRRUS_NOTE}; --switch-off cirrus leaves that test out.")
         scene = given.calibrate(
             surface, land_classes, settings["glint_angle"], settings["max_rdqi"]
         )
@@ -130,9 +128,13 @@ class LooseScenes:
             )
         if grid is not None:
             check_place(self._surface, codes, grid)
-        adopted = self._trained_with.get("source") in ("file", "flags")
-        exactly = not (adopted or self._method.thermal)
-        check_classes(self._surface, codes, self._method.land_classes(day), exactly)
+        wanted = self._method.land_classes(day)
+        own = other_class_count(self._surface, codes, wanted)
+        classes_matter = self._trained_with.get("source") != "flags" and not self._method.thermal
+        if own and (own > wanted or classes_matter):
+            raise InputError(
+                f"{self._surface} has {own} land classes, but the thresholds are for {wanted}."
+            )
         return codes
 
 

@@ -64,11 +64,15 @@ class Batches:
         return calibrate(stored, surface, land_classes, glint_angle, latitude)
 
     def _surface(self, stored: StoredScene, needed: bool = True) -> Array | None:
-        """Read only once a daylit scene needs it: a DOY bin without one may have no kernels."""
+        """A DOY bin without daylight may have no kernels. Its scenes then go by MOD35's flags."""
         if self.surface is None:
             return None
-        if self._surface_map is None and needed:
-            self._surface_map = read_surface(self.surface, scene_day(stored.name))
+        if self._surface_map is None:
+            try:
+                self._surface_map = read_surface(self.surface, scene_day(stored.name))
+            except InputError:
+                if needed:
+                    raise
         if not stored.simulated and self.provenance.simulated:
             raise InputError(
                 f"Granule {stored.name} is real, but kernels or other granules of its DOY bin are "

@@ -13,6 +13,7 @@ from maia_cloudmask.formats.kernel_store import read_kernels, read_tile_records
 from maia_cloudmask.formats.surface import (
     check_place,
     join_surfaces,
+    other_class_count,
     read_surface,
     read_water_map,
     write_problem,
@@ -22,6 +23,13 @@ from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.seasons import describe_bin, first_day
 
 Settings = Mapping[str, Any]
+_WORRYING_PERCENT = 10
+_GUESSES = {
+    "filled_percent": "the land has too few years of kernels, and copies its nearest neighbour's "
+    "class. See kernels.csv and `surface.min_years`.",
+    "unseen_percent": "the area is not seen in the archive's earliest 16 days, and counts as land "
+    "if it has kernels and else as water. A `water_file` would settle it.",
+}
 
 log = logging.getLogger(__name__)
 
@@ -58,8 +66,14 @@ def classify(
     except InputError as error:
         cause = _cause(kernels, str(error), len(weights), klid["held_out_years"])
         write_problem(surface, f"No surface map for {describe_bin(doy_bin)}: {cause}", provenance)
-    else:
-        write_surface(surface, doy_bin, found.codes, found.mean_brf, provenance)
+        return
+    guessed = {"filled_percent": found.filled_percent, "unseen_percent": 100 * (flags < 0).mean()}
+    for name, share in guessed.items():
+        if share > _WORRYING_PERCENT:
+            log.warning(
+                "Warning: in %s, %.0f %% of %s", describe_bin(doy_bin), share, _GUESSES[name]
+            )
+    write_surface(surface, doy_bin, found.codes, provenance, mean_brf=found.mean_brf, **guessed)
 
 
 def adopt(
@@ -75,11 +89,9 @@ def adopt(
         return
     codes = read_surface(path, first_day(doy_bin))
     check_place(path, codes, grid)
-    if codes.max() - 1 > land_classes:
-        raise InputError(
-            f"{path} has {codes.max() - 1} land classes, so set `surface.clusters` to that."
-        )
-    write_surface(surface, doy_bin, codes, None, provenance)
+    if own := other_class_count(path, codes, land_classes):
+        raise InputError(f"{path} has {own} land classes, so set `surface.clusters` to that.")
+    write_surface(surface, doy_bin, codes, provenance)
 
 
 def join(parts: Sequence[Path], surface: Path, area: Settings) -> None:

@@ -68,10 +68,10 @@ def join(parts: Sequence[Path], thresholds: Path, area: Settings) -> None:
 def warn_if_empty(
     thresholds: Thresholds, training: TrainingPixels, doy_bin: int, min_samples: int
 ) -> None:
-    if training.scenes and not any(np.isfinite(t).any() for t in thresholds.tables.values()):
+    if training.has_pixels and not any(np.isfinite(t).any() for t in thresholds.tables.values()):
         log.warning(
             "Warning: recipe %s has no threshold for %s, because no scene type has %d training "
-            "pixels. Add granules, or lower thresholds.min_samples.",
+            "pixels. Add granules, hold fewer out, or lower thresholds.min_samples.",
             thresholds.recipe.name,
             describe_bin(doy_bin),
             min_samples,
