@@ -70,7 +70,7 @@ def test_every_form_of_activation():
         ("areas: [Los Angeles]", "Did you mean 'LosAngeles'"),
         ("methods: [publised]", "Did you mean 'published'"),
         ("mask: {activation: {cirus: 1}}", "mask.activation.cirus: .* Did you mean 'cirrus'"),
-        ("mask: {activation: [1, 2]}", "one value, five"),
+        ("mask: {activation: [1, 2]}", "one activation value or five"),
         ("mask:\n  activation: 2,5", "mask.activation: '2,5' is ambiguous"),
         ("mask: {activation: .nan}", "finite"),
         ("mask: {min_tests: 6}", "mask.min_tests: must be at most 5, not 6"),

@@ -136,6 +136,8 @@ def test_the_demo_does_not_replace_real_results(undisturbed, tmp_path):
     project = undisturbed.copy(tmp_path).change(granules=[])
     assert "a simulation would replace it" in project.error()
     shutil.rmtree(project.area / "cache")
+    described = project.area / "granules.csv.json"
+    described.write_text(json.dumps(json.loads(described.read_text()) | {"input_data": "real"}))
     assert "a simulation would replace it" in project.error()
 
 
