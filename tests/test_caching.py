@@ -171,3 +171,9 @@ def test_without_snakemakes_record_a_half_applied_change_is_refused(project):
     project.change(mask={"activation": 50}).run("ingest", "--forcerun", "granule_table")
     shutil.rmtree(project.folder / ".snakemake")
     assert "stale results would pass for new" in project.error("verify")
+
+
+def test_moved_results_are_kept_until_something_changes(project):
+    (project.folder / "results").rename(project.folder / "moved")
+    assert not project.change(results="moved").planned()
+    assert "stale results would pass for new" in project.change(mask={"min_tests": 2}).error()

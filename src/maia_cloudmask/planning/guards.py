@@ -34,23 +34,23 @@ def check_results(plan: Plan, forced: bool) -> None:
                 f"{area.folder} was made from your granules, and with `granules` empty a "
                 f"simulation would replace it. Pass your --configfile, or set another `results`."
             )
-        if last and not forced and last["record"] != _record_id() and last["runs"] != [_run(area)]:
+        if last and not forced and last["record"] != _record(area) and last["runs"] != [_run(area)]:
             raise InputError(
                 f"The settings, granules or code have changed since {area.folder} was made, and "
-                f"Snakemake's record of it (the folder .snakemake) is not here, so stale results "
-                f"would pass for new. Run from the folder that you used then, or add --forceall."
+                f"this folder's .snakemake has no record of that path, so stale results would "
+                f"pass for new. Use the same working folder and `results`, or add --forceall."
             )
 
 
 def begin_run(plan: Plan, forced: bool) -> None:
     """Lock each area, and save the lists of files that its jobs will read."""
-    if not _record_id():
+    if not _RECORD_ID.exists():
         write_text(_RECORD_ID, uuid.uuid4().hex)
     for area in plan.areas.values():
         _lock(area)
         area.inventory.save(area.plan_folder)
         last = _last_run(area)
-        if forced or not last or last["record"] == _record_id():
+        if forced or not last or last["record"] == _record(area):
             earlier = last["runs"] if last and not forced else []
             _save(area, plan, sorted({*earlier, _run(area)}))
 
@@ -58,12 +58,12 @@ def begin_run(plan: Plan, forced: bool) -> None:
 def end_whole_run(plan: Plan) -> None:
     """Only a run that made everything leaves nothing of earlier settings behind."""
     for area in plan.areas.values():
-        if _last_run(area)["record"] == _record_id():
+        if _last_run(area)["record"] == _record(area):
             _save(area, plan, [_run(area)])
 
 
 def _save(area: AreaPlan, plan: Plan, runs: list[str]) -> None:
-    state = {"record": _record_id(), "runs": runs, "simulated": plan.simulated}
+    state = {"record": _record(area), "runs": runs, "simulated": plan.simulated}
     write_text(area.plan_folder / _LAST_RUN, json.dumps(state))
 
 
@@ -81,7 +81,7 @@ def _lock(area: AreaPlan) -> None:
 
 
 def _run(area: AreaPlan) -> str:
-    settings = area.settings.model_dump(exclude={"areas", "results"})
+    settings = area.settings.model_dump(exclude={"areas", "results", "products"})
     code = [code_digest(f"stages.{stage}") for stage in _STAGES]
     own_files = [area.own_file(key) for key in ("surface_file", "water_file")]
     return digest([settings, area.definition, own_files, area.inventory.index(), code])
@@ -92,5 +92,6 @@ def _last_run(area: AreaPlan) -> Any:
     return json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
 
 
-def _record_id() -> str:
-    return _RECORD_ID.read_text(encoding="utf-8") if _RECORD_ID.exists() else ""
+def _record(area: AreaPlan) -> str:
+    """Snakemake records files by their path as typed, so a moved folder has no record either."""
+    return f"{_RECORD_ID.read_text(encoding='utf-8')} {area.folder}" if _RECORD_ID.exists() else ""
