@@ -11,6 +11,7 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats.model import read_model, write_model
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science import boosting, planck
+from maia_cloudmask.science.bands import Band
 from maia_cloudmask.science.reservoir import Reservoir
 
 
@@ -79,6 +80,19 @@ def test_the_sample_is_bounded_stratified_and_as_if_drawn_at_once(seed, size):
 def test_check_radiances_are_280_kelvin(platform, band, radiance):
     kelvin = planck.modis_temperature(np.array(radiance), band, platform)
     assert kelvin == pytest.approx(280, abs=0.001)
+
+
+def test_counts_become_the_check_temperature():
+    band = Band(np.array([12000, 65533], np.uint16), 8.400220e-4, 1577.340)
+    kelvin = planck.temperature_of_counts(band, "31", "terra")
+    np.testing.assert_allclose(kelvin, [294.085, np.nan], atol=0.001)
+
+
+@pytest.mark.parametrize(("band", "error"), [("20", -0.37), ("27", 0.23), ("35", -0.08)])
+def test_terras_constants_would_be_off_on_aqua(band, error):
+    radiance = np.geomspace(0.1, 10, 5000)
+    terra, aqua = (planck.modis_temperature(radiance, band, each) for each in ("terra", "aqua"))
+    assert np.interp(280, aqua, terra) - 280 == pytest.approx(error, abs=0.006)
 
 
 def test_the_inverse_planck_function():

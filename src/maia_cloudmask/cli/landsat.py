@@ -8,7 +8,7 @@ from typer import Argument, Option
 from maia_cloudmask.cli.outputs import Png, PngFile, check_outputs, picture_path
 from maia_cloudmask.errors import InputError
 
-Mtl = Annotated[Path, Argument(metavar="MTL_FILE", help="A Landsat Level-1 scene's _MTL.txt.")]
+Mtl = Annotated[Path, Argument(metavar="MTL_FILE", help="Of Landsat 4, 5, 7, 8 or 9, Level-1.")]
 _QUICKLOOK_PIXELS = 1000
 
 
@@ -29,7 +29,7 @@ def hycma(
     png: Png = False,
     png_file: PngFile = None,
 ) -> None:
-    """Mask a Landsat 4, 5, 7, 8 or 9 scene with HyspIRI's two-pass algorithm."""
+    """Mask a Landsat scene with HyspIRI's two-pass algorithm."""
     from maia_cloudmask.formats.landsat import open_scene
     from maia_cloudmask.formats.landsat_metadata import Metadata
     from maia_cloudmask.science.hycma_constants import HycmaConstants
@@ -64,7 +64,7 @@ def browse(
     output: Annotated[Path, Option("--output", "-o", help="The PNG file to write.")],
     step: Annotated[int, Option(min=1, help="Take every n-th pixel.")] = 1,
 ) -> None:
-    """Write a Landsat scene's stretched browse picture, to pick cloud in."""
+    """Write a Landsat scene's browse picture, to pick cloud in."""
     from maia_cloudmask.formats.images import write_png
     from maia_cloudmask.formats.landsat import open_scene
     from maia_cloudmask.formats.landsat_metadata import Metadata
@@ -89,7 +89,7 @@ def assess(
     ] = None,
     reference: Annotated[Path | None, Option(help="Save the reference mask as a PNG.")] = None,
 ) -> None:
-    """Compare a mask with cloud picked by eye: from --seeds and --browse, or --painted."""
+    """Compare a mask with cloud that was picked by eye."""
     from maia_cloudmask.formats.images import read_painted, write_png
     from maia_cloudmask.formats.provenance import Provenance
     from maia_cloudmask.formats.tables import write_table

@@ -63,6 +63,7 @@ def _polar_pair(sza_bin: int, rows: pd.DataFrame, most: int, zeniths: int) -> Fi
     figure.suptitle(
         f"cos(solar zenith) {sza_bin / 10:.1f} to {sza_bin / 10 + 0.1:.1f}", fontsize=11
     )
+    figure.supxlabel("Radius: view zenith. Angle: relative azimuth.", y=0.005, fontsize=9)
     edges = np.radians(180 - AZIMUTH_STEP * np.arange(azimuths + 1))
     radii = VZA_STEP * np.arange(zeniths + 1)
     scales = {
@@ -70,7 +71,7 @@ def _polar_pair(sza_bin: int, rows: pd.DataFrame, most: int, zeniths: int) -> Fi
         "pixels": ("Pixels", "cividis", LogNorm(1, most), "neither"),
     }
     for middle, (column, (label, colours, norm, ends)) in zip(
-        (0.7, 0.24), scales.items(), strict=True
+        (0.7, 0.26), scales.items(), strict=True
     ):
         # A half disc fills only the middle of its square, so the two squares overlap.
         axes = figure.add_axes((0.08, middle - 0.32, 0.62, 0.64), projection="polar")
