@@ -13,6 +13,21 @@ Item = TypeVar("Item")
 Png = Annotated[bool, Option("--png", help="Also draw a quicklook, beside the output.")]
 PngFile = Annotated[Path | None, Option(help="Draw the quicklook to this file.")]
 
+# The suffixes of one format. A name with any of them promises that format.
+_FORMATS = (
+    {"nc", "nc4", "netcdf", "cdf"},
+    {"h5", "hdf5", "he5"},
+    {"tif", "tiff", "gtiff", "geotiff"},
+    {"jpg", "jpeg"},
+    {"parquet", "pq"},
+    {"htm", "html"},
+    {"yaml", "yml"},
+    *({name} for name in ("png", "gif", "bmp", "webp", "jp2", "pdf", "svg", "eps", "ps")),
+    *({name} for name in ("csv", "tsv", "txt", "json", "geojson", "xml", "xls", "xlsx")),
+    *({name} for name in ("zarr", "npy", "npz", "mat", "pkl", "grib", "grib2", "grb", "fits")),
+    *({name} for name in ("hdf4", "h4", "shp", "gpkg", "kml", "kmz", "zip", "tar", "gz", "bz2")),
+)
+
 
 def picture_path(output: Path, png: bool, png_file: Path | None) -> Path | None:
     return png_file or (output.with_suffix(".png") if png else None)
@@ -29,6 +44,18 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
         if path.resolve() in taken:
             raise InputError(f"{path} is also {taken[path.resolve()]}, so choose another name.")
         taken[path.resolve()] = "the name of another output"
+
+
+def check_format(path: Path | None, *suffixes: str) -> None:
+    """Refuse a name that promises another format than those of `suffixes`, such as `.png`."""
+    if path is None:
+        return
+    given, written = path.suffix[1:].lower(), [suffix.lstrip(".") for suffix in suffixes]
+    if any(given in same and same.isdisjoint(written) for same in _FORMATS):
+        raise InputError(
+            f"{path} would hold .{written[0]} data under a {path.suffix} name, "
+            f"so name it {path.with_suffix(f'.{written[0]}')}."
+        )
 
 
 def note(text: str) -> None:
