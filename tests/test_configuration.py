@@ -128,3 +128,36 @@ def test_ambiguous_yaml_is_refused(tmp_path, content, message):
 def test_the_manuals_configurations_are_valid(page):
     blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     assert [load_settings(yaml.safe_load(block)) for block in blocks]
+
+
+def nested_aliases(level):
+    lines = (f"a{n + 1}: &a{n + 1} {level % ', '.join([f'*a{n}'] * 10)}" for n in range(10))
+    return "\n".join(["a0: &a0 {x: 1}", *lines])
+
+
+ENDLESS = [
+    nested_aliases("[%s]"),
+    "granules: &a [*a]",
+    "mask: &a {activation: *a}",
+    f"granules: [&a {'x' * 10_000}{', *a' * 1000}]",
+]
+
+
+@pytest.mark.parametrize("text", [*ENDLESS, nested_aliases("{<<: [%s]}")], ids=range(5))
+def test_aliases_without_end_are_refused(tmp_path, text):
+    (tmp_path / "c.yaml").write_text(text)
+    with pytest.raises(InputError, match=r"c\.yaml: an alias"):
+        read_yaml(tmp_path / "c.yaml")
+
+
+@pytest.mark.parametrize("text", ENDLESS, ids=range(4))
+def test_aliases_without_end_are_refused_when_snakemake_read_them(text):
+    with pytest.raises(InputError, match="an alias"):
+        load_settings(yaml.safe_load(text))
+
+
+def test_anchors_and_merge_keys_work(tmp_path):
+    text = "a: &a {x: 1, y: 2}\nb: [&b {<<: *a, x: 3}, *a]\nc: {<<: *b, z: 4}"
+    (tmp_path / "c.yaml").write_text(text)
+    a, b = {"x": 1, "y": 2}, {"x": 3, "y": 2}
+    assert read_yaml(tmp_path / "c.yaml") == {"a": a, "b": [b, a], "c": b | {"z": 4}}

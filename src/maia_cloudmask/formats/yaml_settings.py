@@ -1,6 +1,8 @@
 """YAML settings, refusing what YAML would silently read another way than it was meant."""
 
+import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +11,23 @@ import yaml
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats.text import UNDECODED, read_text
 
+_MAX_REPEATED = 100_000  # values and characters that aliases may add
+
 
 class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
-        keys = [str(key.value) for key, _ in node.value]
-        for index, (key, _) in enumerate(node.value):
-            if keys[index] in keys[:index]:
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        """Keys are compared as typed, before `<<` adds those that they may override."""
+        node, seen = super().compose_mapping_node(anchor), set()
+        for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
+            if key.value in seen:
                 raise _problem(f"'{key.value}' is given twice", key)
-        return super().construct_mapping(node, deep)
+            seen.add(key.value)
+        return node
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        if cause := alias_problem(node):
+            raise yaml.MarkedYAMLError(problem=cause)
+        return super().construct_document(node)
 
     def construct_scalar(self, node: Any) -> Any:
         if UNDECODED in node.value:
@@ -47,6 +58,43 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict | None):
         raise InputError(f"{path} must hold settings of the form `key: value`.")
     return content or {}
+
+
+def alias_problem(content: Any) -> str | None:
+    """Why YAML nodes, or the values made of them, cannot be written out in full; else None."""
+    sizes: dict[int, float] = {}
+    repeated = 0.0
+
+    def size(value: Any) -> float:
+        nonlocal repeated
+        if isinstance(value, int) or (isinstance(value, str) and len(value) < 2):
+            return 1  # Python shares these without any alias
+        if id(value) in sizes:
+            repeated += sizes[id(value)]
+        else:
+            sizes[id(value)] = math.inf  # to whatever meets it again inside itself
+            own = len(value) if isinstance(value, str | bytes) else 1
+            sizes[id(value)] = own + sum(map(size, _parts(value)))
+        return sizes[id(value)]
+
+    try:
+        size(content)
+    except RecursionError:
+        return "the settings are nested too deeply"
+    if repeated > _MAX_REPEATED:
+        return (
+            "an alias (*name) contains itself, or aliases repeat more than "
+            f"{_MAX_REPEATED:,} values and characters"
+        )
+    return None
+
+
+def _parts(value: Any) -> list[Any]:
+    if isinstance(value, yaml.Node):
+        return [value.value]
+    if isinstance(value, Mapping):
+        return [*value, *value.values()]
+    return list(value) if isinstance(value, list | tuple) else []
 
 
 def _problem(cause: str, node: yaml.Node) -> yaml.MarkedYAMLError:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from maia_cloudmask.errors import InputError, suggest
-from maia_cloudmask.formats.yaml_settings import read_yaml
+from maia_cloudmask.formats.yaml_settings import alias_problem, read_yaml
 from maia_cloudmask.planning.settings import Section, Settings
 from maia_cloudmask.simulate.schedule import granule_years
 
@@ -24,6 +24,8 @@ def pipeline_folder() -> Path:
 
 def load_settings(given: Mapping[str, Any], config_folder: Path | None = None) -> Settings:
     """Validate the user's settings, laid over config.yaml and, for a simulation, demo.yaml."""
+    if cause := alias_problem(given):  # Snakemake may have read the file
+        raise InputError(f"The configuration is not valid: {cause}.")
     config_folder = config_folder or pipeline_folder() / "config"
     edited = _differences(validate(read_yaml(config_folder / "config.yaml")), Settings())
     own = merge(edited, given)
