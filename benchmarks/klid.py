@@ -59,4 +59,4 @@ def run(folder):
     show("plain", f"{plain_seconds:.1f} s, {plain_megabytes:.0f} MB")
     show("ours", f"{seconds:.2f} s, {megabytes:.0f} MB", "1 GB", megabytes < 1000)
     show("speed-up", f"{plain_seconds / seconds:.0f}", "20", plain_seconds / seconds >= 20)
-    show("inertia on all 1800 features, ours / plain", f"{ratio:.4f}", "1.01", ratio <= 1.01)
+    show("inertia on all features, ours / plain", f"{ratio:.4f}", "1.01", ratio <= 1.01)

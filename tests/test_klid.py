@@ -11,6 +11,7 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.science.brdf import li_sparse, ross_thick, table_7_kernels
 from maia_cloudmask.science.klid import classify_surface, maximum_brf
 from maia_cloudmask.science.mod35 import COAST, LAND, WATER
+from maia_cloudmask.simulate.tiles import as_retrieved
 
 
 def uniform_years(isotropic, years=5):
@@ -62,6 +63,7 @@ def test_clusters_are_as_tight_as_k_means_on_all_features(hot_spot):
     cells = rng.uniform(0.02, 0.4, (1, 1, 40, 50)) * np.reshape([1, 0.4, 0.12], (3, 1, 1))
     weights = (cells * rng.normal(1, 0.1, (6, 3, 40, 50))).astype(np.float32)
     features = np.einsum("ywrc,wg->yrcg", weights, table_7_kernels(hot_spot)).max(axis=0)
+    features = features.clip(0, 1.2)
     found = classify(weights, 6, hot_spot=hot_spot)
     members = [features[found.codes == code] for code in range(2, 8)]
     inertia = sum(np.square(each - each.mean(axis=0)).sum() for each in members)
@@ -101,3 +103,51 @@ def test_what_falls_short_is_named_with_the_setting_that_helps():
         classify(uniform_years([[0.1, 0.2]], years=3), 2)
     with pytest.raises(InputError, match=r"only 2 distinct land cells.*surface\.clusters"):
         classify(uniform_years(np.tile([0.1, 0.2], (30, 30))), 3)
+
+
+def noisy_ground(seed, years):
+    """True albedos, mostly dark, and weights with 30 % scatter and 0.05 % wild retrievals."""
+    rng = np.random.default_rng(seed)
+    albedo = 0.03 + 0.37 * rng.beta(1.5, 3, (100, 150))
+    true = albedo * np.reshape([1, 0.4, 0.12], (3, 1, 1))
+    return albedo, np.float32([as_retrieved(true, rng, [0.3] * 3) for _ in range(years)])
+
+
+@pytest.mark.parametrize(("seed", "years"), [(0, 18), (1, 18), (2, 6)])
+def test_noisy_kernels_give_full_classes_in_the_order_of_true_brightness(seed, years):
+    albedo, weights = noisy_ground(seed, years)
+    found = classify(weights, 16)
+    classes = pd.Series(albedo.ravel()).groupby(found.codes.ravel())
+    assert len(classes) == 16
+    assert classes.size().min() > 0.003 * albedo.size
+    assert (np.diff(classes.mean()) > 0).all()
+    assert (found.mean_brf < 2 * classes.mean().values).all()
+
+
+def test_no_geometry_magnifies_scatter_into_an_absurd_brf():
+    kernels = table_7_kernels(hot_spot=False)
+    assert kernels.shape == (3, 8 * 13 * 12)
+    bright_desert = np.float32([0.4, 0.16, 0.05])
+    assert 0.05 < (bright_desert @ kernels).min() < (bright_desert @ kernels).max() < 1
+    assert maximum_brf(np.float32([[[3, 3, 0], [-1, 0, 0]]]), kernels)[:, 0] == pytest.approx(
+        [1.2, 0]
+    )
+
+
+@pytest.mark.parametrize("wild", [(0.6, 0, 0), (3, 0, 0), (0.1, 2, 0), (0.1, 0, -0.5)])
+def test_a_wild_year_moves_no_class(wild):
+    weights = uniform_years([[0.1, 0.1, 0.2]], years=6)
+    weights[2, :, 0, 0] = wild
+    found = classify(weights, 2)
+    assert found.codes.tolist() == [[2, 2, 3]]
+    assert found.mean_brf == pytest.approx([0.1, 0.2], abs=1e-5)
+
+
+def test_a_few_odd_cells_get_no_class_of_their_own():
+    albedo = np.tile(np.repeat([0.05, 0.06, 0.07], 10), (30, 1))
+    albedo[0, :3] = 0.9
+    assert np.bincount(classify(uniform_years(albedo), 3).codes.ravel())[2:].tolist() == [
+        297,
+        300,
+        303,
+    ]

@@ -5,6 +5,8 @@ import numpy as np
 from maia_cloudmask.science.layers import Array
 
 HOT_SPOT_WIDTH = np.radians(1.5)
+# The kernels grow without bound towards the horizon, and there magnify any error of the weights.
+MAX_SUN_ZENITH, MAX_VIEW_ZENITH = 80, 65
 
 
 def ross_thick(sun: Array, view: Array, azimuth: Array, hot_spot: bool = False) -> Array:
@@ -29,15 +31,17 @@ def li_sparse(sun: Array, view: Array, azimuth: Array) -> Array:
 
 
 def table_7_kernels(hot_spot: bool) -> Array:
-    """(3, 1800): 1, Fv and Fg at the geometries of thesis Table 7, so BRF = weights @ kernels."""
+    """(3, 1248): 1, Fv and Fg at thesis Table 7's usable geometries, so BRF = weights @ kernels."""
     sun, view, azimuth = np.meshgrid(
         np.degrees(np.arccos(np.linspace(0.05, 0.95, 10))),
         np.linspace(2.5, 72.5, 15),
         np.linspace(7.5, 172.5, 12),
         indexing="ij",
     )
+    usable = (sun <= MAX_SUN_ZENITH) & (view <= MAX_VIEW_ZENITH)
+    sun, view, azimuth = sun[usable], view[usable], azimuth[usable]
     volume, geometric = ross_thick(sun, view, azimuth, hot_spot), li_sparse(sun, view, azimuth)
-    return np.stack([np.ones_like(sun), volume, geometric]).reshape(3, -1).astype(np.float32)
+    return np.stack([np.ones_like(sun), volume, geometric]).astype(np.float32)
 
 
 def _cos_phase(s: Array, v: Array, p: Array) -> Array:

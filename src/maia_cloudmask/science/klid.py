@@ -15,6 +15,10 @@ from maia_cloudmask.science.brdf import table_7_kernels
 from maia_cloudmask.science.layers import Array
 
 LOWEST_WEIGHT = -1
+BRF_RANGE = (0, 1.2)  # fresh snow reaches the upper end
+_WILD_MARGIN = 0.02  # of BRF, so that dark ground's ordinary scatter is not wild
+_SMALLEST_CLASS = 0.05  # of an equal share of the cells
+_REFITS = 5
 _COMPONENTS = 16
 _LANDMARKS = 96
 _BASIS_CELLS = 1000
@@ -25,7 +29,7 @@ _BLOCK_VALUES = 100_000  # stays in the processor's cache
 @dataclass(frozen=True)
 class SurfaceMap:
     codes: Array  # water, coast, then land from dark to bright: see `scene_types`
-    mean_brf: Array  # of each land class, over its cells and Table 7's geometries
+    mean_brf: Array  # of each land class, over its cells and the geometries
     filled_percent: float = 0  # of the land cells, those that took a neighbour's class
 
 
@@ -42,12 +46,13 @@ def classify_surface(
         min_years: A cell with fewer years takes the class of the nearest classified cell.
         seed: For k-means.
     """
-    counts: Array = weights.min(axis=1) >= LOWEST_WEIGHT
-    years = counts.sum(axis=0)
-    land = np.where(flags < 0, years > 0, flags >= mod35.DESERT)
+    retrieved: Array = weights.min(axis=1) >= LOWEST_WEIGHT
+    land = np.where(flags < 0, retrieved.any(axis=0), flags >= mod35.DESERT)
     codes = np.where(flags == mod35.COAST, scene_types.COAST, scene_types.WATER).astype(np.int16)
     if not land.any():
         return SurfaceMap(codes, np.full(clusters, np.nan))
+    counts = plausible_years(weights, retrieved)
+    years = counts.sum(axis=0)
     known = land & (years >= min_years)
     if not known.any():
         raise InputError(
@@ -62,6 +67,31 @@ def classify_surface(
     return SurfaceMap(codes, mean_brf, 100 * (1 - known.sum() / land.sum()))
 
 
+def plausible_years(weights: Array, retrieved: Array) -> Array:
+    """(years, rows, columns), false for the wild retrievals that a maximum would pick out.
+
+    A year is wild if its mean BRF is impossible, or if its BRFs differ from those of the cell's
+    median weights, in the root mean square, by more than those are bright.
+    """
+    kernels = table_7_kernels(hot_spot=False)
+    means, moments = kernels.mean(axis=1), kernels @ kernels.T / kernels.shape[1]
+    plausible = np.zeros_like(retrieved)
+    if not len(weights):
+        return plausible
+    for row in range(weights.shape[2]):  # a row at a time stays in the processor's cache
+        years = weights[:, :, row]
+        brightness = means @ years
+        possible = retrieved[:, row] & (brightness >= BRF_RANGE[0]) & (brightness <= BRF_RANGE[1])
+        ranked = np.sort(np.where(possible[:, None], years, np.nan), axis=0)
+        count = possible.sum(axis=0)[None, None]
+        middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2])
+        median = np.take_along_axis(ranked, middle, axis=0).mean(axis=0)
+        departure = years - median
+        mean_square = (moments @ departure * departure).sum(axis=1)
+        plausible[:, row] = possible & (mean_square <= np.square(means @ median + _WILD_MARGIN))
+    return plausible
+
+
 def maximum_brf(weights: Array, kernels: Array) -> Array:
     """(cells, geometries), from weights of (years, cells, n) and kernels of (n, geometries)."""
     maximum = np.empty((weights.shape[1], kernels.shape[1]), np.float32)
@@ -71,6 +101,7 @@ def maximum_brf(weights: Array, kernels: Array) -> Array:
         block[:] = -np.inf
         for year in weights[:, start : start + step]:
             np.maximum(block, year @ kernels, out=block)
+        block.clip(*BRF_RANGE, out=block)
     return maximum
 
 
@@ -83,16 +114,36 @@ def cluster(weights: Array, clusters: int, seed: int) -> tuple[Array, Array]:
         warnings.catch_warnings(category=ConvergenceWarning, action="ignore"),
     ):
         components, brightness = _principal_components(weights, rng)
-        few = _sample(components, _SEEDING_CELLS, rng)
-        if _distinct(few) < clusters:
-            few = components
-            _require_cells(_distinct(few), clusters)
-        start = KMeans(clusters, n_init=_SEEDINGS, random_state=seed).fit(few).cluster_centers_
-        labels = KMeans(clusters, init=start, n_init=1, random_state=seed).fit_predict(components)
+        labels = _without_tiny_classes(components, clusters, seed, rng)
     sizes = np.bincount(labels, minlength=clusters)
     _require_cells(int(np.count_nonzero(sizes)), clusters)
     mean_brf = np.bincount(labels, brightness) / sizes
     return mean_brf.argsort().argsort()[labels], np.sort(mean_brf)
+
+
+def _without_tiny_classes(
+    components: Array, clusters: int, seed: int, rng: np.random.Generator
+) -> Array:
+    """k-means spends classes on a few odd cells. Those are left out, and join the nearest class."""
+    fitted = components
+    for _ in range(_REFITS):
+        model = _k_means(fitted, clusters, seed, rng)
+        tiny = np.bincount(model.labels_) < _SMALLEST_CLASS * len(components) / clusters
+        if not tiny.any():
+            break
+        fitted = fitted[~tiny[model.labels_]]
+        if _distinct(_sample(fitted, _SEEDING_CELLS, rng)) < clusters:
+            break
+    return np.asarray(model.predict(components))
+
+
+def _k_means(components: Array, clusters: int, seed: int, rng: np.random.Generator) -> KMeans:
+    few = _sample(components, _SEEDING_CELLS, rng)
+    if _distinct(few) < clusters:
+        few = components
+        _require_cells(_distinct(few), clusters)
+    start = KMeans(clusters, n_init=_SEEDINGS, random_state=seed).fit(few).cluster_centers_
+    return KMeans(clusters, init=start, n_init=1, random_state=seed).fit(components)
 
 
 def _counted_weights(weights: Array, hot_spot: Array, counts: Array) -> Array:
@@ -110,7 +161,7 @@ def _both_kernels() -> Array:
 
 
 def _principal_components(weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The leading components of the 1800 features, and the features' mean, for every cell.
+    """The leading components of the features, and the features' mean, for every cell.
 
     The features are nearly of low rank. So all are computed for a sample of cells only, and there
     a linear map is fitted to the components from a few landmark geometries.

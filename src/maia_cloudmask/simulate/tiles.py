@@ -16,7 +16,10 @@ from maia_cloudmask.simulate.hdf_eos import Dataset, odl_block, write_hdf4
 _PIXELS, _BANDS = 1200, 8
 _SCALE = 1e-4
 _MARGIN_KM = 4
-_NOISE, _GAP_CHANCE = 0.01, 0.005
+# Assumed, not measured. The angular weights are the less well determined.
+_SCATTER = (0.15, 0.3, 0.3)
+_GAP_CHANCE, _WILD_CHANCE = 0.005, 0.0005
+_WILD_RANGE = (-0.5, 3)
 
 
 def simulate_tiles(
@@ -34,7 +37,7 @@ def simulate_tiles(
         position = sinusoidal.unproject(*np.meshgrid(column_x[window[1]], row_y[window[0]]))
         ground = world.ground(world.Place(centre, *position), year, day)
         rng = np.random.default_rng([year, day, *tile])
-        weights = ground.red_kernel_weights * rng.normal(1, _NOISE, (3, *ground.snow.shape))
+        weights = as_retrieved(ground.red_kernel_weights, rng)
         retrieved = (ground.shore_km > -1) & (rng.random(ground.snow.shape) > _GAP_CHANCE)
         stored = np.where(retrieved, np.rint(weights / _SCALE), USUAL_FILL)
         datasets = {name: _dataset(stored[index], window) for index, name in enumerate(WEIGHTS)}
@@ -42,6 +45,16 @@ def simulate_tiles(
         write_hdf4(folder / name, datasets, {"StructMetadata.0": _grid_metadata(placement)})
         paths.append(folder / name)
     return paths
+
+
+def as_retrieved(
+    weights: Array, rng: np.random.Generator, scatter: Sequence[float] = _SCATTER
+) -> Array:
+    """One year's (3, rows, columns) weights, with relative scatter and a few wild retrievals."""
+    scattered = weights * rng.normal(1, np.reshape(scatter, (3, 1, 1)), weights.shape)
+    wild = rng.random(weights.shape[1:]) < _WILD_CHANCE
+    scattered[:, wild] = rng.uniform(*_WILD_RANGE, (3, np.count_nonzero(wild)))
+    return np.asarray(scattered)
 
 
 def _dataset(red: Array, window: tuple[slice, slice]) -> Dataset:
