@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test test-slurm test-wheel bench lint lock setup
+.PHONY: demo test test-slurm test-wheel test-lowest bench lint lock setup
 
 demo: setup
 	$(BIN)/snakemake --cores $(CORES) --quiet rules
@@ -16,6 +16,9 @@ test-slurm: setup
 
 test-wheel: setup
 	$(BIN)/pytest tests/wheel_check.py
+
+test-lowest: setup
+	$(BIN)/pytest tests/lowest_check.py
 
 bench: setup
 	$(BIN)/python -m benchmarks $(ONLY)

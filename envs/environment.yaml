@@ -7,28 +7,28 @@ channels:
   - nodefaults
 dependencies:
   - python >=3.11
-  - earthaccess >=0.14
+  - earthaccess >=0.15.1
   - h5netcdf >=1.3
-  - h5py >=3.10
+  - h5py >=3.11
   - jinja2 >=3.1
-  - matplotlib-base >=3.8
-  - numpy >=2.0
-  - pandas >=2.2
+  - matplotlib-base >=3.8.4
+  - numpy >=2.4
+  - pandas >=2.3.3
   - pillow >=10.1
   - pyarrow >=17
-  - pydantic >=2.7
+  - pydantic >=2.11
   - pyhdf >=0.11.6
   - pykdtree >=1.3.12
-  - pyproj >=3.6
-  - pyyaml >=6
-  - rasterio >=1.3
+  - pyproj >=3.6.1
+  - pyyaml >=6.0.3
+  - rasterio >=1.4
   - rich >=13
   - scikit-learn >=1.5
-  - scipy >=1.13
+  - scipy >=1.15
   - snakemake-executor-plugin-slurm >=2.8
   - snakemake-minimal >=9.20,<10
   - threadpoolctl >=3.1
-  - typer >=0.12
+  - typer >=0.16
   - pip
   - pip:
       - deflate>=0.7
