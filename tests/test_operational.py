@@ -43,12 +43,14 @@ def test_the_output_equals_the_operational_programs(data, tmp_path, name):
     ran = (theirs["cloud_mask_output/DTT"] >= -101).any(axis=-1)
     assert ours.keys() == theirs.keys()
     assert 0.5 < ran.mean() < 1
+    # Our one departure: where the program says clear though no test ran, we say bad or missing.
+    mask = theirs["cloud_mask_output/final_cloud_mask"]
+    bad = (theirs["cloud_mask_output/observable_data"] == -126).any(axis=-1)
+    np.copyto(mask, np.where(bad, 2, 3), where=~ran & (mask == 1))
     for key, expected in theirs.items():
-        where = ran if expected.ndim > 1 else ...
         assert (ours[key].shape, ours[key].dtype) == (expected.shape, expected.dtype)
         tolerance = 0.05 if key.endswith("/DTT") else 1e-5
-        np.testing.assert_allclose(ours[key][where], expected[where], 1e-5, tolerance, err_msg=key)
-    assert (ours["cloud_mask_output/final_cloud_mask"][~ran] >= 2).all()
+        np.testing.assert_allclose(ours[key], expected, 1e-5, tolerance, err_msg=key)
 
 
 @pytest.mark.filterwarnings("error")

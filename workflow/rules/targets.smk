@@ -23,7 +23,7 @@ def pixel_targets():
 
 def threshold_targets():
     trained = [path for name in trained_files() for path in in_each_area(name)]
-    return pixel_targets() + surface_targets() + trained
+    return pixel_targets() + surface_targets() + trained + in_each_area("config.csv")
 
 
 def verify_targets():

@@ -47,9 +47,27 @@ rule join_thresholds:
     output:
         thresholds=at("thresholds/{recipe}.h5"),
     params:
-        job=lambda w: job("thresholds.join", area=area(w).definition),
+        job=lambda w: job("thresholds.join", area=area(w).definition, source=area(w).source),
     log:
         at("logs/thresholds/{recipe}/join.log"),
+    resources:
+        mem_mb=megabytes(500),
+        runtime=minutes(5),
+    conda:
+        ENVIRONMENT
+    script:
+        ADAPTER
+
+
+rule write_config_csv:
+    """The `mask` settings, as the operational program reads them."""
+    localrule: True
+    output:
+        config=at("config.csv"),
+    params:
+        job=job("thresholds.configure", mask=settings.mask.model_dump()),
+    log:
+        at("logs/thresholds/config.log"),
     resources:
         mem_mb=megabytes(500),
         runtime=minutes(5),

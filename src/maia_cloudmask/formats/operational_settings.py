@@ -1,13 +1,19 @@
-"""The operational program's config.csv, however a spreadsheet saved it."""
+"""The operational program's config.csv: written as it expects, read however it was saved."""
 
 import csv
 import io
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from maia_cloudmask._version import __version__
 from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.formats.atomic import write_text
+from maia_cloudmask.formats.provenance import FORMAT_VERSION
 from maia_cloudmask.formats.text import read_text
+from maia_cloudmask.science.mask import DTT_LIMIT
+from maia_cloudmask.science.recipes import TEST_GROUPS
 
 _SETTINGS = {
     "glint_angle": ["Sun-glint exclusion angle"],
@@ -47,6 +53,39 @@ def read_config_csv(path: Path) -> dict[str, Any]:
         setting: [values[column] for column in columns] if columns[1:] else values[columns[0]]
         for setting, columns in _SETTINGS.items()
     }
+
+
+def write_config_csv(path: Path, mask: Mapping[str, Any]) -> list[str]:
+    """Write the `mask` settings, and return what of them the file cannot express."""
+    activation, lost = [], []
+    for group in TEST_GROUPS:
+        running = [name for name in group if name not in mask["switch_off"]] or list(group)
+        activation.append(mask["activation"][running[0]])
+        lost += [
+            f"{name} takes the activation value of {running[0]}"
+            for name in running
+            if mask["activation"][name] != activation[-1]
+        ]
+    lost += [f"{name} is not switched off" for name in mask["switch_off"]]
+    # In the order of the program's own file.
+    values = {
+        "Sun-glint exclusion angle": mask["glint_angle"],
+        "Max RDQI": 0,
+        "Max valid DTT": DTT_LIMIT,
+        "Min valid DTT": -DTT_LIMIT,
+        **dict(zip(_SETTINGS["fill_values"], (-125, -126, -127), strict=True)),
+        "Min num of activated tests": mask["min_tests"],
+        **dict(zip(_SETTINGS["activation"], activation, strict=True)),
+    }
+    lines = [
+        "Settings for the operational MAIA cloud mask",
+        f"Written by maia-cloudmask {__version__} in format version {FORMAT_VERSION}",
+        f"Unlike in the run: {'; '.join(lost)}" if lost else "",
+        ",".join(values),
+        ",".join(str(float(value)).removesuffix(".0") for value in values.values()),
+    ]
+    write_text(path, "\n".join(lines) + "\n")
+    return lost
 
 
 def _header_and_row(path: Path) -> tuple[list[str], list[str]]:

@@ -1,6 +1,6 @@
 """Threshold tables, in the layout that the operational program reads."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.mask import Thresholds
 from maia_cloudmask.science.recipes import PUBLISHED, Recipe
 from maia_cloudmask.science.scene_types import GEOMETRY_SHAPE
-from maia_cloudmask.science.seasons import doy_bin
+from maia_cloudmask.science.seasons import doy_bin, first_day
 
 # In the order of the operational program's output.
 DATASETS = {
@@ -30,9 +30,11 @@ DATASETS = {
     "cirrus": "cirrus",
 }
 NO_THRESHOLD = -999.0
-# Where Table 4 applies no test, -999 would make the operational program report "missing".
+# Where Table 4 applies no test, -999 would make the operational program report "missing" for that
+# test. But it calls a pixel clear unless all seven thresholds are -999.
 UNUSED_THRESHOLD = 1.0
 _KIND = "thresholds"
+_WHOLE = "_whole"  # ends the name of a table of which the operational program gets only a part
 
 
 def read_thresholds(path: str | PathLike[str], day_of_year: int) -> Thresholds:
@@ -42,7 +44,10 @@ def read_thresholds(path: str | PathLike[str], day_of_year: int) -> Thresholds:
     with hdf5.open_file(Path(path)) as file:
         recipe = hdf5.provenance(file).settings.get("recipe")
         group = group_of(file, doy_bin(day_of_year), "thresholds")
-        tables = {name: hdf5.read(group, dataset) for name, dataset in DATASETS.items()}
+        tables = {
+            name: hdf5.read(group, dataset + _WHOLE if dataset + _WHOLE in group else dataset)
+            for name, dataset in DATASETS.items()
+        }
     shapes = sorted({table.shape for table in tables.values()})
     if len(shapes) > 1 or shapes[0][:-1] != GEOMETRY_SHAPE or shapes[0][-1] < 5:
         raise InputError(
@@ -71,22 +76,14 @@ def write_thresholds(
     derived: Mapping[str, Array],
     provenance: Provenance,
 ) -> None:
-    recipe, land_classes = thresholds.recipe, thresholds.land_classes
+    recipe = thresholds.recipe
     with hdf5.create(path, _KIND, provenance.extended(recipe=recipe.as_dict())) as file:
         file.attrs["recipe"] = recipe.name
-        group = file.create_group(group_name(bin_index))
-        for name, dataset in DATASETS.items():
-            table = np.nan_to_num(thresholds.tables[name], nan=NO_THRESHOLD)
-            used = np.array(PUBLISHED.tests[name].applies(land_classes))
-            if name in recipe.tests:
-                used |= recipe.tests[name].applies(land_classes)
-            table[..., ~used] = UNUSED_THRESHOLD
-            hdf5.store(group, dataset, table)
-            hdf5.store(group, f"{dataset}_derived", derived[name].astype(np.uint8))
+        _write_bin(file, bin_index, thresholds, derived)
 
 
 def join_thresholds(path: Path, parts: Iterable[Path], grid: Grid | None) -> None:
-    """Put the files of single DOY bins into one."""
+    """Put the files of single DOY bins into one. They are coded anew, as they may be old."""
     parts = list(parts)
     provenance = Provenance().merged(*map(hdf5.read_provenance, parts))
     with hdf5.create(path, _KIND, provenance) as joined:
@@ -94,10 +91,46 @@ def join_thresholds(path: Path, parts: Iterable[Path], grid: Grid | None) -> Non
         if grid is not None:
             write_grid(joined, grid)
         for part in parts:
-            with hdf5.open_file(part) as file:
-                _copy_bins(file, joined)
+            for index, thresholds in read_each_bin(part):
+                _write_bin(joined, index, thresholds, read_derived(part, index))
 
 
-def _copy_bins(source: Any, destination: Any) -> None:
-    for index in bins_in(source):
-        source.copy(group_name(index), destination)
+def read_each_bin(path: Path) -> Iterator[tuple[int, Thresholds]]:
+    with hdf5.open_file(path) as file:
+        indices = list(bins_in(file))
+    return ((index, read_thresholds(path, first_day(index))) for index in indices)
+
+
+def has_threshold(thresholds: Thresholds, *also_in: Recipe) -> Array:
+    """True for the scene types with a threshold for a test of their recipe, and of `also_in`."""
+    usable = [
+        np.isfinite(table) & _applies(name, thresholds.land_classes, thresholds.recipe, *also_in)
+        for name, table in thresholds.tables.items()
+    ]
+    return np.asarray(np.any(usable, axis=0))
+
+
+def _applies(name: str, land_classes: int, *recipes: Recipe) -> Array:
+    """By scene ID, whether all the recipes run a test."""
+    if any(name not in recipe.tests for recipe in recipes):
+        return np.zeros(land_classes + 4, bool)
+    return np.asarray(np.all([r.tests[name].applies(land_classes) for r in recipes], axis=0))
+
+
+def _write_bin(
+    file: Any, bin_index: int, thresholds: Thresholds, derived: Mapping[str, Array]
+) -> None:
+    """The operational program runs Table 4's tests, whatever the recipe."""
+    group = file.create_group(group_name(bin_index))
+    untested = ~has_threshold(thresholds, PUBLISHED)
+    for name, dataset in DATASETS.items():
+        ours = _applies(name, thresholds.land_classes, thresholds.recipe)
+        theirs = _applies(name, thresholds.land_classes, PUBLISHED)
+        table = np.nan_to_num(thresholds.tables[name], nan=NO_THRESHOLD)
+        table[..., ~ours] = NO_THRESHOLD
+        withheld = (table[untested] != NO_THRESHOLD).any()
+        table[..., ~(ours | theirs)] = UNUSED_THRESHOLD
+        if withheld:
+            hdf5.store(group, dataset + _WHOLE, table)
+        hdf5.store(group, dataset, np.where(untested, NO_THRESHOLD, table))
+        hdf5.store(group, f"{dataset}_derived", derived[name].astype(np.uint8))

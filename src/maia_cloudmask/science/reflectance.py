@@ -55,7 +55,8 @@ def radiance_brf(
     sun = _sun_status(cos_solar_zenith)
     for name, band in bands.items():
         bad = flag((band.rdqi > max_rdqi) | (band.values < 0), Status.BAD_INPUT)
-        absent = (band.rdqi == RDQI_NO_DATA) | ~np.isfinite(band.values)
+        # As in the operational program, too low a sun outranks RDQI 3.
+        absent = ((band.rdqi == RDQI_NO_DATA) & (sun == 0)) | ~np.isfinite(band.values)
         status[name] = np.maximum(np.maximum(bad, flag(absent, Status.MISSING_INPUT)), sun)
         factor = np.float32(np.pi * sun_distance**2 / band.irradiance)
         values[name] = blank(band.values * factor / cos_solar_zenith, status[name])

@@ -1,7 +1,7 @@
-"""Thresholds by percentile and histogram rules, and the file that joins a recipe's DOY bins."""
+"""Thresholds by percentile and histogram rules, and the files for the operational program."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +9,24 @@ import numpy as np
 
 from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.grid_file import area_grid
+from maia_cloudmask.formats.operational_settings import write_config_csv
 from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.thresholds import join_thresholds, write_thresholds
+from maia_cloudmask.formats.thresholds import (
+    has_threshold,
+    join_thresholds,
+    read_each_bin,
+    write_thresholds,
+)
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.mask import Thresholds
 from maia_cloudmask.science.recipes import OBSERVABLES, CloudTest, Recipe
 from maia_cloudmask.science.scene_types import table_shape
-from maia_cloudmask.science.seasons import describe_bin
 from maia_cloudmask.science.thresholds import derive_table, fill_nearest, informs
 from maia_cloudmask.stages.training import TrainingPixels
 
 log = logging.getLogger(__name__)
 Settings = Mapping[str, Any]
+_FLAG_CLASSES = 2  # MOD35's land and desert
 
 
 def derive(
@@ -43,7 +49,6 @@ def derive(
             tables[name] = _table([training], name, test, min_samples)
     derived = {name: np.isfinite(table) for name, table in tables.items()}
     filled = Thresholds({name: fill_nearest(table) for name, table in tables.items()}, rules)
-    warn_if_empty(filled, training, doy_bin, min_samples)
     provenance = training.provenance.extended(min_samples=min_samples)
     write_thresholds(thresholds, doy_bin, filled, derived, provenance)
 
@@ -60,22 +65,53 @@ def pool(
                 hdf5.store(file, name, _table(year, name, test, min_samples))
 
 
-def join(parts: Sequence[Path], thresholds: Path, area: Settings) -> None:
+def join(parts: Sequence[Path], thresholds: Path, area: Settings, source: str) -> None:
     """A grid from a file travels with the thresholds. Any other follows from the settings."""
     join_thresholds(thresholds, parts, area_grid(area) if "grid_file" in area else None)
-
-
-def warn_if_empty(
-    thresholds: Thresholds, training: TrainingPixels, doy_bin: int, min_samples: int
-) -> None:
-    if training.has_pixels and not any(np.isfinite(t).any() for t in thresholds.tables.values()):
+    if gaps := _gaps(thresholds, source):
         log.warning(
-            "Warning: recipe %s has no threshold for %s, because no scene type has %d training "
-            "pixels. Add granules, hold fewer out, or lower thresholds.min_samples.",
-            thresholds.recipe.name,
-            describe_bin(doy_bin),
-            min_samples,
+            "Warning: %s has no threshold for %s. Such pixels stay unclassified. If the area has "
+            "them, add granules, hold fewer out, or lower thresholds.min_samples.",
+            thresholds,
+            "; ".join(
+                f"{surface} in {_numbered('DOY bin', bins)}" for surface, bins in gaps.items()
+            ),
         )
+
+
+def configure(config: Path, mask: Settings) -> None:
+    if lost := write_config_csv(config, mask):
+        log.warning(
+            "Warning: %s cannot express all `mask` settings, so with it %s. "
+            "`mcm mask --settings` also takes the run's YAML file, which can.",
+            config,
+            ", and ".join(lost),
+        )
+
+
+def _gaps(path: Path, source: str) -> dict[str, list[int]]:
+    """The DOY bins in which a surface lacks thresholds. Coast and snow are too often absent."""
+    gaps: dict[str, list[int]] = {"water": [], "glint": [], "land": []}
+    classes: set[int] = set()
+    for index, thresholds in read_each_bin(path):
+        *land, _, water, glint, _ = np.ravel(~has_threshold(thresholds).all(axis=(0, 1, 2)))
+        lacking = np.flatnonzero(land[:_FLAG_CLASSES] if source == "flags" else land).tolist()
+        classes.update(lacking)
+        for bins, lacks in zip(gaps.values(), (water, glint, lacking), strict=True):
+            if lacks:
+                bins.append(index)
+    some = "one or more of " if len(classes) > 1 and len(gaps["land"]) > 1 else ""
+    gaps[some + _numbered("land class", classes)] = gaps.pop("land")
+    return {surface: bins for surface, bins in gaps.items() if bins}
+
+
+def _numbered(noun: str, numbers: Collection[int]) -> str:
+    """Such as "DOY bins 0-3, 45"."""
+    starts = sorted(n for n in numbers if n - 1 not in numbers)
+    ends = sorted(n for n in numbers if n + 1 not in numbers)
+    runs = (f"{a}-{b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True))
+    plural = "" if len(numbers) == 1 else "es" if noun.endswith("s") else "s"
+    return f"{noun}{plural} {', '.join(runs)}"
 
 
 def _table(bins: Sequence[TrainingPixels], name: str, test: CloudTest, min_samples: int) -> Array:

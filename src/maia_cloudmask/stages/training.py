@@ -23,7 +23,6 @@ class TrainingPixels:
         self._labels = cache(self._read_labels) if remember else self._read_labels
         self.provenance = self._file.provenance.extended(holdout=holdout)
         self.land_classes: int = self.provenance.settings["land_classes"]
-        self.has_pixels = bool(self._file.scenes)  # held out or not
         self.scenes = [name for name in self._file.scenes if not self._holdout.covers_scene(name)]
 
     def read(self, columns: Sequence[str]) -> Iterator[Columns]:

@@ -20,7 +20,6 @@ from maia_cloudmask.science.pooling import (
 from maia_cloudmask.science.recipes import OBSERVABLES, Recipe
 from maia_cloudmask.science.scene_types import GEOMETRY_BINS, scene_id_names, table_shape
 from maia_cloudmask.science.seasons import bins_apart, scene_seed
-from maia_cloudmask.stages.thresholds import warn_if_empty
 from maia_cloudmask.stages.training import TrainingPixels
 
 Settings = Mapping[str, Any]
@@ -78,7 +77,6 @@ def derive(
         for parts in (columns, own)
     )
     tuned = Thresholds(tables, rules)
-    warn_if_empty(tuned, training, doy_bin, min_samples)
     provenance = training.provenance.extended(
         min_samples=min_samples, false_alarm_cost=false_alarm_cost, seed=seed
     )
