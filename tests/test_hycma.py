@@ -37,14 +37,35 @@ COLD = (PassOne.COLD_CLOUD, np.linspace(260, 270, 100))
         ({"green": 0.29}, "AMBIGUOUS"),
         ({"swir": 0.61}, "DESERT"),
         ({"swir": 0.2}, "WARM_CLOUD"),
-        ({"swir": np.nan}, "THERMAL_ONLY"),
-        ({"swir": np.nan, "bt11": 301}, "NOT_CLOUD"),
+        ({"swir": np.nan}, "NO_DATA"),
+        ({"swir": np.nan, "bt11": 301}, "NO_DATA"),
         ({"bt11": np.nan}, "NO_DATA"),
     ],
 )
 def test_each_filter_of_pass_one(changes, expected):
     pixel = {name: np.array([[value]], float) for name, value in (CLOUD | changes).items()}
     assert pass_one(pixel, pixel["bt11"], pixel["height"], PAPER).item() == PassOne[expected]
+
+
+@pytest.mark.parametrize(
+    ("changes", "saturated", "taken_as_exact", "expected"),
+    [
+        ({"red": 0.34, "nir": 0.77}, ["red"], "AMBIGUOUS", "COLD_CLOUD"),
+        ({"green": 0.36, "nir": 0.77}, ["green"], "AMBIGUOUS", "COLD_CLOUD"),
+        ({"nir": 0.45, "swir": 0.48}, ["nir", "swir"], "DESERT", "COLD_CLOUD"),
+        ({"nir": 0.45, "swir": 0.48}, ["swir"], "DESERT", "DESERT"),
+        ({"green": 0.36, "nir": 0.77, "swir": 0.1}, ["green"], "AMBIGUOUS", "SNOW"),
+    ],
+)
+def test_a_saturated_band_is_a_lower_bound(changes, saturated, taken_as_exact, expected):
+    pixel = {name: np.array([[value]], float) for name, value in (CLOUD | changes).items()}
+    flags = dict.fromkeys(saturated, np.array([[True]]))
+    assert pass_one(pixel, pixel["bt11"], 0, PAPER).item() == PassOne[taken_as_exact]
+    assert pass_one(pixel, pixel["bt11"], 0, PAPER, flags).item() == PassOne[expected]
+
+
+def test_solar_fill_in_a_modis_scene_is_missing():
+    assert hycma_verdict(made_up_scene(green=np.nan), PAPER).cloud_mask.item() == 3
 
 
 def test_a_narrow_vswir_swath_leaves_the_sides_to_the_thermal_band():
@@ -93,7 +114,7 @@ def test_each_branch_of_pass_two_in_a_scene_of_1000_pixels(groups, branch, cloud
     groups = [*groups, some("NOT_CLOUD", 1000 - sum(len(kelvin) for _, kelvin in groups), 250)]
     classes = np.concatenate([np.full(len(kelvin), kind) for kind, kelvin in groups])
     bt11 = np.concatenate([kelvin for _, kelvin in groups]).astype(np.float32)
-    cloud, statistics = pass_two(classes, bt11, 1000, PAPER)
+    cloud, statistics = pass_two(classes, bt11, PAPER)
     assert (statistics["pass_two"], cloud.sum()) == (branch, cloudy)
 
 

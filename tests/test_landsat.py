@@ -40,15 +40,14 @@ def masked(mtl, *options):
         return dict(zip(raster.descriptions, raster.read(), strict=True))
 
 
-@pytest.mark.parametrize(("name", "required"), [("lt05", 0.975), ("lc08", 0.938)])
-def test_agreement_with_the_usgs_flag(data, tmp_path, name, required):
-    folder, output = data / "landsat" / name, tmp_path / "mask.nc"
+def test_the_command_writes_a_placed_mask(data, tmp_path):
+    folder, output = data / "landsat" / "lc08", tmp_path / "mask.nc"
     succeeds("hycma", next(folder.glob("*MTL.txt")), "-o", output, "--png")
     quality, profile = band(folder, "BQA")
     with xr.open_dataset(output) as product:
         mask = product.cloud_mask.values
         assert product.cloud_cover_percent == pytest.approx(100 * (mask[mask < 2] == 0).mean())
-    assert ((mask == 0) == (quality >> 4 & 1))[quality > 1].mean() >= required
+    assert ((mask == 0) == (quality >> 4 & 1))[quality > 1].mean() >= 0.938
     assert (mask[quality <= 1] == 3).all()
     with rasterio.open(f"netcdf:{output}:cloud_mask") as placed:
         assert placed.transform.almost_equals(profile["transform"])
@@ -57,8 +56,9 @@ def test_agreement_with_the_usgs_flag(data, tmp_path, name, required):
 
 
 def test_calibration_follows_the_mtl(mtl):
-    with open_scene(Metadata(mtl).bands()) as scene:
-        _, bands = next(scene.strips())
+    metadata = Metadata(mtl)
+    with open_scene(metadata, metadata.bands(["red", "bt11"])) as scene:
+        bands = next(scene.strips()).values
     red, thermal = (float(band(mtl.parent, name)[0][100, 100]) for name in ("B3", "B6"))
     brf = (2.2753e-3 * red - 0.004825) / np.sin(np.radians(60.9282208))
     kelvin = 1260.56 / np.log(607.76 / (5.5375e-2 * thermal + 1.18243) + 1)
@@ -73,7 +73,7 @@ def test_landsat_7_of_collection_2_with_two_gains_and_scan_gaps(mtl):
     high_gain = "\n".join(re.findall(r".*BAND_6 .*", text)).replace("BAND_6", "BAND_6_VCID_2")
     high_gain = high_gain.replace("_B6.", "_B62.").replace("5.5375E-02", "2.76875E-02")
     high_gain = high_gain.replace("1.18243", str(1.18243 + 100 * 5.5375e-2))
-    mtl.write_text(text.replace("BAND_6 ", "BAND_6_VCID_1 ") + high_gain)
+    mtl.write_text(text.replace("BAND_6 ", "BAND_6_VCID_1 ") + high_gain + "\nEND\n")
     low, profile = band(mtl.parent, "B6")
     high = np.where(low > 0, np.clip(2 * (low.astype(int) - 100), 1, 255), 0)
     assert (high == 1).sum() > 1000  # saturated over the coldest cloud

@@ -5,10 +5,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from maia_cloudmask.cli.outputs import Png, PngFile, check_outputs, picture_path
+from maia_cloudmask.cli.outputs import Png, PngFile, check_format, check_outputs, note, picture_path
 from maia_cloudmask.errors import InputError
 
-Mtl = Annotated[Path, Argument(metavar="MTL_FILE", help="Of Landsat 4, 5, 7, 8 or 9, Level-1.")]
+Mtl = Annotated[
+    Path, Argument(metavar="SCENE", help="The MTL file or tar bundle of Landsat 4 to 9, Level-1.")
+]
 _QUICKLOOK_PIXELS = 1000
 
 
@@ -30,7 +32,7 @@ def hycma(
     png_file: PngFile = None,
 ) -> None:
     """Mask a Landsat scene with HyspIRI's two-pass algorithm."""
-    from maia_cloudmask.formats.landsat import open_scene
+    from maia_cloudmask.formats.landsat import open_scene, scene_paths
     from maia_cloudmask.formats.landsat_metadata import Metadata
     from maia_cloudmask.science.hycma_constants import HycmaConstants
     from maia_cloudmask.science.mask import describe_mask
@@ -38,15 +40,15 @@ def hycma(
 
     swath = {} if vswir_swath is None else {"vswir_swath_percent": vswir_swath}
     constants = HycmaConstants.overridden(dict(map(_constant, constant or ())) | swath)
-    metadata, height, picture = (
-        Metadata(mtl),
-        _height(elevation),
-        picture_path(output, png, png_file),
-    )
-    bands = metadata.bands()
-    check_outputs([output, picture], [mtl, Path(elevation), *(b.path for b in bands.values())])
-    with open_scene(bands) as scene:
-        verdict = landsat.mask_scene(scene, height, constants)
+    height, picture = _height(elevation), picture_path(output, png, png_file)
+    check_format(output, ".nc", ".h5", ".tif")
+    check_format(picture, ".png")
+    metadata = Metadata(mtl)
+    bands = metadata.bands(landsat.HYCMA_BANDS, landsat.HYCMA_EXTRAS)
+    inputs = mtl, metadata.path, Path(elevation), *scene_paths(metadata, bands).values()
+    check_outputs([output, picture], inputs)
+    with open_scene(metadata, bands) as scene:
+        verdict, notes = landsat.mask_scene(scene, height, constants)
         landsat.write_mask(output, metadata.name, scene, verdict, height, constants)
         if picture is not None:
             from maia_cloudmask.pictures.canvas import save_png
@@ -57,6 +59,8 @@ def hycma(
     print(f"{output}: {describe_mask(verdict.cloud_mask)}")
     for name, value in verdict.statistics.items():
         print(f"  {name}: {value if isinstance(value, str) else round(value, 2)}")
+    for text in notes:
+        note(text)
 
 
 def browse(
@@ -66,13 +70,15 @@ def browse(
 ) -> None:
     """Write a Landsat scene's browse picture, to pick cloud in."""
     from maia_cloudmask.formats.images import write_png
-    from maia_cloudmask.formats.landsat import open_scene
+    from maia_cloudmask.formats.landsat import open_scene, scene_paths
     from maia_cloudmask.formats.landsat_metadata import Metadata
     from maia_cloudmask.stages import landsat
 
-    bands = Metadata(mtl).bands()
-    check_outputs([output], [mtl, *(band.path for band in bands.values())])
-    with open_scene(bands) as scene:
+    check_format(output, ".png")
+    metadata = Metadata(mtl)
+    bands = metadata.bands(landsat.BROWSE_BANDS)
+    check_outputs([output], [mtl, metadata.path, *scene_paths(metadata, bands).values()])
+    with open_scene(metadata, bands) as scene:
         write_png(output, landsat.browse(scene, step))
 
 
@@ -95,6 +101,8 @@ def assess(
     from maia_cloudmask.formats.tables import write_table
     from maia_cloudmask.stages import assessment
 
+    check_format(output, ".csv", ".txt")
+    check_format(reference, ".png")
     check_outputs([output, reference], [product, seeds, browse, painted])
     if painted and not seeds:
         cloud = read_painted(painted, white_cloud)

@@ -1,125 +1,133 @@
-"""A Landsat scene's GeoTIFFs, read a strip at a time, and GeoTIFF output."""
+"""A Landsat scene's bands, calibrated and screened a strip at a time."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.errors import InputError, missing_extra, require_file
-from maia_cloudmask.formats.atomic import write_bytes
-from maia_cloudmask.formats.landsat_metadata import LandsatBand
-from maia_cloudmask.formats.netcdf import Position, Variable
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats.geotiff import Raster, open_raster, resampled
+from maia_cloudmask.formats.images import check_size
+from maia_cloudmask.formats.landsat_metadata import LandsatBand, Metadata
+from maia_cloudmask.formats.netcdf import Position
 from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.scan_gaps import REACH, chilled_by_gap
 
-try:
-    import rasterio
-    from rasterio.vrt import WarpedVRT
-except ImportError:
-    raise missing_extra("Landsat scenes", "landsat") from None
-
-MAX_PIXELS = 12_000 * 12_000  # a whole scene has about 8000 x 8000
+QUALITY = "QUALITY_L1_PIXEL"  # BQA in Collection 1, QA_PIXEL in Collection 2
 _STRIP_ROWS = 512
-_CACHE_BYTES = 64 * 2**20
-_HIGH_GAIN_COUNTS = (2, 254)  # outside these, Landsat 7's high gain is saturated
+_KELVIN = (160, 400)  # no cloud top has been seen below 162 K
+_MAX_BRF = 2.0
+_NOISE = 0.03  # how far below zero a dark infrared pixel may read, with the sun overhead
+_VISIBLE = ("blue", "green", "red")  # the air alone keeps these above zero
+
+
+@dataclass(frozen=True)
+class Strip:
+    """Some rows of a scene. The mappings go by band name, and `companions` by key."""
+
+    rows: slice
+    values: dict[str, Array]  # BRF or kelvin as float32, NaN where fill or bad
+    fill: dict[str, Array]  # also has QUALITY, whose fill is NaN in every band
+    bad: dict[str, Array]  # not fill, yet physically impossible
+    saturated: dict[str, Array]  # the value is a lower bound
+    companions: dict[str, Array]  # as stored
 
 
 class LandsatScene:
-    def __init__(self, bands: Mapping[str, LandsatBand], rasters: Mapping[str, Any]) -> None:
-        self._bands, self._rasters = bands, rasters
-        self.raster = first = rasters["red"]
-        self.shape: tuple[int, int] = first.shape
-        if math.prod(self.shape) > MAX_PIXELS:
-            raise InputError(f"{first.name} is over the limit of {MAX_PIXELS:,} pixels.")
-        for raster in rasters.values():
-            if raster.shape != self.shape or not raster.transform.almost_equals(first.transform):
-                raise InputError(f"{raster.name} does not cover the same pixels as {first.name}.")
+    def __init__(
+        self, metadata: Metadata, bands: Mapping[str, LandsatBand], rasters: Mapping[str, Raster]
+    ) -> None:
+        self.metadata, self._bands, self.rasters = metadata, bands, rasters
+        self.grid = rasters["red"]
+        self.shape: tuple[int, int] = self.grid.dataset.shape
+        for name, dataset in rasters.values():
+            aligned = dataset.transform.almost_equals(self.grid.dataset.transform)
+            if dataset.shape != self.shape or not aligned:
+                raise InputError(f"{name} does not cover the same pixels as {self.grid.name}.")
 
     @property
     def position(self) -> Position:
-        transform, (rows, columns) = self.raster.transform, self.shape
-        if self.raster.crs is None or not transform.is_rectilinear:
+        transform, (rows, columns) = self.grid.dataset.transform, self.shape
+        if self.grid.dataset.crs is None or not transform.is_rectilinear:
             return Position()
         x = transform.c + transform.a * (np.arange(columns) + 0.5)
         y = transform.f + transform.e * (np.arange(rows) + 0.5)
-        return Position(crs_wkt=self.raster.crs.to_wkt(), x=x, y=y)
+        return Position(crs_wkt=self.grid.dataset.crs.to_wkt(), x=x, y=y)
 
-    def strips(self) -> Iterator[tuple[slice, dict[str, Array]]]:
-        """BRFs and brightness temperatures as float32, NaN in fill and in scan gaps."""
+    def strips(self) -> Iterator[Strip]:
         for start in range(0, self.shape[0], _STRIP_ROWS):
-            rows = slice(start, min(start + _STRIP_ROWS, self.shape[0]))
-            values = {name: self._calibrated(name, rows) for name in self._bands}
-            if (finer := values.pop("bt11_high_gain", None)) is not None:
-                values["bt11"] = np.where(np.isnan(finer), values["bt11"], finer)
-            yield rows, values
+            yield self._strip(slice(start, min(start + _STRIP_ROWS, self.shape[0])))
 
-    @contextmanager
-    def resampled(self, path: Path) -> Iterator[Any]:
-        """Another raster, such as an elevation model, on this scene's pixels."""
-        like = {key: getattr(self.raster, key) for key in ("crs", "transform", "width", "height")}
-        with _open(path) as raster:
-            if raster.crs is None:
-                raise InputError(f"{path} does not say where it lies.")
-            with WarpedVRT(raster, dtype="float32", nodata=np.nan, **like) as warped:
-                yield warped
+    def _strip(self, rows: slice) -> Strip:
+        stored = {name: raster.rows(rows) for name, raster in self.rasters.items()}
+        companions = {key: each for key, each in stored.items() if key not in self._bands}
+        values, fill, bad, saturated = {}, {}, {}, {}
+        for name, band in self._bands.items():
+            counts = stored[name]
+            values[name], fill[name] = _calibrated(counts, band), self._is_fill(name, counts)
+            possible = self._is_possible(name, values[name]) & (counts <= band.saturated_count)
+            bad[name], saturated[name] = ~possible & ~fill[name], counts == band.saturated_count
+        if (high := values.pop(name := "bt11_high_gain", None)) is not None:
+            out_of_range = fill.pop(name) | bad.pop(name) | saturated.pop(name) | (stored[name] < 2)
+            values["bt11"] = np.where(out_of_range, values["bt11"], high)
+        if self.metadata.satellite == "7" and "bt11" in values:
+            bad["bt11"] |= self._chilled_by_gap(rows)
+        flagged: Array = np.array(False)
+        if QUALITY in companions:
+            flags = np.nan_to_num(companions[QUALITY]).astype(np.uint16)
+            flagged = fill[QUALITY] = (flags == 0) | (flags & 1 == 1)
+        for name, band_values in values.items():
+            bad[name] &= ~flagged
+            band_values[fill[name] | bad[name] | flagged] = np.nan
+        return Strip(rows, values, fill, bad, saturated, companions)
 
-    def _calibrated(self, name: str, rows: slice) -> Array:
-        band, raster = self._bands[name], self._rasters[name]
-        counts = read_rows(raster, rows)
-        absent = (counts <= 0) | (counts == raster.nodata)
-        if name == "bt11_high_gain":
-            absent |= (counts < _HIGH_GAIN_COUNTS[0]) | (counts > _HIGH_GAIN_COUNTS[1])
+    def _is_fill(self, name: str, counts: Array) -> Array:
+        return np.asarray(~(counts > 0) | (counts == self.rasters[name].dataset.nodata))
+
+    def _is_possible(self, name: str, values: Array) -> Array:
+        darkest = 0 if name in _VISIBLE else -_NOISE / self.metadata.cos_solar_zenith
+        low, high = _KELVIN if self._bands[name].planck else (darkest, _MAX_BRF)
+        return np.asarray((values > low) & (values <= high))
+
+    def _chilled_by_gap(self, rows: slice) -> Array:
+        start, stop = max(rows.start - REACH, 0), min(rows.stop + REACH, self.shape[0])
+        counts = self.rasters["bt11"].rows(slice(start, stop))
+        bt11 = _calibrated(counts, self._bands["bt11"])
+        bt11[self._is_fill("bt11", counts)] = np.nan
+        return chilled_by_gap(bt11)[rows.start - start : rows.stop - start]
+
+
+@contextmanager
+def open_scene(
+    metadata: Metadata, bands: Mapping[str, LandsatBand], companions: Collection[str] = ()
+) -> Iterator[LandsatScene]:
+    """`bands` include red. The quality band and other `companions` are read if they are there."""
+    paths = scene_paths(metadata, bands, companions)
+    with metadata.files.readable(paths.values()) as local, ExitStack() as stack:
+        rasters = {}
+        for name, path in paths.items():
+            rasters[name] = stack.enter_context(open_raster(local[path], path))
+            check_size(path, rasters[name].dataset.shape)
+        red = rasters["red"]
+        for name, band in bands.items():  # until 2010, thermal bands came with 60 m pixels
+            if band.planck and rasters[name].dataset.res[0] == 2 * red.dataset.res[0]:
+                rasters[name] = stack.enter_context(resampled(rasters[name], red))
+        yield LandsatScene(metadata, bands, rasters)
+
+
+def scene_paths(
+    metadata: Metadata, bands: Mapping[str, LandsatBand], companions: Collection[str] = ()
+) -> dict[str, Path]:
+    present = {key: path for key in (QUALITY, *companions) if (path := metadata.companion(key))}
+    return {name: band.path for name, band in bands.items()} | present
+
+
+def _calibrated(counts: Array, band: LandsatBand) -> Array:
+    with np.errstate(all="ignore"):  # what is not a number is then found impossible
         values = counts.astype(np.float32) * np.float32(band.gain) + np.float32(band.offset)
-        values[absent] = np.nan
         if band.planck is None:
             return np.asarray(values)
         k1, k2 = band.planck
         return np.asarray(k2 / np.log1p(k1 / np.maximum(values, np.float32(1e-6))))
-
-
-@contextmanager
-def open_scene(bands: Mapping[str, LandsatBand]) -> Iterator[LandsatScene]:
-    with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), ExitStack() as stack:
-        rasters = {name: stack.enter_context(_open(band.path)) for name, band in bands.items()}
-        yield LandsatScene(bands, rasters)
-
-
-def read_rows(raster: Any, rows: slice) -> Array:
-    try:
-        return np.asarray(raster.read(1, window=((rows.start, rows.stop), (0, raster.width))))
-    except rasterio.errors.RasterioError:
-        raise InputError(f"{raster.name} is damaged or truncated.") from None
-
-
-def read_first_band(path: Path) -> Array:
-    with _open(path) as raster:
-        return read_rows(raster, slice(0, raster.height))
-
-
-def write_geotiff(
-    path: Path, variables: Mapping[str, Variable], like: Any, attributes: Mapping[str, Any]
-) -> None:
-    """A band for each image of classes, in the order given."""
-    classes = {name: each for name, each in variables.items() if each.values.dtype == np.uint8}
-    profile = {key: getattr(like, key) for key in ("crs", "transform", "width", "height")}
-    layout = {"tiled": True, "compress": "deflate", "interleave": "band", "dtype": "uint8"}
-    with rasterio.MemoryFile() as image:
-        with image.open(
-            "GTiff", count=len(classes), photometric="minisblack", **profile, **layout
-        ) as file:
-            file.update_tags(**attributes)
-            for number, (name, (values, described)) in enumerate(classes.items(), 1):
-                file.write(values, number)
-                file.set_band_description(number, name)
-                file.update_tags(number, **described)
-        write_bytes(path, image.read())
-
-
-def _open(path: Path) -> Any:
-    require_file(path)
-    try:
-        return rasterio.open(path, driver="GTiff")
-    except rasterio.errors.RasterioError:
-        raise InputError(f"{path} is not a GeoTIFF, or is damaged.") from None

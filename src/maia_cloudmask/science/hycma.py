@@ -27,34 +27,42 @@ class PassOne(IntEnum):
     COLD_CLOUD = 7
 
 
-def has_vswir(brf: Mapping[str, Array], constants: HycmaConstants) -> Array:
-    """Where all four solar bands have a value, within the central columns of the VSWIR swath."""
-    columns = brf["red"].shape[-1]
+def in_vswir_swath(columns: int, constants: HycmaConstants) -> Array:
     from_middle = np.abs(np.arange(columns) + 0.5 - columns / 2)
-    in_swath = from_middle < columns * constants.vswir_swath_percent / 200
-    return np.asarray(in_swath & np.isfinite(sum(brf[band] for band in SOLAR_BANDS)))
+    return np.asarray(from_middle < columns * constants.vswir_swath_percent / 200)
 
 
 def pass_one(
-    brf: Mapping[str, Array], bt11: Array, height: Array | float, constants: HycmaConstants
+    brf: Mapping[str, Array],
+    bt11: Array,
+    height: Array | float,
+    constants: HycmaConstants,
+    saturated: Mapping[str, Array] | None = None,
 ) -> Array:
-    """Section 4.1: the first of the eight filters that stops a pixel gives its PassOne class."""
+    """Section 4.1: the first of the eight filters that stops a pixel gives its PassOne class.
+
+    Where a band is `saturated` its BRF is a lower bound, and stops no pixel by being too low.
+    """
     green, red, nir, swir = (brf[band] for band in SOLAR_BANDS)
+    exact = {band: ~(saturated or {}).get(band, np.array(False)) for band in SOLAR_BANDS}
     limit = constants.max_temperature - constants.lapse_rate_per_km * np.nan_to_num(height) / 1000
-    too_warm, thermal_only = bt11 > limit, ~has_vswir(brf, constants)
+    too_warm, thermal_only = bt11 > limit, ~in_vswir_swath(bt11.shape[-1], constants)
     composite = (1 - swir) * bt11  # eq. 5
     with np.errstate(divide="ignore", invalid="ignore"):
+        # Snow saturates green first, and is at least as bright there as in the NIR.
+        ndsi = normalised_difference(np.where(exact["green"], green, np.maximum(green, nir)), swir)
         filters = [
-            (np.isnan(bt11), PassOne.NO_DATA),
+            (~np.isfinite(bt11), PassOne.NO_DATA),
             (thermal_only & too_warm, PassOne.NOT_CLOUD),
             (thermal_only, PassOne.THERMAL_ONLY),
-            (red < constants.min_red, PassOne.NOT_CLOUD),
-            (normalised_difference(green, swir) > constants.max_ndsi, PassOne.SNOW),
+            (~np.isfinite(green + red + nir + swir), PassOne.NO_DATA),
+            (exact["red"] & (red < constants.min_red), PassOne.NOT_CLOUD),
+            (exact["swir"] & (ndsi > constants.max_ndsi), PassOne.SNOW),
             (too_warm, PassOne.NOT_CLOUD),
-            (composite > constants.max_composite, PassOne.AMBIGUOUS),
-            (nir / red > constants.max_nir_red, PassOne.AMBIGUOUS),
-            (nir / green > constants.max_nir_green, PassOne.AMBIGUOUS),
-            (nir / swir < constants.min_nir_swir, PassOne.DESERT),
+            (exact["swir"] & (composite > constants.max_composite), PassOne.AMBIGUOUS),
+            (exact["red"] & (nir / red > constants.max_nir_red), PassOne.AMBIGUOUS),
+            (exact["green"] & (nir / green > constants.max_nir_green), PassOne.AMBIGUOUS),
+            (exact["nir"] & (nir / swir < constants.min_nir_swir), PassOne.DESERT),
             (composite > constants.cold_composite, PassOne.WARM_CLOUD),
         ]
     stops, classes = zip(*filters, strict=True)
@@ -62,11 +70,13 @@ def pass_one(
 
 
 def pass_two(
-    classes: Array, bt11: Array, vswir_pixels: int, constants: HycmaConstants
+    classes: Array, bt11: Array, constants: HycmaConstants
 ) -> tuple[Array, dict[str, Any]]:
     """Section 4.2: where the cloud is, before holes are filled, and the scene's statistics."""
     cold, warm = classes == PassOne.COLD_CLOUD, classes == PassOne.WARM_CLOUD
     count = {each: int(np.count_nonzero(classes == each)) for each in PassOne}
+    in_swath = in_vswir_swath(classes.shape[-1], constants)
+    vswir_pixels = int(np.count_nonzero(in_swath & (classes != PassOne.NO_DATA)))
     clouds = count[PassOne.COLD_CLOUD] + count[PassOne.WARM_CLOUD]
     found: dict[str, Any] = {
         "snow_percent": percent(count[PassOne.SNOW], vswir_pixels),

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from maia_cloudmask.science import mod35, mod35_thresholds
-from maia_cloudmask.science.hycma import PassOne, fill_holes, has_vswir, pass_one, pass_two
+from maia_cloudmask.science.hycma import PassOne, fill_holes, pass_one, pass_two
 from maia_cloudmask.science.hycma_constants import HycmaConstants
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.mask import cloud_cover, four_classes
@@ -20,31 +20,31 @@ def hycma_verdict(scene: Scene, constants: HycmaConstants) -> Verdict:
     day, night = zenith < constants.night_zenith, zenith >= constants.night_zenith
     brf = {**scene.brf, "nir": scene.observables["nir"]}
     height = 0 if scene.height is None else scene.height
-    classes = pass_one(brf, np.where(day, bt11, np.nan), height, constants)
-    vswir_pixels = int(np.count_nonzero(has_vswir(brf, constants) & (classes != PassOne.NO_DATA)))
+    saturated = {} if scene.nir_saturated is None else {"nir": scene.nir_saturated}
+    classes = pass_one(brf, np.where(day, bt11, np.nan), height, constants, saturated)
     split_window = bt11 - scene.temperature("32")
     reflectance = np.where(day, brf["cirrus"], np.nan)
     cirrus = cirrus_mask(bt11, split_window, reflectance, scene.geometry.view_zenith, constants)
     by_night = None
     if night.any():
         by_night = night_cloud(scene, constants), night & np.isfinite(bt11) & (scene.flags >= 0)
-    return finish(classes, bt11, vswir_pixels, cirrus, constants, by_night)
+    return finish(classes, bt11, cirrus, constants, by_night)
 
 
 def finish(
     classes: Array,
     bt11: Array,
-    vswir_pixels: int,
     cirrus: Array,
     constants: HycmaConstants,
     by_night: tuple[Array, Array] | None = None,
+    bad: Array | bool = False,
 ) -> Verdict:
     """All that follows pass one. `by_night` is the night tests' cloud, and where they ran."""
-    cloud, statistics = pass_two(classes, bt11, vswir_pixels, constants)
+    cloud, statistics = pass_two(classes, bt11, constants)
     cloud, decided = fill_holes(cloud, constants), classes != PassOne.NO_DATA
     if by_night is not None:
         cloud, decided = np.where(by_night[1], by_night[0], cloud), decided | by_night[1]
-    mask = four_classes(cloud, decided, np.array(False))
+    mask = four_classes(cloud, decided, np.asarray(bad))
     names = tuple(name.lower() for name in PassOne.__members__)
     snow = (classes == PassOne.SNOW).view(np.uint8)
     layers = {

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from maia_cloudmask.errors import InputError
+from maia_cloudmask.errors import InputError, require_file
 from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.images import is_geotiff, read_picture
+from maia_cloudmask.formats.images import read_picture
 from maia_cloudmask.formats.yaml_settings import read_yaml
 from maia_cloudmask.planning.configuration import validated
 from maia_cloudmask.planning.settings import Listed, Number, Section, Whole
@@ -18,7 +18,8 @@ from maia_cloudmask.science.mask import Mask
 from maia_cloudmask.science.scores import OUTCOMES, percent, scores
 from maia_cloudmask.science.visual_assessment import lasso, magic_wand
 
-Polygon = Annotated[list[tuple[Number, Number]], Field(min_length=3)]
+Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
+Polygon = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
 
 
 class Seed(Section):
@@ -71,13 +72,16 @@ def assess(product: Path, reference: Array) -> dict[str, float]:
 
 
 def _read_mask(path: Path) -> Array:
-    if is_geotiff(path):
-        from maia_cloudmask.formats.landsat import read_first_band  # needs the extra
+    require_file(path)
+    with path.open("rb") as start:
+        is_tiff = start.read(2) in (b"II", b"MM")
+    if is_tiff:
+        from maia_cloudmask.formats.geotiff import read_first_band  # needs the extra
 
         mask = read_first_band(path)
     else:
         with hdf5.open_file(path) as file:
             mask = hdf5.read(file, "cloud_mask")
-    if mask.ndim != 2 or mask.dtype != np.uint8 or mask.max() > max(Mask):
+    if mask.ndim != 2 or mask.dtype != np.uint8 or not mask.size or mask.max() > max(Mask):
         raise InputError(f"{path} is not a cloud mask of ours.")
     return mask
