@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 import rasterio
 import xarray as xr
+from scipy.ndimage import binary_erosion
+from scipy.stats import skew
 from test_landsat import band, write_band
 
 from maia_cloudmask.cli.landsat import assess, browse, hycma
@@ -28,7 +30,7 @@ REAL = {
     "lc08": (335_739, 94.3),
     "le07": (248_689, 75.1),
     OLI: (2463, 58.4),
-    DESERT: (1870, 99.8),
+    DESERT: (1870, 99.9),
     OVERCAST: (1872, 95.3),
     BUNDLE: (2485, 99.8),
     "small/LE07_L1TP_107068_20220310_20220405_02_T1.tar": (212, 97.2),
@@ -94,7 +96,7 @@ def test_agreement_with_the_usgs_flag(data, product, name):
 
 def test_solar_fill_is_missing_even_without_the_quality_band(copied, product):
     mtl = copied(DESERT)
-    assert (product(mtl).cloud_mask == 0).sum() == 3
+    assert (product(mtl).cloud_mask == 0).sum() == 0
     next(mtl.parent.glob("*BQA.TIF")).unlink()
     fill = np.any([band(mtl.parent, f"B{number}")[0] == 0 for number in "2345"], axis=0)
     assert (fill & (band(mtl.parent, "B6_VCID_1")[0] > 0)).any()
@@ -107,8 +109,9 @@ def test_the_cold_beside_scan_gaps_is_bad_data(data, product):
     below_240_k = (counts > 0) & (counts < 48) & (band(folder, "BQA")[0] > 1)
     assert below_240_k.sum() > 150
     assert (found.cloud_mask.values[below_240_k] == 2).all()
-    assert found.cloud_min_k > 255
-    assert abs(found.cloud_skewness) < 1
+    inland = found.bt_11.values[binary_erosion(counts > 0, iterations=4) & (found.pass_one > 5)]
+    assert found.cloud_min_k == pytest.approx(inland.min(), abs=2)
+    assert found.cloud_skewness == pytest.approx(skew(inland), abs=0.3)
 
 
 @pytest.mark.parametrize(("name", "count"), [("B10", 1), ("B4", 5000), ("B6", 1), ("B5", 65535)])
