@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from maia_cloudmask.cli.outputs import Png, PngFile, check_outputs, note, picture_path, progress
+from maia_cloudmask.cli.outputs import (
+    Png,
+    PngFile,
+    check_format,
+    check_outputs,
+    note,
+    picture_path,
+    progress,
+)
 from maia_cloudmask.errors import InputError, suggest
 from maia_cloudmask.science.methods import LEARNED_METHODS, NIGHT_METHODS, OTHER_METHODS
 
@@ -104,6 +112,9 @@ def mask(
     paths = _outputs(scenes, output, ".nc" if layout is Layout.cf else ".h5")
     pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
     check_outputs([*paths.values(), *pictures.values()], [*scenes, thresholds, surface, settings])
+    for scene, path in paths.items():
+        check_format(path, *((".nc", ".h5") if layout is Layout.cf else (".h5",)))
+        check_format(pictures[scene], ".png")
     opener = LooseScenes(chosen, surface, area, cache(note))
     failed = 0
     for scene in progress(paths, "Masking", len(paths)):
@@ -120,7 +131,7 @@ def mask(
 def _method(
     name: str | None, trained: Path | None, file: Path | None, options: dict[str, Any]
 ) -> "Method":
-    from maia_cloudmask.formats.hdf5 import read_provenance
+    from maia_cloudmask.formats.stated_settings import checked_provenance
     from maia_cloudmask.planning.scene_settings import scene_settings
     from maia_cloudmask.stages.methods import Method
 
@@ -128,8 +139,10 @@ def _method(
         raise InputError("Give either --thresholds or --method.")
     if name is not None and name not in NIGHT_METHODS:
         raise InputError(f"--method: '{name}' is not allowed. {suggest(name, NIGHT_METHODS)}")
-    made = read_provenance(trained).settings if trained else {}
+    made = checked_provenance(trained).settings if trained else {}
     name = name or made.get("model") or made.get("recipe", {"name": "published"})["name"]
+    if trained and name in OTHER_METHODS and "model" not in made:
+        raise InputError(f"{trained} is damaged: no recipe can be named {name}.")
     unused = [] if name in LEARNED_METHODS else ["cutoff"]
     unused += ["activation", "min_tests", "switch_off"] if name in OTHER_METHODS else []
     for option in (option for option in unused if options[option] is not None):
@@ -170,6 +183,7 @@ def _mask_one(
 ) -> None:
     from maia_cloudmask.formats.operational_output import write_operational
     from maia_cloudmask.formats.product import write_product
+    from maia_cloudmask.science.gaps import explain_gaps
     from maia_cloudmask.science.mask import describe_mask
 
     scene, position = opener.open(path)
@@ -188,3 +202,5 @@ def _mask_one(
         draw = mod35_comparison if verdict.bits else partial(quicklook, method=method.name)
         save_png(picture, draw(scene, verdict))
     print(f"{output}: {describe_mask(verdict.cloud_mask)}{' (simulated)' * provenance.simulated}")
+    if gaps := explain_gaps(scene, verdict, method.name):
+        note(f"In {path}, {gaps}")

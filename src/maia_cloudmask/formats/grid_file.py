@@ -30,8 +30,9 @@ def has_grid(file: Any) -> bool:
 
 
 def read_grid(file: Any) -> Grid:
-    if np.prod(getattr(file.get(_LATITUDE), "shape", 0), dtype=float) > MAX_CELLS:
-        raise InputError(f"{file.filename} has a grid over the limit of {MAX_CELLS:,} cells.")
+    for name in (_LATITUDE, _LONGITUDE):
+        if np.prod(getattr(file.get(name), "shape", None) or 0, dtype=float) > MAX_CELLS:
+            raise InputError(f"{file.filename} has a grid over the limit of {MAX_CELLS:,} cells.")
     latitude, longitude = (hdf5.read(file, name).astype(float) for name in (_LATITUDE, _LONGITUDE))
     if latitude.ndim != 2 or latitude.shape != longitude.shape or not latitude.size:
         raise InputError(
@@ -42,8 +43,24 @@ def read_grid(file: Any) -> Grid:
         raise InputError(f"{file.filename} has cells without a valid latitude and longitude.")
     if "Geolocation/x" not in file:
         return Grid(latitude, longitude)
-    x, y = (hdf5.read(file, f"Geolocation/{axis}") for axis in "xy")
-    return Grid(latitude, longitude, file["Geolocation"].attrs["crs_wkt"], x, y)
+    x, y = (hdf5.read(file, f"Geolocation/{axis}", MAX_CELLS) for axis in "xy")
+    crs_wkt = hdf5.text(file["Geolocation"], "crs_wkt")
+    if (*y.shape, *x.shape) != latitude.shape or x.ndim != 1 or not np.isfinite([*x, *y]).all():
+        raise InputError(f"{file.filename} must hold an x for each column and a y for each row.")
+    if not _is_crs(crs_wkt):
+        raise InputError(f"{file.filename} has x and y, but no valid `crs_wkt` attribute.")
+    return Grid(latitude, longitude, crs_wkt, x, y)
+
+
+def _is_crs(wkt: str) -> bool:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        CRS.from_wkt(wkt)
+    except (CRSError, UnicodeError):
+        return False
+    return True
 
 
 def write_grid(file: Any, grid: Grid) -> None:

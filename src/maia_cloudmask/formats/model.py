@@ -13,6 +13,8 @@ from maia_cloudmask.science.forest import LEAF, MAX_NODES, Forest
 from maia_cloudmask.science.grid import Grid
 
 _ARRAYS = ("feature", "threshold", "missing_left", "left", "right", "value")
+_MAX_TREES = 5000
+_MAX_LOG_ODDS = 990  # below the usual fills, and far above any leaf
 
 
 def write_model(
@@ -28,8 +30,14 @@ def write_model(
 
 def read_model(path: Path) -> Forest:
     with hdf5.open_file(path) as file:
-        arrays = [hdf5.read(file, f"trees/{name}") for name in _ARRAYS]
-        forest = Forest(json.loads(file.attrs["features"]), *arrays)
+        arrays = [hdf5.read(file, f"trees/{name}", _MAX_TREES * MAX_NODES) for name in _ARRAYS]
+        try:
+            names = json.loads(hdf5.text(file, "features"))
+        except ValueError:
+            names = None
+    if not (names and isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise InputError(f"{path} is damaged: its `features` attribute is no list of names.")
+    forest = Forest(names, *arrays)
     if len({array.shape for array in arrays}) > 1 or not _sound(forest):
         raise InputError(f"{path} is damaged: its arrays do not describe trees.")
     return forest
@@ -38,10 +46,14 @@ def read_model(path: Path) -> Forest:
 def _sound(forest: Forest) -> bool:
     if forest.feature.ndim != 2 or not 0 < forest.feature.shape[1] <= MAX_NODES:
         return False
+    indices = (forest.feature, forest.left, forest.right)
+    if not forest.feature.size or any(array.dtype.kind not in "iu" for array in indices):
+        return False
     splits, nodes = forest.feature != LEAF, forest.feature.shape[1]
     children = np.stack([forest.left, forest.right])
     return bool(
         ((forest.feature >= LEAF) & (forest.feature < len(forest.names))).all()
         and ((children > np.arange(nodes)) & (children < nodes))[:, splits].all()
-        and np.isfinite(forest.value).all()
+        and not np.isnan(forest.threshold[splits]).any()
+        and (np.abs(forest.value) < _MAX_LOG_ODDS).all()
     )

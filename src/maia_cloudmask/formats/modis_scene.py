@@ -9,9 +9,10 @@ from maia_cloudmask.science.bands import FILL_COUNT, MODIS_BANDS, THERMAL_BANDS,
 from maia_cloudmask.science.geometry import Geometry
 from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.limits import HEIGHT, possible
 from maia_cloudmask.science.mod35 import Mod35
 from maia_cloudmask.science.planck import temperature_of_counts
-from maia_cloudmask.science.reflectance import modis_brf, modis_nir_saturated
+from maia_cloudmask.science.reflectance import modis_brf, modis_nir_saturated, modis_swir_dead
 from maia_cloudmask.science.scene import Scene, surface_from_flags
 from maia_cloudmask.science.scene_types import classify
 from maia_cloudmask.science.seasons import scene_day
@@ -27,7 +28,7 @@ def calibrate(
     """Without a `surface` map, MOD35's flags give the surface, or failing that MOD03's."""
     fields = stored.fields
     angles = ("solar_zenith", "view_zenith", "solar_azimuth", "view_azimuth")
-    geometry = Geometry(*(_from_int16(fields[name]) / np.float32(100) for name in angles))
+    geometry = Geometry.screened(*(_from_int16(fields[name]) / np.float32(100) for name in angles))
     shape = geometry.solar_zenith.shape
     mod35 = Mod35(fields["mod35"]) if "mod35" in fields else None
     if surface is None:
@@ -42,7 +43,7 @@ def calibrate(
         geometry=geometry,
         types=classify(geometry, surface, snow, land_classes, glint_angle),
         nir_saturated=modis_nir_saturated(solar),
-        height=_from_int16(fields["height"]) if "height" in fields else None,
+        height=possible(_from_int16(fields["height"]), HEIGHT) if "height" in fields else None,
         mod35=mod35,
         temperatures={
             number: temperature_of_counts(band, number, stored.platform)
@@ -53,6 +54,7 @@ def calibrate(
         land_sea=fields.get("surface_flags"),
         test_bits=(fields["test_bits"], fields["tests_run"]) if "test_bits" in fields else None,
         simulated=stored.simulated,
+        swir_dead=modis_swir_dead(solar),
     )
 
 

@@ -12,35 +12,41 @@ from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.doy_groups import bins_in, group_name, group_of
 from maia_cloudmask.formats.grid_file import has_grid, read_grid, write_grid
 from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.stated_settings import checked_provenance
 from maia_cloudmask.science.grid import Grid
-from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.layers import Array, as_float32
+from maia_cloudmask.science.limits import LARGEST_SURFACE_CODE, within
 from maia_cloudmask.science.mod35 import land_sea_flags
-from maia_cloudmask.science.scene_types import COAST, FIRST_LAND
+from maia_cloudmask.science.scene_types import COAST, FIRST_LAND, UNKNOWN, surface_codes
 from maia_cloudmask.science.seasons import doy_bin
 
 _KIND = "surface"
 _PROBLEM = "problem"
-_LARGEST_CODE = 1000
 _FLAG_CLASSES = 2  # land and desert
 _SAME_PLACE_KM = 0.5
 
 
 def read_surface(path: str | PathLike[str], day_of_year: int) -> Array:
     """Read the map for a day: 0 water, 1 coast, then land from dark to bright; -1 unknown."""
+    if not 1 <= day_of_year <= 366:
+        raise InputError(f"The day of year must be from 1 to 366, not {day_of_year}.")
     with hdf5.open_file(Path(path)) as file:
         if _PROBLEM in file.attrs:
-            raise InputError(file.attrs[_PROBLEM])
-        stored = hdf5.read(group_of(file, doy_bin(day_of_year), "surface map"), "sfcid")
-    codes = np.where(stored >= 0, stored, -1)
-    if codes.ndim != 2 or (codes != np.rint(codes)).any() or (codes > _LARGEST_CODE).any():
+            raise InputError(hdf5.text(file, _PROBLEM))
+        group = group_of(file, doy_bin(day_of_year), "surface map")
+        stored = hdf5.read(group, "sfcid", hdf5.MAX_PIXELS)
+    codes = surface_codes(as_float32(stored))
+    if stored.ndim != 2 or (within(stored, (0, LARGEST_SURFACE_CODE)) & (codes < 0)).any():
         raise InputError(f"{path} must hold `sfcid` as a 2-D array of small whole numbers.")
-    return codes.astype(np.int16)
+    if stored.dtype.kind in "iu":
+        codes[stored == np.iinfo(stored.dtype).max] = UNKNOWN  # the usual fill of bytes
+    return codes
 
 
 def read_water_map(path: Path, grid: Grid) -> Array:
     """A user's `land_sea_mask`, in MOD03's codes, as MOD35's surface flags."""
     with hdf5.open_file(path) as file:
-        codes = hdf5.read(file, "land_sea_mask")
+        codes = hdf5.read(file, "land_sea_mask", hdf5.MAX_PIXELS)
     check_place(path, codes, grid)
     if not np.isin(codes, range(8)).all():
         raise InputError(f"{path} must hold MOD03's codes 0 to 7: 0 is water, 1 land, 2 coast.")
@@ -61,7 +67,7 @@ def other_class_count(path: Path, codes: Array, land_classes: int) -> int | None
     """The number of land classes that a map was made with, if it is plainly not `land_classes`."""
     used = np.unique(codes[codes >= FIRST_LAND])
     highest = int(used.max(initial=COAST)) - COAST
-    stated: int | None = hdf5.read_provenance(path).settings.get("surface", {}).get("clusters")
+    stated: int | None = checked_provenance(path).settings.get("surface", {}).get("clusters")
     # k-means leaves no class empty, so a map without gaps shows how many it was made with.
     shown = highest if highest > land_classes or used.size == highest > _FLAG_CLASSES else None
     return None if (stated or shown) == land_classes else stated or shown

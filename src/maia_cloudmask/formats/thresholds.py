@@ -12,11 +12,13 @@ from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.doy_groups import bins_in, group_name, group_of
 from maia_cloudmask.formats.grid_file import write_grid
 from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.stated_settings import checked_provenance
 from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.limits import LARGEST_SURFACE_CODE, possible_thresholds
 from maia_cloudmask.science.mask import Thresholds
 from maia_cloudmask.science.recipes import PUBLISHED, Recipe
-from maia_cloudmask.science.scene_types import GEOMETRY_SHAPE
+from maia_cloudmask.science.scene_types import GEOMETRY_BINS, GEOMETRY_SHAPE
 from maia_cloudmask.science.seasons import doy_bin, first_day
 
 # In the order of the operational program's output.
@@ -34,6 +36,7 @@ NO_THRESHOLD = -999.0
 # test. But it calls a pixel clear unless all seven thresholds are -999.
 UNUSED_THRESHOLD = 1.0
 _KIND = "thresholds"
+_MAX_TABLE = GEOMETRY_BINS * (LARGEST_SURFACE_CODE + 4)
 _WHOLE = "_whole"  # ends the name of a table of which the operational program gets only a part
 
 
@@ -41,11 +44,13 @@ def read_thresholds(path: str | PathLike[str], day_of_year: int) -> Thresholds:
     """Read the tables for a day from a thresholds file, ours or the operational program's."""
     if not 1 <= day_of_year <= 366:
         raise InputError(f"The day of year must be from 1 to 366, not {day_of_year}.")
+    recipe = checked_provenance(Path(path)).settings.get("recipe")
     with hdf5.open_file(Path(path)) as file:
-        recipe = hdf5.provenance(file).settings.get("recipe")
         group = group_of(file, doy_bin(day_of_year), "thresholds")
         tables = {
-            name: hdf5.read(group, dataset + _WHOLE if dataset + _WHOLE in group else dataset)
+            name: hdf5.read(
+                group, dataset + _WHOLE if dataset + _WHOLE in group else dataset, _MAX_TABLE
+            )
             for name, dataset in DATASETS.items()
         }
     shapes = sorted({table.shape for table in tables.values()})
@@ -54,8 +59,7 @@ def read_thresholds(path: str | PathLike[str], day_of_year: int) -> Thresholds:
             f"{path} has tables of shape {', '.join(map(str, shapes))}, "
             f"where all must be (10, 15, 12, land classes + 4)."
         )
-    for name, table in tables.items():
-        tables[name] = np.where(np.isfinite(table) & (table > NO_THRESHOLD + 1), table, np.nan)
+    tables = possible_thresholds(tables)
     return Thresholds(tables, PUBLISHED if recipe is None else Recipe.from_dict(recipe))
 
 

@@ -20,6 +20,7 @@ from maia_cloudmask.science.methods import (
     OTHER_METHODS,
     THERMAL_METHODS,
 )
+from maia_cloudmask.science.recipes import untuned_note
 from maia_cloudmask.science.seasons import scene_year
 from maia_cloudmask.simulate import schedule
 
@@ -144,6 +145,7 @@ class Plan:
         self.warnings: list[str] = []
         if scan:
             self._check_files()
+            self._check_tuning()
             self._scan()
         else:
             for area in self.areas.values():
@@ -195,6 +197,12 @@ class Plan:
         if len(collections) > 1:
             listed = ", ".join(f"{count} of {name}" for name, count in sorted(collections.items()))
             self.warnings.append(f"The archive mixes collections: {listed}. All are used.")
+
+    def _check_tuning(self) -> None:
+        for name in self.recipes:
+            note = untuned_note(name, self.method_settings(name))
+            if note and self.settings.recipe(name).tuned:
+                self.warnings.append(note)
 
     def _tiles(self) -> dict[str, list[Any]]:
         if all(area.source != "klid" for area in self.areas.values()):

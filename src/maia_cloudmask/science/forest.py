@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maia_cloudmask.errors import InputError
 from maia_cloudmask.science.features import features, shortwave_band, usable
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.mask import any_bad, four_classes
@@ -59,6 +60,8 @@ class Forest:
 
 def learned_verdict(scene: Scene, forest: Forest, method: str, cutoff: float) -> Verdict:
     images, decided = features(scene, method), usable(scene, method)
+    if unknown := set(forest.names) - set(images):
+        raise InputError(f"The model is damaged: {method} has no input {min(unknown)!r}.")
     probability = np.full(scene.shape, np.nan, np.float32)
     probability[decided] = forest.probability([images[name][decided] for name in forest.names])
     return Verdict(

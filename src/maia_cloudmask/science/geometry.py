@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.limits import ANGLES, possible
 
 NIGHT_ZENITH = 85.0
 _RADIANS = np.pi / 180  # np.radians is not vectorised
@@ -22,6 +23,11 @@ class Geometry:
     view_zenith: Array
     solar_azimuth: Array
     view_azimuth: Array
+
+    @classmethod
+    def screened(cls, *angles: Array) -> "Geometry":
+        """From angles in the order of the fields, of which the impossible become unknown."""
+        return cls(*map(possible, angles, ANGLES.values()))
 
     @cached_property
     def azimuth_difference(self) -> Array:

@@ -18,7 +18,7 @@ def hycma_verdict(scene: Scene, constants: HycmaConstants) -> Verdict:
     """Each pixel of a MODIS scene takes the day or the night path, by its solar zenith."""
     bt11, zenith = scene.temperature("31"), scene.geometry.solar_zenith
     day, night = zenith < constants.night_zenith, zenith >= constants.night_zenith
-    brf = {**scene.brf, "nir": scene.observables["nir"]}
+    brf = {**scene.brf, "nir": scene.observables["nir"], "swir": scene.restored_swir}
     height = 0 if scene.height is None else scene.height
     saturated = {} if scene.nir_saturated is None else {"nir": scene.nir_saturated}
     classes = pass_one(brf, np.where(day, bt11, np.nan), height, constants, saturated)

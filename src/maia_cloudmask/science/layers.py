@@ -1,6 +1,6 @@
 """Named images whose every gap has a reason."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import Any
 
@@ -40,7 +40,10 @@ class Layers(Mapping[str, Array]):
         return len(self._arrays)
 
 
-def as_layers(arrays: Mapping[str, Any], names: Sequence[str]) -> Layers:
+Screen = Callable[[Mapping[str, Array]], Mapping[str, Array]]  # says where each image is possible
+
+
+def as_layers(arrays: Mapping[str, Any], names: Sequence[str], screen: Screen) -> Layers:
     """Any mapping of arrays as Layers. NaN is missing, and so is all of a name left out."""
     if isinstance(arrays, Layers):
         return arrays
@@ -49,8 +52,20 @@ def as_layers(arrays: Mapping[str, Any], names: Sequence[str]) -> Layers:
     if len(shapes) != 1 or not set(given) <= set(names):
         raise InputError(f"Give arrays of one shape, named {', '.join(names)}, not {list(given)}.")
     absent = np.full(shapes.pop(), np.nan, np.float32)
-    values = {name: given.get(name, absent) for name in names}
-    return Layers(values, {n: flag(np.isnan(v), Status.MISSING_INPUT) for n, v in values.items()})
+    return screened({name: given.get(name, absent).copy() for name in names}, screen)
+
+
+def screened(
+    values: Mapping[str, Array], screen: Screen, known: Mapping[str, Array] | None = None
+) -> Layers:
+    """Blank, in place, what is impossible. `known` gives the reasons for NaN already there."""
+    status = {}
+    for name, sound in screen(values).items():
+        absent = flag(~np.isfinite(values[name]), Status.MISSING_INPUT)
+        reason = absent if known is None else known[name]
+        status[name] = np.maximum(flag(~sound, Status.BAD_INPUT), reason)
+        blank(values[name], status[name])
+    return Layers(values, status)
 
 
 def flag(where: Array, status: Status) -> Array:
@@ -66,6 +81,19 @@ def blank(values: Array, status: Array) -> Array:
 
 def as_float32(values: Any) -> Array:
     """A float32 array in which masked elements are NaN."""
-    if np.ma.isMaskedArray(values):
-        return np.asarray(np.ma.filled(values.astype(np.float32), np.nan))
-    return np.asarray(values, dtype=np.float32)
+    try:
+        with np.errstate(over="ignore"):
+            if np.ma.isMaskedArray(values):
+                return np.asarray(np.ma.filled(values.astype(np.float32), np.nan))
+            return np.asarray(values, dtype=np.float32)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Give arrays of numbers: {error}.") from None
+
+
+def as_image(values: Any, name: str, shape: tuple[int, ...]) -> Array:
+    """A read-only float32 array of that shape."""
+    image = as_float32(values)
+    try:
+        return np.broadcast_to(image, shape)
+    except ValueError:
+        raise InputError(f"`{name}` has shape {image.shape}, but the scene {shape}.") from None

@@ -8,7 +8,14 @@ from functools import cached_property, reduce
 import numpy as np
 
 from maia_cloudmask.errors import InputError, suggest
-from maia_cloudmask.science.layers import Array, Layers, Status, as_layers, blank, flag
+from maia_cloudmask.science.layers import Array, Layers, Status, as_image, as_layers, blank, flag
+from maia_cloudmask.science.limits import (
+    HEIGHT,
+    possible,
+    possible_distances,
+    possible_observables,
+    possible_thresholds,
+)
 from maia_cloudmask.science.recipes import (
     OBSERVABLES,
     PUBLISHED,
@@ -50,9 +57,9 @@ class Thresholds:
     @cached_property
     def _lookup(self) -> dict[str, tuple[Array, Array]]:
         """Flat thresholds and statuses. The extra last entry serves scene type -1."""
-        lookup = {}
+        lookup, tables = {}, possible_thresholds(self.tables)
         for name, test in self.recipe.tests.items():
-            table = self.tables[name].astype(np.float32)
+            table = tables[name].astype(np.float32)
             if test.rule == "mode":
                 table = usable_index_threshold(table)
             table[table == 0] = _NEARLY_ZERO
@@ -104,7 +111,8 @@ def distance_to_threshold(
         observables: From `observables`, or your own arrays by name with NaN where missing.
         types: From `scene_types`.
         thresholds: The tables of the scene's DOY bin.
-        height: Metres. Needed only by recipes with a height limit, such as `revised`.
+        height: Metres. Needed only by recipes with a height limit, such as `revised`, whose
+            limited tests do not run where it is unknown.
         switched_off: Observables whose tests shall not run.
         limits: DTT is clipped to these.
 
@@ -112,9 +120,11 @@ def distance_to_threshold(
         float32 DTT in percent by observable. NaN where a test did not run, with the reason in
         `.status[name]`.
     """
-    observables = as_layers(observables, OBSERVABLES)
+    observables = as_layers(observables, OBSERVABLES, possible_observables)
     _check(observables, types, thresholds, height, switched_off)
     shape = types.scene_id.shape
+    if not limits[0] < limits[1]:
+        raise InputError(f"limits must be the lowest DTT and then the highest, not {limits}.")
     values, status = {}, {}
     for name in OBSERVABLES:
         test = thresholds.recipe.tests.get(name)
@@ -129,9 +139,11 @@ def distance_to_threshold(
         by_type = table_status.take(types.index, mode="wrap")
         status[name] = np.maximum(observables.status[name], by_type, out=by_type)
         if test.max_height is not None and height is not None:
-            too_high = flag(height > test.max_height, Status.NOT_APPLIED)
-            status[name] = np.maximum(status[name], too_high)
-            blank(dtt, too_high)
+            metres = possible(as_image(height, "height", shape), HEIGHT)
+            ruled_out = flag(metres > test.max_height, Status.NOT_APPLIED)
+            ruled_out += flag(np.isnan(metres), Status.MISSING_INPUT)
+            status[name] = np.maximum(status[name], ruled_out)
+            blank(dtt, ruled_out)
     return Distances(values, status, any_bad(observables))
 
 
@@ -140,6 +152,7 @@ def cloud_mask(dtt: Mapping[str, Array], activation: Activation = 0, min_tests: 
 
     Args:
         dtt: From `distance_to_threshold`, or arrays by observable with NaN where not run.
+            Fill, such as -999 or the operational program's -125 to -127, counts as not run.
         activation: Percent. One value; five, in the order WI, NDVI and NDSI, Vis and NIR, SVI,
             cirrus; or a mapping by observable, in which those left out are 0.
         min_tests: The thesis's N, from 1 to 5.
@@ -149,7 +162,7 @@ def cloud_mask(dtt: Mapping[str, Array], activation: Activation = 0, min_tests: 
     """
     if min_tests not in range(1, len(TEST_GROUPS) + 1):
         raise InputError(f"min_tests must be a whole number from 1 to 5, not {min_tests}.")
-    dtt = as_layers(dtt, OBSERVABLES)
+    dtt = as_layers(dtt, OBSERVABLES, possible_distances)
     fired = fired_tests(dtt, activation)
     count = reduce(
         np.add,

@@ -39,7 +39,8 @@ class Paths:
         self.plain_water = self.day & self.water & ~glint
         assert scene.latitude is not None
         self.polar = np.abs(scene.latitude) > _POLAR_LATITUDE
-        self.high = (np.zeros(scene.shape) if scene.height is None else scene.height) > _HIGH_GROUND
+        height = np.zeros(scene.shape) if scene.height is None else scene.height
+        self.high, self.low = height > _HIGH_GROUND, height <= _HIGH_GROUND
 
 
 def clearness(values: Array, cloudy: Limit, middle: Limit, clear: Limit) -> Array:
@@ -76,7 +77,7 @@ def _bt67(scene: Scene, on: Paths) -> tuple[Array, Array]:
 
 
 def _r138(scene: Scene, on: Paths) -> tuple[Array, Array]:
-    brf, low = scene.brf["cirrus"], on.day & ~on.high
+    brf, low = scene.brf["cirrus"], on.day & on.low
     return brf, _on(
         (low & on.snow, _about(brf, 0.0525, -0.0075)),
         (on.day & on.water, _about(brf, 0.0125, -0.0025)),  # Collection 6; 5 had land's limits
@@ -109,7 +110,7 @@ def _bt11_less_39(scene: Scene, on: Paths) -> tuple[Array, Array]:
     return kelvin, _on(
         (snow & on.polar, _about(kelvin, np.interp(bt11, [230, 245], [-14.5, -7]), 3)),
         (snow & on.high, _about(kelvin, -10, 4)),
-        (snow, _about(kelvin, -7, 3)),
+        (snow & on.low, _about(kelvin, -7, 3)),
         (on.plain_water, _about(kelvin, -8, 2)),
         (on.day & on.desert, np.minimum(_about(kelvin, -18, 2), _about(kelvin, 0, -2))),
         (on.day & on.land, _about(kelvin, -12, 2)),
@@ -166,7 +167,7 @@ TESTS = {
 
 def mod35_verdict(scene: Scene) -> Verdict:
     paths, confidence, layers, bits = Paths(scene), {}, dict[str, Layer](), {}
-    known = (scene.flags >= 0) & np.isfinite(scene.geometry.solar_zenith)
+    known = (scene.flags >= 0) & scene.geometry.known
     for bit, test in TESTS.items():
         quantity, clear = test.run(scene, paths)
         clear = np.where(known, clear, np.float32(np.nan))

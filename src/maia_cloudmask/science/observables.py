@@ -8,7 +8,16 @@ import numpy as np
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.science.bands import MODIS_BANDS
-from maia_cloudmask.science.layers import Array, Layers, Status, as_float32, blank, flag
+from maia_cloudmask.science.layers import (
+    Array,
+    Layers,
+    Status,
+    as_float32,
+    as_image,
+    flag,
+    screened,
+)
+from maia_cloudmask.science.limits import possible_brf
 
 
 def observables(brf: Mapping[str, Any], *, nir_saturated: Array | None = None) -> Layers:
@@ -16,8 +25,8 @@ def observables(brf: Mapping[str, Any], *, nir_saturated: Array | None = None) -
 
     Args:
         brf: Arrays of one shape (rows, columns), named `red`, `nir`, `blue`, `green`, `swir` and
-            `cirrus`: BRF as a fraction, already divided by cos(SZA). NaN is missing. A negative
-            value is bad, except in `cirrus`.
+            `cirrus`: BRF as a fraction, already divided by cos(SZA). NaN is missing. Fill, a
+            blank pixel and any impossible value are bad. `cirrus` may be slightly negative.
         nir_saturated: True where bright cloud saturated `nir`. The NIR test then uses `red`.
 
     Returns:
@@ -32,6 +41,7 @@ def observables(brf: Mapping[str, Any], *, nir_saturated: Array | None = None) -
     values = {"vis": red, "nir": nir, "cirrus": bands["cirrus"], "svi": spatial_variability(red)}
     status = {"vis": worst("red"), "nir": worst("nir"), "cirrus": worst("cirrus")}
     if nir_saturated is not None:
+        nir_saturated = as_image(nir_saturated, "nir_saturated", red.shape) == 1
         values["nir"] = np.where(nir_saturated, red, nir)
         status["nir"] = np.where(nir_saturated, status["vis"], status["nir"])
     incomplete_window = np.isnan(values["svi"]) & (status["vis"] == 0)
@@ -85,9 +95,4 @@ def _checked_bands(brf: Mapping[str, Any]) -> Layers:
     shapes = {name: band.shape for name, band in values.items()}
     if len(set(shapes.values())) > 1 or values["red"].ndim != 2:
         raise InputError(f"The bands must share one shape (rows, columns), but are {shapes}.")
-    status = {}
-    for name, band in values.items():
-        negative = flag((band < 0) & (name != "cirrus"), Status.BAD_INPUT)
-        status[name] = np.maximum(negative, flag(~np.isfinite(band), Status.MISSING_INPUT))
-        blank(band, status[name])
-    return Layers(values, status)
+    return screened(values, possible_brf)

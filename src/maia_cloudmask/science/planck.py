@@ -4,6 +4,7 @@ import numpy as np
 
 from maia_cloudmask.science.bands import LARGEST_VALID_COUNT, Band
 from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.limits import TEMPERATURE, possible
 
 _H, _C, _K = 6.62606876e-34, 2.99792458e8, 1.3806503e-23
 _C1 = 2 * _H * _C**2 * 1e24  # W um4 / (m2 sr)
@@ -49,7 +50,8 @@ def modis_temperature(radiance: Array, band: str, platform: str) -> Array:
 
 
 def temperature_of_counts(band: Band, number: str, platform: str) -> Array:
-    """float32 kelvin, NaN at the special counts. Each possible count is converted only once."""
+    """float32 kelvin, NaN if special or impossible. Each count is converted only once."""
     radiance = band.scale * (np.arange(LARGEST_VALID_COUNT + 1) - band.offset)
-    lookup = np.append(modis_temperature(radiance, number, platform), np.nan).astype(np.float32)
+    kelvin = possible(modis_temperature(radiance, number, platform), TEMPERATURE)
+    lookup = np.append(kelvin, np.nan).astype(np.float32)
     return lookup.take(band.counts, mode="clip")

@@ -97,3 +97,20 @@ RECIPES = {
     "revised": Recipe("revised", _CHAPTER_6),
     "tuned": Recipe("tuned", _TABLE_4, tuned=True),
 }
+
+
+def untuned_note(name: str, settings: Mapping[str, Any]) -> str | None:
+    """What to tell the user of the tuned recipe `name`, if the mask's settings undo its tuning."""
+    departures = {
+        f"min_tests {settings['min_tests']}": settings["min_tests"] > 1,
+        f"{', '.join(settings['switch_off'])} switched off": settings["switch_off"],
+        "activation values other than 0": any(settings["activation"].values()),
+    }
+    if not any(departures.values()):
+        return None
+    found = " and ".join(text for text, holds in departures.items() if holds)
+    fewer = settings["min_tests"] > 1 or settings["switch_off"]
+    return (
+        f"Recipe {name} was tuned for min_tests 1, activation 0 and all its tests, not for {found}."
+        + " Many scene types keep only one test, so much cloud may be missed." * bool(fewer)
+    )

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maia_cloudmask.science import scene_types
+from maia_cloudmask.science.dead_rows import restore_dead_rows
 from maia_cloudmask.science.geometry import Geometry
 from maia_cloudmask.science.layers import Array, Layers
 from maia_cloudmask.science.mask import (
@@ -52,10 +53,19 @@ class Scene:
     land_sea: Array | None = None  # MOD03's flags, for a granule without MOD35
     test_bits: tuple[Array, Array] | None = None  # MOD35's first 32 bits, and which tests ran
     simulated: bool = False
+    swir_dead: Array | None = None  # the pixels of dead detectors
+    snow_unknown: Array | None = None  # in an operational scene's snow mask
 
     @cached_property
     def observables(self) -> Layers:
         return observables(self.brf, nir_saturated=self.nir_saturated)
+
+    @cached_property
+    def restored_swir(self) -> Array:
+        """`brf["swir"]`, with the stripes of dead detectors estimated."""
+        if self.swir_dead is None:
+            return self.brf["swir"]
+        return restore_dead_rows(self.brf["swir"], self.swir_dead, self.brf["red"])
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.science.geometry import Geometry
 from maia_cloudmask.science.layers import Array, as_float32
+from maia_cloudmask.science.limits import LARGEST_SURFACE_CODE, possible, within
 from maia_cloudmask.science.recipes import SURFACES
 
 GEOMETRY_SHAPE = (10, 15, 12)  # cos(SZA), VZA, azimuth difference
@@ -74,11 +75,11 @@ def scene_types(
     """Find each pixel's place in the threshold tables. All arrays broadcast to (rows, columns).
 
     Args:
-        solar_zenith, view_zenith: Degrees, NaN where unknown.
+        solar_zenith, view_zenith: Degrees, NaN where unknown. Over 90, the type is unknown.
         solar_azimuth, view_azimuth: Degrees clockwise from north, from the pixel to the sun or
             the sensor.
         surface: 0 water, 1 coast, then land from dark to bright, as `read_surface` gives it.
-        snow: True on snow or ice.
+        snow: True on snow or ice. NaN or fill makes the type unknown.
         land_classes: As in the thresholds.
         glint_angle: Water within this many degrees of the sun's mirror image is glint.
 
@@ -92,15 +93,28 @@ def scene_types(
         raise InputError(f"The shapes {list(map(np.shape, given))} do not broadcast.") from None
     if codes.ndim != 2:
         raise InputError(f"The arrays must broadcast to (rows, columns), not to {codes.shape}.")
+    if land_classes not in range(1, LARGEST_SURFACE_CODE) or not 0 <= glint_angle <= 180:
+        raise InputError(
+            f"land_classes must be a whole number from 1, and glint_angle from 0 to 180 degrees, "
+            f"not {land_classes} and {glint_angle}."
+        )
+    codes = surface_codes(codes)
     if (codes >= land_classes + FIRST_LAND).any():
         raise InputError(f"`surface` has more land classes than land_classes={land_classes}.")
     if any(((zenith < 0) | (zenith > 180)).any() for zenith in angles[:2]):
         raise InputError("Zenith angles must be from 0 to 180 degrees. Use NaN, not a fill value.")
     if any((np.abs(azimuth) > 360).any() for azimuth in angles[2:]):
         raise InputError("Azimuths must be within 360 degrees. Use NaN, not a fill value.")
-    return classify(
-        Geometry(*angles), np.fmax(codes, UNKNOWN), snowy > 0, land_classes, glint_angle
-    )
+    snow_known = within(snowy, (0, 1))
+    codes[~snow_known] = UNKNOWN
+    geometry = Geometry.screened(possible(angles[0], (0, 90)), *angles[1:])  # no BRF by night
+    return classify(geometry, codes, snow_known & (snowy > 0), int(land_classes), glint_angle)
+
+
+def surface_codes(stored: Array) -> Array:
+    """int16, and UNKNOWN for whatever is no code."""
+    whole = within(stored, (0, LARGEST_SURFACE_CODE)) & (stored == np.rint(stored))
+    return np.where(whole, stored, np.int16(UNKNOWN)).astype(np.int16)
 
 
 def classify(

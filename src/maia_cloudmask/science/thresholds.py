@@ -39,7 +39,7 @@ def informs(
     wanted = np.array(test.applies(land_classes)).take(scene_id) & np.isfinite(values)
     wanted &= cloudy if test.rule == "mode" else ~cloudy
     if test.max_height is not None and height is not None:
-        wanted &= ~(height > test.max_height)
+        wanted &= height <= test.max_height
     return np.asarray(wanted)
 
 

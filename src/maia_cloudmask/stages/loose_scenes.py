@@ -17,6 +17,7 @@ from maia_cloudmask.formats.modis_scene import calibrate, position_of
 from maia_cloudmask.formats.netcdf import Position
 from maia_cloudmask.formats.operational_scene import read_operational_scene
 from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.stated_settings import checked_provenance
 from maia_cloudmask.formats.surface import check_place, other_class_count, read_surface
 from maia_cloudmask.planning.settings import Area
 from maia_cloudmask.planning.siblings import find_granule
@@ -24,6 +25,7 @@ from maia_cloudmask.planning.target_areas import TARGET_AREAS
 from maia_cloudmask.science.features import shortwave_band
 from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.layers import Array
+from maia_cloudmask.science.recipes import untuned_note
 from maia_cloudmask.science.regrid import Target
 from maia_cloudmask.science.scene import Scene
 from maia_cloudmask.science.scene_types import FIRST_LAND
@@ -44,11 +46,25 @@ class LooseScenes:
         self.provenance = Provenance()
         by_flags = self._trained_with.get("source") == "flags"
         if surface is not None:
-            self.provenance = hdf5.read_provenance(surface)
+            self.provenance = checked_provenance(surface)
         elif not (by_flags or method.thermal):  # the thermal methods use no surface classes
             raise InputError(f"{method.trained} needs its surface maps, so give --surface.")
+        self._note_settings()
         if surface is not None and by_flags and not method.thermal:
             note(f"{method.trained} knows only land (ID 0) and desert (1), not a map's classes.")
+
+    def _note_settings(self) -> None:
+        method, trained_with = self._method, self._trained_with
+        if trained_with.get("recipe", {}).get("tuned") and (
+            untuned := untuned_note(method.name, method.settings)
+        ):
+            self._note(untuned)
+        angle = method.settings["glint_angle"]
+        if trained_with.get("glint_angle", angle) != angle and not method.thermal:
+            self._note(
+                f"{method.trained} was trained with a glint angle of "
+                f"{trained_with['glint_angle']:g} degrees, not {angle:g}."
+            )
 
     def open(self, path: Path) -> tuple[Scene, Position]:
         require_file(path)

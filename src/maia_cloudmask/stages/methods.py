@@ -5,9 +5,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.model import read_model
 from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.stated_settings import checked_provenance
 from maia_cloudmask.formats.thresholds import read_thresholds
 from maia_cloudmask.science.forest import Forest, learned_verdict
 from maia_cloudmask.science.hycma_constants import HycmaConstants
@@ -31,7 +31,7 @@ class Method:
     def __init__(self, name: str, settings: Mapping[str, Any], trained: Path | None) -> None:
         self.name, self.settings, self.trained = name, settings, trained
         self.thermal, self.night = name in THERMAL_METHODS, name in NIGHT_METHODS
-        self.provenance = hdf5.read_provenance(trained) if trained else Provenance()
+        self.provenance = checked_provenance(trained) if trained else Provenance()
         self._tables: dict[int, Thresholds] = {}
 
     def __call__(self, scene: Scene) -> Verdict:
