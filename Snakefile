@@ -24,7 +24,7 @@ rule all:
         threshold_targets(),
         verify_targets(),
         product_targets(),
-        in_each_area("report.html"),
+        report_targets(),
 
 
 rule ingest:
@@ -55,7 +55,7 @@ rule verify:
 rule report:
     input:
         threshold_targets(),
-        in_each_area("report.html"),
+        report_targets(),
 
 
 rule classes:

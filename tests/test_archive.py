@@ -42,6 +42,9 @@ def plan(folder, **settings):
         "MOD021km_A17004_173200_2017314123114.hdf",
         "MOD021KM.17004173200.hdf",
         "t1.17004.1732.1000m.hdf",
+        "MOD021KM.A2017004.1732.061.2017314123114.hdf.gz",
+        "T2017004173200.L1B_LAC",
+        "TERRA_MODIS.20170104T173200.L1B.hdf",
     ],
 )
 def test_names_of_a_radiance_file(name):
@@ -54,7 +57,23 @@ def test_side_files_are_ignored(tmp_path):
     for name in (f"._{newer}", f"{newer}.xml", f"{newer}.met", f"{newer}.1", "README"):
         (tmp_path / name).touch()
     (entry,) = scan(tmp_path)
-    assert (entry["files"]["radiance"], entry["reason"]) == (str(radiance), "")
+    assert [files["radiance"] for files in entry["triples"]] == [str(radiance)]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("MYD02HKM.A2019305.2050.061.2019306151222.hdf", "need the 1 km product"),
+        ("MOD03.A2017005.1730.061.2017314123114.hdf.zip", "so unpack it"),
+        ("MOD03_monday.hdf", "its time is unknown"),
+    ],
+)
+def test_a_file_that_was_meant_as_a_granule_is_not_passed_over_in_silence(tmp_path, name, cause):
+    triple(tmp_path)
+    (tmp_path / name).touch()
+    (warning,) = plan(tmp_path).warnings
+    assert name in warning
+    assert cause in warning
 
 
 def test_the_newest_production_wins(tmp_path):
@@ -65,27 +84,23 @@ def test_the_newest_production_wins(tmp_path):
     newest = triple(tmp_path / "a", rest="061.2018001000000.hdf")
     (entry,) = scan(tmp_path)
     assert sorted(entry["files"].values()) == sorted(map(str, newest))
-    assert "Passed over" in entry["reason"]
 
 
 def test_a_failed_copy_or_a_whole_file_does_not_spoil_a_granule(tmp_path):
     subsets = triple(tmp_path / "a", rest="061.2017314123114.pss_0005.hdf")
     for path in subsets:
         path.write_text("a whole download")
-    empty = triple(tmp_path / "z", rest="061.2017314123114.pss_0005.hdf")
+    triple(tmp_path / "z", rest="061.2017314123114.pss_0005.hdf")
     triple(tmp_path, rest="061.2018001000000.hdf")[0].unlink()
     (entry,) = scan(tmp_path)
     assert sorted(entry["files"].values()) == sorted(map(str, subsets))
-    assert str(empty[0]) in entry["reason"]
 
 
 def test_collections_are_not_mixed_within_a_granule_and_are_reported_across(tmp_path):
     triple(tmp_path)[2].unlink()
     triple(tmp_path, rest="006.2015001000000.hdf")[0].unlink()
     triple(tmp_path, "2017005.1730", "006.2015001000000.hdf")
-    assert scan(tmp_path)[0]["reason"].startswith(
-        "There is no MOD35_L2 file of the same collection"
-    )
+    assert scan(tmp_path)[0]["reason"] == "There is no MOD35_L2 file of the same collection."
     assert "mixes collections: 1 of 006, 1 of 061" in plan(tmp_path).warnings[0]
 
 

@@ -7,7 +7,7 @@ import h5py
 import pandas as pd
 import pytest
 from hdf_edits import datasets, rewrite_hdf4, same_datasets
-from projects import CENTRE, ROOT, SIZE_KM, SMALL, Project
+from projects import CENTRE, ROOT, SIZE_KM, SMALL, Project, succeeds
 
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
@@ -167,13 +167,48 @@ def test_a_product_never_outlives_its_settings(project):
     assert (datasets(project.folder / product)["cloud_mask"] == first).all()
 
 
-def test_without_snakemakes_record_a_half_applied_change_is_refused(project):
+def test_without_snakemakes_record_a_half_applied_change_is_finished(project):
+    before = project.table()
     project.change(mask={"activation": 50}).run("ingest", "--forcerun", "granule_table")
     shutil.rmtree(project.folder / ".snakemake")
-    assert "stale results would pass for new" in project.error("verify")
+    project.run("ingest")
+    project.run("verify")
+    assert project.table().fp.sum() < before.fp.sum()
+    assert not project.planned("verify")
 
 
 def test_moved_results_are_kept_until_something_changes(project):
     (project.folder / "results").rename(project.folder / "moved")
     assert not project.change(results="moved").planned()
-    assert "stale results would pass for new" in project.change(mask={"min_tests": 2}).error()
+    assert project.change(mask={"min_tests": 2}).planned() > MASKS
+
+
+def test_deleted_and_damaged_files_are_made_anew(project):
+    before, table = pd.read_parquet(project.area / "pixels"), project.table()
+    (project.area / "pixels/doy_bin=01/pixels.parquet").unlink()
+    (project.area / "kernels.csv.json").unlink()
+    for name in ("pixels/doy_bin=21/pixels.parquet", "surface.h5", "cache/counts/published/01.h5"):
+        os.truncate(project.area / name, 3000)
+    assert "ingest_day" not in kinds(project.run("verify", "surface"))
+    assert "Warning: Damaged files are made anew: 4" in project.done.stdout
+    pd.testing.assert_frame_equal(pd.read_parquet(project.area / "pixels"), before)
+    pd.testing.assert_frame_equal(project.table(), table)
+    assert datasets(project.area / "surface.h5")["009/sfcid"].max() == 5
+
+
+def test_damage_in_the_middle_of_a_file_is_named_with_the_remedy(project):
+    with (project.area / "pixels/doy_bin=21/pixels.parquet").open("r+b") as file:
+        file.seek(2000)
+        file.write(bytes(50_000))
+    message = project.change(thresholds={"min_samples": 60}).error("thresholds")
+    assert "pixels.parquet is damaged or truncated. Delete it, and run again" in message
+
+
+def test_what_the_settings_no_longer_make_is_set_aside_and_not_listed(project):
+    project.change(surface={"source": "flags"}, methods=["revised"]).run("pixels")
+    for name in ("surface.h5", "kernels.csv", "thresholds/published.h5"):
+        assert not (project.area / name).exists()
+        assert (project.area / "outdated" / name).exists()
+    printed = succeeds("summary", cwd=project.folder).stdout
+    assert "confusion.csv is outdated" in printed
+    assert not [name for name in ("surface.h5", "report.html", "agreement") if name in printed]

@@ -15,7 +15,7 @@ import h5py
 import pandas as pd
 import pytest
 from hdf_edits import rewrite_hdf4
-from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, fails
+from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, fails, succeeds
 
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.formats.isolation import isolated
@@ -153,3 +153,10 @@ print({pyarrow.cpu_count(), *(pool["num_threads"] for pool in threadpoolctl.thre
     environment = os.environ | {"OMP_NUM_THREADS": "8", "OPENBLAS_NUM_THREADS": "8"}
     command = [sys.executable, "-c", script]
     assert subprocess.check_output(command, cwd=tmp_path, env=environment, text=True) == "{1}\n"
+
+
+def test_a_home_folder_that_cannot_be_written_to(tmp_path):
+    (tmp_path / "file").touch()  # not even root can make a folder in it
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("XDG_")}
+    done = succeeds("run", "-n", cwd=tmp_path, env=environment | {"HOME": f"{tmp_path}/file/home"})
+    assert "total" in done.stdout

@@ -29,15 +29,13 @@ def plain_errors():
         sys.exit(f"Error: {error}")  # Snakemake would add the lines of a traceback
 
 
-def forced():
-    return bool(workflow.dag_settings and workflow.dag_settings.forceall)
-
-
+unsound = []
 with plain_errors():
     settings = load_settings(config, Path(workflow.basedir, "config"))
     plan = Plan(settings, scan=workflow.is_main_process)
     if workflow.is_main_process:
-        guards.check_results(plan, forced())
+        guards.check_results(plan)
+        unsound = guards.unsound_files(plan)
 for warning in plan.warnings:
     logger.warning(f"Warning: {warning}")
 
@@ -67,6 +65,9 @@ def at(path):
 
 
 def area(wildcards):
+    # Snakemake has no hook between making its graph and judging it, but calls this in between.
+    while unsound and workflow.dag is not None:
+        workflow.dag.forcefiles.add(unsound.pop())
     return plan.areas[wildcards.area]
 
 
@@ -106,7 +107,7 @@ def doy_bin_of(wildcards):
 
 def start_run():
     with plain_errors():
-        guards.begin_run(plan, forced())
+        guards.begin_run(plan, workflow.dag_settings.targets)
 
 
 def end_run():
@@ -114,4 +115,4 @@ def end_run():
     if set(asked.targets) <= {"all"} and not (asked.until or asked.omit_from):
         guards.end_whole_run(plan)
     counts = [summary.granule_count(area.folder) for area in plan.areas.values()]
-    print(*plan.warnings, *counts, sep="\n")
+    print(*(f"Warning: {text}" for text in plan.warnings), *counts, sep="\n")

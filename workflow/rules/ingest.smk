@@ -50,6 +50,8 @@ rule granule_table:
         table=at("granules.csv"),
     params:
         job=lambda w: job("granule_table.write", name=w.area, strict=settings.strict),
+        # Any target then has work to do when these change, and so sets outdated files aside.
+        choices=lambda w: {"methods": settings.methods, "source": area(w).source},
     log:
         at("logs/granule_table.log"),
     resources:

@@ -95,26 +95,12 @@ def all_counts(wildcards):
     return [path for pattern in patterns for path in for_each_bin(pattern)(wildcards)]
 
 
-def verification_tables():
-    tables = {"confusion": "verification/confusion.csv"}
-    if plan.needs_night:
-        tables["night"] = "verification/confusion_night.csv"
-    if "mod35-tests" in settings.methods:
-        tables["bits"] = "verification/mod35_tests.csv"
-    return tables
-
-
-def trained_files():
-    tables = [f"thresholds/{name}.h5" for name in plan.recipes]
-    return tables + [f"models/{name}.h5" for name in plan.models]
-
-
 def report_inputs(wildcards):
-    tables = ["granules.csv", *(f"verification/importance_{name}.csv" for name in plan.models)]
+    tables = ["granules.csv", *plan.importance_tables, *plan.verification_tables.values()]
     inputs = {
         "counts": all_counts(wildcards),
-        "trained": [file(wildcards, name) for name in trained_files()],
-        "tables": [file(wildcards, name) for name in [*tables, *verification_tables().values()]],
+        "trained": [file(wildcards, name) for name in plan.trained_files],
+        "tables": [file(wildcards, name) for name in tables],
     }
     for kind in ["scenes"] + ["thermal"] * plan.needs_thermal:
         inputs[kind] = batch_files(wildcards, kind, batches(wildcards))

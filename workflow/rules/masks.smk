@@ -29,7 +29,7 @@ rule confusion:
         counts=all_counts,
         after=at("granules.csv"),
     output:
-        **{name: at(path) for name, path in verification_tables().items()},
+        **{name: at(path) for name, path in plan.verification_tables.items()},
     params:
         job=lambda w: job("verify.tables", methods=settings.methods),
     log:

@@ -18,16 +18,27 @@ def surface_targets():
 
 
 def pixel_targets():
-    return in_each_area("granules.csv") + in_each_area("pixels/_partitions.json")
+    """Snakemake misses a deleted file that is no target, as long as all that follows it exists."""
+    partitions = [
+        f"{area.folder}/pixels/doy_bin={doy_bin}/pixels.parquet"
+        for area in plan.areas.values()
+        for doy_bin in area.bins
+    ]
+    return in_each_area("granules.csv") + in_each_area("pixels/_partitions.json") + partitions
 
 
 def threshold_targets():
-    trained = [path for name in trained_files() for path in in_each_area(name)]
+    trained = [path for name in plan.trained_files for path in in_each_area(name)]
     return pixel_targets() + surface_targets() + trained + in_each_area("config.csv")
 
 
 def verify_targets():
-    return pixel_targets() + in_each_area("verification/confusion.csv")
+    tables = [*plan.verification_tables.values(), *plan.importance_tables]
+    return pixel_targets() + [path for name in tables for path in in_each_area(name)]
+
+
+def report_targets():
+    return in_each_area("report.html") + in_each_area("report_data")
 
 
 def product_targets():

@@ -62,6 +62,7 @@ def run(context: typer.Context) -> None:
     if not any(a in _CORE_OPTIONS or a[:2] in _CORE_OPTIONS for a in arguments):
         arguments += ["--cores", "all"]
     pipeline = pipeline_folder()
+    _keep_caches_writable(folder, on_cluster=not {"--profile", "--executor"}.isdisjoint(arguments))
     # Cluster plugins look for programs by name, and the environment may not be activated.
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(pipeline / "Snakefile")]
@@ -79,6 +80,23 @@ def summary(
         raise InputError(f"{results} holds no verified area. Run the workflow first.")
     for folder in (table.parent.parent for table in tables):
         print(granule_count(folder), confusion_matrix(folder), outputs(folder), sep="\n\n")
+
+
+def _keep_caches_writable(folder: Path, on_cluster: bool) -> None:
+    """Snakemake and matplotlib write under the home folder, which nodes often mount read-only."""
+    import tempfile
+
+    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    try:
+        usual.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=usual).close()
+        writable = not on_cluster or "XDG_CACHE_HOME" in os.environ
+    except OSError:
+        writable = False
+    if not writable:
+        own = folder.absolute() / ".snakemake" / "cache"
+        os.environ["XDG_CACHE_HOME"] = str(own)
+        os.environ.setdefault("MPLCONFIGDIR", str(own / "matplotlib"))
 
 
 def _split_option(argument: str) -> list[str]:

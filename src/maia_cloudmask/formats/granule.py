@@ -3,21 +3,25 @@
 from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from maia_cloudmask.errors import InputError
+from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.formats import modis_cloud_mask
 from maia_cloudmask.formats.hdf4 import Hdf4File, open_hdf4
+from maia_cloudmask.formats.isolation import isolated
+from maia_cloudmask.formats.modis_fit import check_fit, coarse_window, tie_points
 from maia_cloudmask.formats.modis_geolocation import (
     Geolocation,
     InterpolatedGeolocation,
     coarse_geolocation,
 )
 from maia_cloudmask.formats.modis_names import CLOUD_MASK, GEOLOCATION, RADIANCE
-from maia_cloudmask.formats.modis_radiance import RadianceFile
+from maia_cloudmask.formats.modis_radiance import MAX_COLUMNS, RadianceFile
+from maia_cloudmask.formats.modis_triples import Outcome
 from maia_cloudmask.formats.scene_store import INT16_FILL, StoredScene
 from maia_cloudmask.science import mod35
 from maia_cloudmask.science.bands import FILL_COUNT, MODIS_BANDS, THERMAL_BANDS, Band
@@ -26,6 +30,7 @@ from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.regrid import TIE_POINT_STEP, WHOLE, Resampler, Target, Window
 
 Part = Literal["geometry", "solar", "thermal", "surface"]
+_TIE_POINTS = (slice(2, None, TIE_POINT_STEP),) * 2
 _NIGHT_MARGIN_DEGREES = 1.0  # more than the sun moves between tie points
 
 
@@ -55,6 +60,24 @@ class Granule:
     files: Mapping[str, str] = field(default_factory=dict)  # by role
 
 
+def try_granule(
+    granule: Granule, target: Target | None, parts: Collection[Part], *, skip_night: bool = False
+) -> tuple[Outcome, StoredScene | None]:
+    """An OSError is left to fail the job, so that a passing fault is retried and never kept."""
+    read = partial(read_granule, granule, target, parts, skip_night=skip_night)
+    try:
+        scene = isolated(read, f"A file of granule {granule.scene}")
+    except SkippedError as skipped:
+        return Outcome(skipped.status, str(skipped)), None
+    except UnreadableFileError as error:
+        return Outcome("unreadable", str(error)), None
+    if "solar_zenith" not in scene.fields:
+        return Outcome("used"), scene
+    seen = scene.fields["solar_zenith"] != INT16_FILL
+    final = seen.shape[1] == MAX_COLUMNS if target is None else seen.all()
+    return Outcome("used", "", int(seen.sum()), bool(final)), scene
+
+
 def read_granule(
     granule: Granule, target: Target | None, parts: Collection[Part], *, skip_night: bool = False
 ) -> StoredScene:
@@ -81,7 +104,9 @@ def read_granule(
             modis_cloud_mask.check_shape(cloud_mask, radiance.shape)
 
         scene = StoredScene(granule.scene, granule.platform, radiance.file.simulated)
-        resample = _locate(scene, geolocation, target, window)
+        position = geolocation.position(window)
+        _check_fit(radiance, geolocation, position, cloud_mask, window)
+        resample = _locate(scene, position, target, window)
         if "geometry" in parts:
             _add_geometry(scene, geolocation, cloud_mask, resample, skip_night)
         if "surface" in parts:
@@ -111,21 +136,36 @@ def _window(radiance: RadianceFile, target: Target | None, skip_night: bool) -> 
     if window is None:
         raise _outside()
     if skip_night:
-        zenith = coarse.field("SolarZenith", WHOLE)
-        if window != WHOLE:
-            zenith = zenith[
-                tuple(slice(s.start // TIE_POINT_STEP, s.stop // TIE_POINT_STEP) for s in window)
-            ]
+        zenith = coarse.field("SolarZenith", coarse_window(window))
         known = zenith[np.isfinite(zenith)]  # a lost scan has no angles
         if known.size and known.min() > NIGHT_ZENITH + _NIGHT_MARGIN_DEGREES:
             raise _night()
     return window
 
 
+def _check_fit(
+    radiance: RadianceFile,
+    geolocation: Geolocation,
+    position: tuple[Array, Array],
+    cloud_mask: Hdf4File | None,
+    window: Window,
+) -> None:
+    """Two subsets of one granule can have one shape, and show different ground."""
+    rows, anchor = radiance.shape[0], radiance.file
+    ties = tie_points(anchor, rows, window)
+    if geolocation.file is not anchor:
+        sampled = position[0][_TIE_POINTS], position[1][_TIE_POINTS]
+        if ties is not None:
+            check_fit(geolocation.file, sampled, anchor, ties)
+        anchor, ties = geolocation.file, sampled
+    if cloud_mask and ties and (labelled := tie_points(cloud_mask, rows, window)):
+        check_fit(cloud_mask, labelled, anchor, ties)
+
+
 def _locate(
-    scene: StoredScene, geolocation: Geolocation, target: Target | None, window: Window
+    scene: StoredScene, position: tuple[Array, Array], target: Target | None, window: Window
 ) -> Resampler:
-    latitude, longitude = geolocation.position(window)
+    latitude, longitude = position
     if target is None:
         scene.fields.update(latitude=latitude, longitude=longitude)
         return Resampler(window)

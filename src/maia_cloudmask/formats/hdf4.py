@@ -12,6 +12,7 @@ from pyhdf.SD import SD, SDC
 
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.formats.hdf4_streams import MAGIC, DamageError, Streams
+from maia_cloudmask.formats.packed import unpacked
 from maia_cloudmask.science.layers import Array
 
 MAX_FILE_BYTES = 2 * 10**9
@@ -110,11 +111,12 @@ class Hdf4File:
 def open_hdf4(path: Path) -> Iterator[Hdf4File]:
     """Open for reading. Wrong bytes raise UnreadableFileError; a failing disk raises OSError."""
     with ExitStack() as stack:
-        raw = stack.enter_context(path.open("rb"))
+        plain = stack.enter_context(unpacked(path, MAX_FILE_BYTES))
+        raw = stack.enter_context(plain.open("rb"))
         _check_kind(path, raw)
         try:
             streams = Streams(raw)
-            library_file = SD(_name_for_library(path, raw), SDC.READ)
+            library_file = SD(_name_for_library(plain, raw), SDC.READ)
         except (DamageError, HDF4Error) as error:
             _raise_passing_error(path)
             raise UnreadableFileError(f"{path} is damaged ({error}).") from None

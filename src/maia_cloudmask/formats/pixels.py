@@ -1,13 +1,15 @@
 """The pixel tables: one Parquet file a DOY bin, one row group a scene."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats.atomic import atomic
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.layers import Array
@@ -63,15 +65,27 @@ def write_pixels(path: Path, scenes: Iterable[tuple[str, Columns]], provenance: 
 
 class PixelFile:
     def __init__(self, path: Path) -> None:
-        self._file = pq.ParquetFile(path, pre_buffer=False, page_checksum_verification=True)
-        described = {
-            key.decode(): text.decode() for key, text in self._file.metadata.metadata.items()
-        }
+        self._path = path
+        with self._faults():
+            self._file = pq.ParquetFile(path, pre_buffer=False, page_checksum_verification=True)
+            described = {
+                key.decode(): text.decode() for key, text in self._file.metadata.metadata.items()
+            }
+            self.scenes: list[str] = json.loads(described["scenes"])
         self.provenance = Provenance.of(described, path)
-        self.scenes: list[str] = json.loads(described["scenes"])
 
     def read(self, scene: str, columns: Sequence[str]) -> Columns:
-        table = self._file.read_row_group(
-            self.scenes.index(scene), list(columns), use_threads=False
-        )
+        with self._faults():
+            table = self._file.read_row_group(
+                self.scenes.index(scene), list(columns), use_threads=False
+            )
         return {name: table[name].to_numpy() for name in columns}
+
+    @contextmanager
+    def _faults(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError, KeyError, AttributeError) as error:
+            if getattr(error, "errno", None):
+                raise
+            raise InputError(f"{self._path} is damaged or truncated.") from None

@@ -1,9 +1,9 @@
 """Matching files into granules, by their names alone."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats.modis_names import (
@@ -14,85 +14,67 @@ from maia_cloudmask.formats.modis_names import (
     GranuleName,
     parse_granule_name,
     product_name,
+    why_no_granule,
 )
+from maia_cloudmask.formats.modis_triples import lacking, triples
 from maia_cloudmask.planning.folders import signature, walk
 from maia_cloudmask.science.seasons import scene_year
 
 Entry = dict[str, Any]  # a granule as its ingest job is told of it
-Candidate = tuple[GranuleName, str]
+
+
+class Archive(NamedTuple):
+    entries: list[Entry]  # the granules within `years`, in order of time
+    scenes: set[str]  # of all years
+    warnings: list[str]
 
 
 def scan_archive(
     folders: Sequence[str], platform: str, years: Sequence[int], skip: Path | None = None
-) -> tuple[list[Entry], set[str]]:
-    """The granules within `years`, in order of time, and the names of all the platform's scenes."""
-    by_scene: dict[str, list[Candidate]] = defaultdict(list)
+) -> Archive:
+    by_scene: dict[str, dict[str, GranuleName]] = defaultdict(dict)
     others: Counter[str] = Counter()
+    misnamed: dict[str, list[str]] = defaultdict(list)
     for name, path in walk(folders, "granules", skip):
         parsed = parse_granule_name(name)
         if parsed and parsed.platform == platform:
-            by_scene[parsed.scene].append((parsed, path))
-        else:
-            others[parsed.platform if parsed else "unknown"] += 1
-    wanted = [scene for scene in sorted(by_scene) if years[0] <= scene_year(scene) <= years[1]]
-    entries = [choose_files(by_scene[scene]) for scene in wanted]
-    if all("status" in entry for entry in entries):
-        found = _describe(entries, sorted(by_scene), others, platform, years)
-        raise InputError(f"No usable {platform.title()} granule in {', '.join(folders)}: {found}")
-    return entries, set(by_scene)
-
-
-def choose_files(candidates: Iterable[Candidate]) -> Entry:
-    """One scene's files: the newest collection that is complete, and its newest production."""
-    candidates = sorted(candidates, key=lambda candidate: candidate[1])
-    sets: dict[tuple[bool, bool, str], dict[str, list[Candidate]]] = defaultdict(dict)
-    for name, path in candidates:
-        roles = sets[not name.netcdf, not name.a_train, name.collection]
-        roles.setdefault(name.role, []).append((name, path))
-    triples = {key: _best_of_each(roles) for key, roles in sets.items()}
-    chosen = triples[
-        max(sets, key=lambda key: (not _lacking(triples[key]), RADIANCE in sets[key], key))
+            by_scene[parsed.scene][path] = parsed
+            continue
+        others[parsed.platform if parsed else "unknown"] += 1
+        if not parsed and (cause := why_no_granule(name)):
+            misnamed[cause].append(path)
+    warnings = [
+        f"Files passed over: {len(paths)}, such as {paths[0]}, which {cause}."
+        for cause, paths in misnamed.items()
     ]
-    first = next(iter(chosen.values()))[0]
-    files = {role: path for role, (_, path) in chosen.items()}
-    entry: Entry = {
-        "scene": first.scene,
-        "platform": first.platform,
-        "collection": first.collection,
-        "files": files,
-        "signatures": {role: signature(path) for role, path in files.items()},
-    }
-    passed_over = [path for _, path in candidates if path not in files.values()]
-    notes = [f"Passed over: {', '.join(passed_over)}."] if passed_over else []
-    unreachable = [files[role] for role, found in entry["signatures"].items() if found is None]
-    if lacking := _lacking(chosen):
-        products = " or ".join(_product(role, first) for role in lacking)
-        same = " of the same collection" if len(sets) > 1 else ""
-        entry["status"] = "incomplete"
-        notes.insert(0, f"There is no {products} file{same}.")
-    elif unreachable:
-        entry["status"] = "unreadable"
-        notes.insert(0, f"{unreachable[0]} is a broken link, or may not be read.")
-    return entry | {"reason": " ".join(notes)}
+    wanted = [scene for scene in sorted(by_scene) if years[0] <= scene_year(scene) <= years[1]]
+    entries = [_entry(by_scene[scene]) for scene in wanted]
+    if all("status" in entry for entry in entries):
+        found = " ".join([_describe(entries, sorted(by_scene), others, platform, years), *warnings])
+        raise InputError(f"No usable {platform.title()} granule in {', '.join(folders)}: {found}")
+    return Archive(entries, set(by_scene), warnings)
 
 
-def _best_of_each(roles: dict[str, list[Candidate]]) -> dict[str, Candidate]:
-    """A subset goes with subsets. Of two copies, a failed download is the smaller."""
-    chosen: dict[str, Candidate] = {}
-
-    def merit(candidate: Candidate) -> tuple[Any, ...]:
-        (name, path), radiance = candidate, chosen.get(RADIANCE, candidate)[0]
-        found = signature(path)
-        return found is not None, name.whole == radiance.whole, name.rank, found and found[0]
-
-    for role in (role for role in ROLES if role in roles):
-        chosen[role] = max(roles[role], key=merit) if roles[role][1:] else roles[role][0]
-    return chosen
-
-
-def _lacking(chosen: dict[str, Candidate]) -> list[str]:
-    a_train = any(name.a_train for name, _ in chosen.values())
-    return [role for role in ROLES if role not in chosen and not (a_train and role == GEOLOCATION)]
+def _entry(names: dict[str, GranuleName]) -> Entry:
+    """One scene's complete `triples`, for ingest to choose from; or a `status` if there is none."""
+    signatures = {path: signature(path) for path in sorted(names)}
+    possible = triples({path: found[0] if found else 0 for path, found in signatures.items()})
+    complete = [triple for triple in possible if not lacking(triple)]
+    reachable = [triple for triple in complete if all(map(signatures.get, triple.values()))]
+    files = [*reachable, *complete, *possible, {n.role: path for path, n in names.items()}][0]
+    first = names[next(iter(files.values()))]
+    entry: Entry = {"scene": first.scene, "platform": first.platform, "files": files}
+    entry |= {"collection": first.collection, "signatures": signatures}
+    if reachable:
+        return entry | {"triples": reachable}
+    if complete:
+        lost = next(path for path in files.values() if not signatures[path])
+        reason = f"{lost} is a broken link, or may not be read."
+        return entry | {"status": "unreadable", "reason": reason}
+    absent = [r for r in ROLES if r not in files and not (first.a_train and r == GEOLOCATION)]
+    same = " of the same collection" * any(name.role in absent for name in names.values())
+    products = " or ".join(_product(role, first) for role in absent)
+    return entry | {"status": "incomplete", "reason": f"There is no {products} file{same}."}
 
 
 def _product(role: str, sibling: GranuleName) -> str:

@@ -2,14 +2,18 @@
 
 import fcntl
 import json
+import math
 import uuid
+from collections.abc import Collection
 from pathlib import Path
 from typing import IO, Any
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats.atomic import write_text
 from maia_cloudmask.formats.tables import table_provenance
+from maia_cloudmask.formats.wholeness import is_whole
 from maia_cloudmask.planning.fingerprint import code_digest, digest
+from maia_cloudmask.planning.outputs import OUTDATED, existing_files, retire_outdated
 from maia_cloudmask.planning.plan import AreaPlan, Plan
 
 # Lives and dies with Snakemake's own record of which settings made which file.
@@ -19,11 +23,10 @@ _STAGES = ("ingest", "kernels", "surface", "pixels", "thresholds", "tuning", "le
 _held_locks: list[IO[str]] = []
 
 
-def check_results(plan: Plan, forced: bool) -> None:
-    """Refuse a run that would wrongly replace, or wrongly keep, what is there."""
+def check_results(plan: Plan) -> None:
     for area in plan.areas.values():
-        last, granules = _last_run(area), area.folder / "granules.csv"
-        described = granules.with_suffix(".csv.json").exists()
+        granules = area.folder / "granules.csv"
+        last, described = _last_run(area), is_whole(granules.with_suffix(".csv.json"))
         real = (
             not last["simulated"]
             if last
@@ -34,37 +37,59 @@ def check_results(plan: Plan, forced: bool) -> None:
                 f"{area.folder} was made from your granules, and with `granules` empty a "
                 f"simulation would replace it. Pass your --configfile, or set another `results`."
             )
-        if last and not forced and last["record"] != _record(area) and last["runs"] != [_run(area)]:
-            raise InputError(
-                f"The settings, granules or code have changed since {area.folder} was made, and "
-                f"this folder's .snakemake has no record of that path, so stale results would "
-                f"pass for new. Use the same working folder and `results`, or add --forceall."
-            )
 
 
-def begin_run(plan: Plan, forced: bool) -> None:
+def unsound_files(plan: Plan) -> list[str]:
+    """The files to make anew although Snakemake would keep them: the damaged, and the stale."""
+    damaged, stale = [], []
+    for area in plan.areas.values():
+        files, since = existing_files(plan, area), _trusted_since(area)
+        damaged += [str(path) for path in files if not is_whole(path)]
+        stale += [str(path) for path in files if path.stat().st_mtime < since]
+    if damaged:
+        plan.warnings.append(f"Damaged files are made anew: {len(damaged)}, such as {damaged[0]}.")
+    return damaged + stale
+
+
+def begin_run(plan: Plan, targets: Collection[str]) -> None:
     """Lock each area, and save the lists of files that its jobs will read."""
     if not _RECORD_ID.exists():
         write_text(_RECORD_ID, uuid.uuid4().hex)
     for area in plan.areas.values():
         _lock(area)
         area.inventory.save(area.plan_folder)
-        last = _last_run(area)
-        if forced or not last or last["record"] == _record(area):
-            earlier = last["runs"] if last and not forced else []
-            _save(area, plan, sorted({*earlier, _run(area)}))
+        last, since = _last_run(area), _trusted_since(area)
+        changed = bool(last) and _run(area) not in last["runs"]
+        if retired := retire_outdated(plan, area, targets, changed):
+            plan.warnings.append(
+                f"These settings no longer make {', '.join(retired)}. "
+                f"They have been moved to {area.folder / OUTDATED}."
+            )
+        if since == math.inf:
+            # By the disk's clock, which on a cluster is not this machine's.
+            _save(area, plan, [_run(area)], (area.plan_folder / "lock").stat().st_mtime)
+        elif not last or last["record"] == _record(area):
+            _save(area, plan, sorted({*(last["runs"] if last else ()), _run(area)}), since)
 
 
 def end_whole_run(plan: Plan) -> None:
     """Only a run that made everything leaves nothing of earlier settings behind."""
     for area in plan.areas.values():
         if _last_run(area)["record"] == _record(area):
-            _save(area, plan, [_run(area)])
+            _save(area, plan, [_run(area)], 0)
 
 
-def _save(area: AreaPlan, plan: Plan, runs: list[str]) -> None:
+def _trusted_since(area: AreaPlan) -> float:
+    """Without Snakemake's record of what made them, files are good only if no setting changed."""
+    last = _last_run(area)
+    if not last or (last["record"] != _record(area) and last["runs"] != [_run(area)]):
+        return math.inf
+    return float(last.get("trusted_since", 0))
+
+
+def _save(area: AreaPlan, plan: Plan, runs: list[str], trusted_since: float) -> None:
     state = {"record": _record(area), "runs": runs, "simulated": plan.simulated}
-    write_text(area.plan_folder / _LAST_RUN, json.dumps(state))
+    write_text(area.plan_folder / _LAST_RUN, json.dumps(state | {"trusted_since": trusted_since}))
 
 
 def _lock(area: AreaPlan) -> None:
@@ -89,7 +114,7 @@ def _run(area: AreaPlan) -> str:
 
 def _last_run(area: AreaPlan) -> Any:
     path = area.plan_folder / _LAST_RUN
-    return json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
+    return json.loads(path.read_text(encoding="utf-8")) if is_whole(path) else None
 
 
 def _record(area: AreaPlan) -> str:

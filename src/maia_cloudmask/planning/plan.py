@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.formats.wholeness import is_whole
 from maia_cloudmask.planning.archive import Entry, scan_archive
 from maia_cloudmask.planning.fingerprint import code_digest, file_digest
 from maia_cloudmask.planning.inventory import Inventory, list_path, scan_tiles
@@ -111,7 +112,8 @@ class AreaPlan:
         """The index of each DOY bin's products, and any listed product that has been deleted."""
         for index in (self.folder / f"cache/products/{method}/{name}.json" for name in self.bins):
             yield str(index)
-            for scene in json.loads(index.read_bytes())["scenes"] if index.exists() else ():
+            whole = index.exists() and is_whole(index)
+            for scene in json.loads(index.read_bytes())["scenes"] if whole else ():
                 product = self.folder / "products" / method / f"{scene}.nc"
                 if scene in self.inventory.scenes and not product.exists():
                     yield str(product)
@@ -151,6 +153,24 @@ class Plan:
             for area in self.areas.values():
                 area.inventory = Inventory.load(area.plan_folder)
 
+    @property
+    def trained_files(self) -> list[str]:
+        tables = [f"thresholds/{name}.h5" for name in self.recipes]
+        return tables + [f"models/{name}.h5" for name in self.models]
+
+    @property
+    def importance_tables(self) -> list[str]:
+        return [f"verification/importance_{name}.csv" for name in self.models]
+
+    @property
+    def verification_tables(self) -> dict[str, str]:
+        tables = {"confusion": "verification/confusion.csv"}
+        if self.needs_night:
+            tables["night"] = "verification/confusion_night.csv"
+        if "mod35-tests" in self.settings.methods:
+            tables["bits"] = "verification/mod35_tests.csv"
+        return tables
+
     def method_settings(self, method: str) -> dict[str, Any]:
         """Only what this method reads, so that no other setting redoes its masks."""
         if method not in OTHER_METHODS:
@@ -181,9 +201,10 @@ class Plan:
         entries: list[Entry] = []
         scenes: set[str] = set()
         if not self.simulated:
-            entries, scenes = scan_archive(
+            entries, scenes, passed_over = scan_archive(
                 settings.granules, settings.platform, settings.years, results
             )
+            self.warnings += passed_over
         tiles = self._tiles()
         shared = Inventory.of(entries, tiles, settings.holdout)
         for area in self.areas.values():

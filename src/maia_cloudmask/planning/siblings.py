@@ -4,42 +4,40 @@ import re
 from pathlib import Path
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.granule import Granule
 from maia_cloudmask.formats.modis_names import (
     GEOLOCATION,
     RADIANCE,
     GranuleName,
     parse_granule_name,
     product_name,
+    why_no_granule,
 )
+from maia_cloudmask.formats.modis_triples import Triple, lacking, triples
 
 _PRODUCT_FOLDER = re.compile(r"M[OY]D_?(021KM|02|03|35_L2|35)|MAC(021|35)S0", re.IGNORECASE)
 
 
-def find_granule(path: Path) -> Granule:
+def find_triples(path: Path) -> tuple[GranuleName, list[Triple]]:
     """Look beside the file, and at the same place under folders named for the other products."""
     name = parse_granule_name(path.name)
     if name is None:
-        raise InputError(
-            f"{path} is an HDF4 file, but its name is not a granule's, such as "
-            f"MOD021KM.A2019001.1830.061.2019002013516.hdf, so its time is unknown."
-        )
-    found = [
-        (other.rank, str(file), other.role)
+        cause = why_no_granule(path.name) or why_no_granule("MOD021KM.hdf")
+        raise InputError(f"{path} {cause}.")
+    sizes = {
+        str(file): file.stat().st_size
         for folder in _folders(path.absolute().parent)
         for file in folder.iterdir()
-        if (other := parse_granule_name(file.name)) and _granule(other) == _granule(name)
-    ]
-    files = {role: file for _, file, role in sorted(found)} | {name.role: str(path)}
-    for role in [RADIANCE] if name.a_train else [RADIANCE, GEOLOCATION]:
-        if role not in files:
-            product = product_name(role, name.platform)
-            raise InputError(f"{path} needs its {product} file, which is not beside it.")
-    return Granule(name.scene, name.platform, files)
-
-
-def _granule(name: GranuleName) -> tuple[object, ...]:
-    return name.platform, name.scene, name.collection, name.a_train, name.netcdf
+        if (other := parse_granule_name(file.name))
+        and (other.platform, other.scene) == (name.platform, name.scene)
+        and other.role != name.role
+        and file.is_file()
+    }
+    found = [each for each in triples(sizes | {str(path): 0}) if str(path) in each.values()]
+    placed = [each for each in found if GEOLOCATION not in lacking(each)]
+    if not placed:
+        product = product_name(GEOLOCATION if found else RADIANCE, name.platform)
+        raise InputError(f"{path} needs its {product} file, which is not beside it.")
+    return name, placed
 
 
 def _folders(folder: Path) -> set[Path]:

@@ -5,12 +5,13 @@ from math import isnan
 from pathlib import Path
 
 from maia_cloudmask.formats.tables import read_table, table_provenance
+from maia_cloudmask.formats.wholeness import is_whole
 from maia_cloudmask.science.scores import OUTCOMES, SPLIT_NAMES, scores, total
 
 
 def granule_count(folder: Path) -> str:
     table = folder / "granules.csv"
-    if not table.exists():
+    if not (table.exists() and is_whole(table)):
         return f"{folder}: no granules.csv yet."
     statuses = Counter(row["status"] for row in read_table(table))
     counted = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
@@ -20,6 +21,8 @@ def granule_count(folder: Path) -> str:
 
 def confusion_matrix(folder: Path) -> str:
     table = folder / "verification" / "confusion.csv"
+    if not is_whole(table) or is_outdated(folder, "verification/confusion.csv"):
+        return f"{table} is outdated or damaged. Run the workflow again."
     rows = read_table(table)
     simulated = table_provenance(table).simulated
     data = "SIMULATED data, which say nothing of real accuracy" if simulated else "real data"
@@ -46,5 +49,23 @@ def confusion_matrix(folder: Path) -> str:
 
 
 def outputs(folder: Path) -> str:
-    names = ("report.html", "verification/confusion.csv", "thresholds", "surface.h5", "pixels")
-    return "\n".join(["Outputs:", *(f"  {folder / n}" for n in names if (folder / n).exists())])
+    names = ("report.html", "verification/confusion.csv", "thresholds", "config.csv", "surface.h5")
+    listed = [
+        f"  {folder / name}"
+        for name in (*names, "pixels")
+        if (folder / name).exists() and not (name in names[:2] and is_outdated(folder, name))
+    ]
+    return "\n".join(["Outputs:", *listed])
+
+
+def is_outdated(folder: Path, name: str) -> bool:
+    """Whether a run that stopped short of this file has since remade what it rests on."""
+    made = (folder / name).stat().st_mtime
+    patterns = ("granules.csv", "pixels/*/*.parquet", "cache/thresholds/*/*.h5", "models/*.h5")
+    methods = {row.get("method") for row in read_table(folder / "verification" / "confusion.csv")}
+    return any(
+        path.stat().st_mtime > made
+        for pattern in (*patterns, "cache/counts/*/*.h5")
+        for path in folder.glob(pattern)
+        if "cache" not in pattern or path.parent.name in methods
+    )

@@ -3,17 +3,16 @@
 import json
 import logging
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.granule import Granule, Part, SkippedError, read_granule
+from maia_cloudmask.formats.granule import Granule, Part, try_granule
 from maia_cloudmask.formats.grid_file import area_grid, write_grid
-from maia_cloudmask.formats.isolation import isolated
+from maia_cloudmask.formats.modis_names import RADIANCE, parse_granule_name
+from maia_cloudmask.formats.modis_triples import Outcome, Triple, best_triple
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.formats.scene_store import Record, StoredScene, read_records, write_batch
 from maia_cloudmask.science.regrid import Target
@@ -81,18 +80,20 @@ def _read(
     parts: Collection[Part],
     skip_night: bool = False,
 ) -> Iterator[tuple[Record, StoredScene | None]]:
-    """An OSError is left to fail the job, so that a passing fault is retried and never cached."""
     for entry in entries:
-        status, reason, scene = entry.get("status"), "", None
-        if status is None:
-            granule = Granule(entry["scene"], entry["platform"], entry["files"])
-            read = partial(read_granule, granule, target, parts, skip_night=skip_night)
-            try:
-                status, scene = "used", isolated(read, f"A file of granule {granule.scene}")
-            except SkippedError as skipped:
-                status, reason = skipped.status, str(skipped)
-            except UnreadableFileError as error:
-                status, reason = "unreadable", str(error)
-        reason = f"{reason} {entry.get('reason', '')}".strip()
-        log.info("%s: %s. %s", entry["scene"], status, reason)
-        yield entry | {"status": status, "reason": reason}, scene
+        if "status" in entry:
+            yield entry, None
+            continue
+
+        def read(files: Triple, entry: Record = entry) -> tuple[Outcome, StoredScene | None]:
+            granule = Granule(entry["scene"], entry["platform"], files)
+            return try_granule(granule, target, parts, skip_night=skip_night)
+
+        files, outcome, scene = best_triple(entry.get("triples", [entry["files"]]), read)
+        others = [path for path in entry.get("signatures", ()) if path not in files.values()]
+        reason = outcome.reason + f" Passed over: {', '.join(others)}." * bool(others)
+        name = parse_granule_name(Path(files[RADIANCE]).name)
+        log.info("%s: %s. %s", entry["scene"], outcome.status, reason)
+        record = {"scene": entry["scene"], "platform": entry["platform"], "files": files}
+        record |= {"collection": name and name.collection}
+        yield record | {"status": outcome.status, "reason": reason.strip()}, scene

@@ -1,26 +1,27 @@
 """Scenes outside the workflow, given their surface and grid as the workflow would give them."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from maia_cloudmask.errors import InputError, require_file, suggest
 from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.granule import Part, SkippedError, read_granule
+from maia_cloudmask.formats.granule import Granule, Part, try_granule
 from maia_cloudmask.formats.grid_file import area_grid, has_grid, read_grid
 from maia_cloudmask.formats.hdf4_streams import MAGIC
-from maia_cloudmask.formats.isolation import isolated
-from maia_cloudmask.formats.modis_names import CLOUD_MASK, parse_granule_name
+from maia_cloudmask.formats.modis_names import CLOUD_MASK, parse_granule_name, why_no_granule
 from maia_cloudmask.formats.modis_scene import calibrate, position_of
+from maia_cloudmask.formats.modis_triples import Outcome, Triple, best_triple
 from maia_cloudmask.formats.netcdf import Position
 from maia_cloudmask.formats.operational_scene import read_operational_scene
 from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.scene_store import StoredScene
 from maia_cloudmask.formats.stated_settings import checked_provenance
 from maia_cloudmask.formats.surface import check_place, other_class_count, read_surface
 from maia_cloudmask.planning.settings import Area
-from maia_cloudmask.planning.siblings import find_granule
+from maia_cloudmask.planning.siblings import find_triples
 from maia_cloudmask.planning.target_areas import TARGET_AREAS
 from maia_cloudmask.science.features import shortwave_band
 from maia_cloudmask.science.grid import Grid
@@ -69,7 +70,11 @@ class LooseScenes:
     def open(self, path: Path) -> tuple[Scene, Position]:
         require_file(path)
         with path.open("rb") as file:
-            modis = parse_granule_name(path.name) or file.read(len(MAGIC)) == MAGIC
+            modis = (
+                parse_granule_name(path.name)
+                or why_no_granule(path.name)
+                or file.read(len(MAGIC)) == MAGIC
+            )
         return self._modis(path) if modis else self._operational(path)
 
     @cached_property
@@ -109,17 +114,22 @@ class LooseScenes:
         return scene, Position(**vars(grid)) if grid else Position()
 
     def _modis(self, path: Path) -> tuple[Scene, Position]:
-        granule, grid = find_granule(path), self._grid
-        day = scene_day(granule.scene)
+        (name, triples), grid = find_triples(path), self._grid
+        day = scene_day(name.scene)
         land_classes = self._method.land_classes(day)
         parts: list[Part] = ["geometry", "solar", "surface"]
         if self._method.thermal:
             parts.append("thermal")
-        read = partial(read_granule, granule, Target(grid) if grid else None, parts)
-        try:
-            stored = isolated(partial(read, skip_night=not self._method.night), str(path))
-        except SkippedError as skipped:
-            raise InputError(f"{path} cannot be masked. {skipped}") from None
+        target = Target(grid) if grid else None
+
+        def read(files: Triple) -> tuple[Outcome, StoredScene | None]:
+            granule = Granule(name.scene, name.platform, files)
+            return try_granule(granule, target, parts, skip_night=not self._method.night)
+
+        files, outcome, stored = best_triple(triples, read)
+        if stored is None:
+            raise InputError(f"{path} cannot be masked. {outcome.reason}")
+        granule = Granule(name.scene, name.platform, files)
         surface = self._surface_map(day, stored.fields["solar_zenith"].shape, grid)
         if CLOUD_MASK not in granule.files:
             self._note(f"No MOD35 file was found for {granule.scene}, so there is no snow map.")

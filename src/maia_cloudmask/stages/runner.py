@@ -39,12 +39,18 @@ def run(snakemake: Any) -> None:
         stage = getattr(import_module(f"maia_cloudmask.stages.{module}"), function)
         stage(**files, **job["settings"])
     except (InputError, OSError) as error:
-        log.error("Error: %s", error)
+        log.error("Error: %s%s", error, _remedy(str(error), snakemake.input))
         sys.exit(1)
     except Exception:
         log.exception("%s failed. This is a fault in maia-cloudmask.", job["function"])
         sys.exit(1)
     log.info("%s took %.1f s", job["function"], time.perf_counter() - started)
+
+
+def _remedy(message: str, inputs: Any) -> str:
+    """Every input of a job is the output of another."""
+    damaged = "damaged" in message and any(message.startswith(f"{path} ") for path in inputs)
+    return " Delete it, and run again to have it made anew." if damaged else ""
 
 
 def _log_to(path: Path) -> None:
