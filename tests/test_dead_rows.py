@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from maia_cloudmask.formats.granule import read_granule
+from maia_cloudmask.formats.granule import Granule, read_granule
 from maia_cloudmask.formats.modis_scene import calibrate
-from maia_cloudmask.planning.siblings import find_granule
+from maia_cloudmask.planning.siblings import find_triples
 from maia_cloudmask.science.dead_rows import restore_dead_rows
 from maia_cloudmask.science.hycma_constants import HycmaConstants
 from maia_cloudmask.science.hycma_scene import hycma_verdict
@@ -40,7 +40,8 @@ def test_nothing_is_carried_into_a_wide_gap_or_across_fill():
 
 @pytest.fixture(scope="module")
 def aqua(data):
-    granule = find_granule(next(data.glob("orbit/MAC021S0.A2007001.0110*")))
+    name, (files,) = find_triples(next(data.glob("orbit/MAC021S0.A2007001.0110*")))
+    granule = Granule(name.scene, name.platform, files)
     parts = ["geometry", "solar", "surface", "thermal"]
     return calibrate(read_granule(granule, None, parts, skip_night=False), None, 16, 40)
 

@@ -190,7 +190,7 @@ def test_an_output_is_of_the_format_that_its_name_says(case):
     assert not [*case.glob("m.*"), *case.glob("out.*")]
 
 
-def state(case, settings, **attributes):
+def state(case, settings, /, **attributes):
     with h5py.File(case / "thresholds.h5", "r+") as file:
         file.attrs.update(Provenance(settings).attributes("thresholds") | attributes)
 

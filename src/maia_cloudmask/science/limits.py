@@ -11,7 +11,7 @@ Range = tuple[float, float]
 
 MAX_BRF = 20.0  # a cloud's side, or glint, passes 1 by far under a low sun
 MAX_SCALED_RADIANCE = 2.0  # BRF x cos(SZA); the imagers saturate below this
-HEIGHT = (-1000.0, 9000.0)  # metres
+HEIGHT = (-500.0, 9000.0)  # metres; the Dead Sea lies at -440, and -999 is fill
 TEMPERATURE = (150.0, 500.0)  # kelvin; the coldest cloud tops have about 160
 ANGLES = {
     "solar_zenith": (0.0, 180.0),

@@ -33,6 +33,7 @@ from maia_cloudmask.science.scene_types import FIRST_LAND
 from maia_cloudmask.science.seasons import scene_day
 from maia_cloudmask.stages.methods import Method
 
+_DESERT = FIRST_LAND + 1  # the last code that MOD35's flags give
 _CIRRUS_NOTE = "What was learned from MODIS's 1.38 um cirrus band may not suit MAIA's 1.88 um band"
 
 
@@ -46,13 +47,15 @@ class LooseScenes:
         self._trained_with = method.provenance.settings
         self.provenance = Provenance()
         by_flags = self._trained_with.get("source") == "flags"
+        self._by_flags = by_flags and not method.thermal
         if surface is not None:
             self.provenance = checked_provenance(surface)
         elif not (by_flags or method.thermal):  # the thermal methods use no surface classes
             raise InputError(f"{method.trained} needs its surface maps, so give --surface.")
+        self._clustered = "clusters" in self.provenance.settings.get("surface", {})
+        if self._by_flags:  # a stale map's settings must not pass for those of the mask
+            self.provenance = Provenance(simulated=self.provenance.simulated)
         self._note_settings()
-        if surface is not None and by_flags and not method.thermal:
-            note(f"{method.trained} knows only land (ID 0) and desert (1), not a map's classes.")
 
     def _note_settings(self) -> None:
         method, trained_with = self._method, self._trained_with
@@ -130,7 +133,11 @@ class LooseScenes:
         if stored is None:
             raise InputError(f"{path} cannot be masked. {outcome.reason}")
         granule = Granule(name.scene, name.platform, files)
-        surface = self._surface_map(day, stored.fields["solar_zenith"].shape, grid)
+        if CLOUD_MASK in granule.files and self._has_untrained_classes(day):
+            self._note(f"{self._untrained}, so the map is ignored and MOD35's flags are used.")
+            surface = None
+        else:
+            surface = self._surface_map(day, stored.fields["solar_zenith"].shape, grid)
         if CLOUD_MASK not in granule.files:
             self._note(f"No MOD35 file was found for {granule.scene}, so there is no snow map.")
             if surface is None and "surface_flags" not in stored.fields:
@@ -143,6 +150,19 @@ class LooseScenes:
             self._note(f"{granule.scene} offers band {band}, which the model was not trained on.")
         return scene, Position(**position_of(stored, grid))
 
+    def _has_untrained_classes(self, day: int) -> bool:
+        """Whether the map has brightness classes, though training knew only land and desert."""
+        if self._surface is None or not self._by_flags:
+            return False
+        return self._clustered or bool((read_surface(self._surface, day) > _DESERT).any())
+
+    @property
+    def _untrained(self) -> str:
+        return (
+            f"{self._method.trained} was trained with `surface: {{source: flags}}`, "
+            f"not with the land classes of {self._surface}"
+        )
+
     def _surface_map(self, day: int, shape: tuple[int, ...], grid: Grid | None) -> Array | None:
         if self._surface is None:
             return None
@@ -154,10 +174,17 @@ class LooseScenes:
             )
         if grid is not None:
             check_place(self._surface, codes, grid)
+        if self._has_untrained_classes(day):
+            self._note(
+                f"{self._untrained}, so all its land counts as one class. "
+                "Bright desert may be called cloudy."
+            )
+            return np.minimum(codes, FIRST_LAND)
+        if self._by_flags:
+            self._note(f"{self._method.trained} takes the map's 2 for land, and its 3 for desert.")
         wanted = self._method.land_classes(day)
         own = other_class_count(self._surface, codes, wanted)
-        classes_matter = self._trained_with.get("source") != "flags" and not self._method.thermal
-        if own and (own > wanted or classes_matter):
+        if own and (own > wanted or not self._method.thermal):
             raise InputError(
                 f"{self._surface} has {own} land classes, but the thresholds are for {wanted}."
             )
