@@ -30,7 +30,7 @@ def restore_dead_rows(values: Array, dead: Array, guide: Array | None = None) ->
         before, after = (_steps_to_end(gaps.ravel(), pixels, way) for way in (-step, step))
         narrow = before + after - 1 <= MAX_GAP
         for steps, way in ((before, -step), (after, step)):
-            end = pixels + steps * np.intp(way)
+            end = pixels + steps.astype(np.intp) * way
             ratio = np.nan_to_num(own / guides[end], nan=1)
             usable = narrow & np.isfinite(live[end])
             weight = usable / (steps * (np.abs(np.log(ratio)) + np.float32(_ALIKE)))

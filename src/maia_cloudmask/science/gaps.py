@@ -73,7 +73,7 @@ def _causes(
         yield "the surface map or flag is unknown", scene.types.scene_id < 0
     if verdict.dtt is not None:
         statuses = np.stack(list(verdict.dtt.status.values()))
-        untested = (statuses >= Status.NO_THRESHOLD).all(axis=0)
+        untested = np.asarray((statuses >= Status.NO_THRESHOLD).all(axis=0))
         yield "the scene type has no threshold, or its tests are switched off", untested
     bands = _bands(scene, method)
     if failed := _failed(bands, left, _WORTH_NAMING * np.count_nonzero(left)):
