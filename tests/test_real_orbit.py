@@ -42,6 +42,11 @@ def test_published_agreement(orbit):
     assert agreement(held_out(orbit, "published", SNOW)) >= 90
 
 
+def test_hycma_agreement_with_band_6_restored(orbit):
+    assert agreement(held_out(orbit, "hycma", WATER)) >= 76
+    assert agreement(held_out(orbit, "hycma", SNOW)) >= 89
+
+
 def test_every_granule_and_pixel_is_accounted_for(orbit, pixels):
     assert orbit.table("granules.csv").status.value_counts().to_dict() == {"night": 8, "used": 7}
     assert len(pixels) == 140_329
