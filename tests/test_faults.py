@@ -39,7 +39,7 @@ FAULTS = {
     "1802": ("geolocation", lambda path: path.write_bytes(b""), "is empty"),
     "1803": ("radiance", lambda path: os.truncate(path, 50_000), "truncated"),
     "1804": ("radiance", damage_the_middle, "checksum"),
-    "1805": ("radiance", lambda path: h5py.File(path, "w").close(), "Collection 7"),
+    "1805": ("radiance", lambda path: h5py.File(path, "w").close(), "holds no MODIS radiances"),
     "1806": ("cloud_mask", narrow, "the radiances call for"),
     "1807": ("radiance", lambda path: os.truncate(path, 3 * 10**9), "over the limit of 2 GB"),
     "1808": ("cloud_mask", Path.unlink, "no MOD35_L2 file"),

@@ -11,7 +11,6 @@ import numpy as np
 
 from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.formats import modis_cloud_mask
-from maia_cloudmask.formats.hdf4 import Hdf4File, open_hdf4
 from maia_cloudmask.formats.isolation import isolated
 from maia_cloudmask.formats.modis_fit import check_fit, coarse_window, tie_points
 from maia_cloudmask.formats.modis_geolocation import (
@@ -23,6 +22,7 @@ from maia_cloudmask.formats.modis_names import CLOUD_MASK, GEOLOCATION, RADIANCE
 from maia_cloudmask.formats.modis_radiance import MAX_COLUMNS, RadianceFile
 from maia_cloudmask.formats.modis_triples import Outcome
 from maia_cloudmask.formats.scene_store import INT16_FILL, StoredScene
+from maia_cloudmask.formats.swath_file import SwathFile, open_swath
 from maia_cloudmask.science import mod35
 from maia_cloudmask.science.bands import FILL_COUNT, MODIS_BANDS, THERMAL_BANDS, Band
 from maia_cloudmask.science.geometry import NIGHT_ZENITH
@@ -89,8 +89,8 @@ def read_granule(
     """
     with ExitStack() as stack:
 
-        def opened(role: str) -> Hdf4File:
-            return stack.enter_context(open_hdf4(Path(granule.files[role])))
+        def opened(role: str) -> SwathFile:
+            return stack.enter_context(open_swath(Path(granule.files[role])))
 
         radiance = RadianceFile(opened(RADIANCE))
         if GEOLOCATION in granule.files:
@@ -147,7 +147,7 @@ def _check_fit(
     radiance: RadianceFile,
     geolocation: Geolocation,
     position: tuple[Array, Array],
-    cloud_mask: Hdf4File | None,
+    cloud_mask: SwathFile | None,
     window: Window,
 ) -> None:
     """Two subsets of one granule can have one shape, and show different ground."""
@@ -178,7 +178,7 @@ def _locate(
 def _add_geometry(
     scene: StoredScene,
     geolocation: Geolocation,
-    cloud_mask: Hdf4File | None,
+    cloud_mask: SwathFile | None,
     resample: Resampler,
     skip_night: bool,
 ) -> None:
@@ -198,7 +198,7 @@ def _add_geometry(
 
 
 def _add_surface(
-    scene: StoredScene, geolocation: Geolocation, cloud_mask: Hdf4File | None, resample: Resampler
+    scene: StoredScene, geolocation: Geolocation, cloud_mask: SwathFile | None, resample: Resampler
 ) -> None:
     land_sea = geolocation.land_sea(resample.window)
     if land_sea is not None:

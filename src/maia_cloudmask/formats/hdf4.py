@@ -103,7 +103,7 @@ class Hdf4File:
         try:
             yield
         except (DamageError, HDF4Error, ValueError, TypeError, IndexError) as error:
-            _raise_passing_error(self.path)
+            raise_passing_error(self.path)
             raise self.fault(f"is damaged in {part} ({error})") from None
 
 
@@ -118,7 +118,7 @@ def open_hdf4(path: Path) -> Iterator[Hdf4File]:
             streams = Streams(raw)
             library_file = SD(_name_for_library(plain, raw), SDC.READ)
         except (DamageError, HDF4Error) as error:
-            _raise_passing_error(path)
+            raise_passing_error(path)
             raise UnreadableFileError(f"{path} is damaged ({error}).") from None
         stack.callback(library_file.end)
         yield Hdf4File(path, library_file, streams)
@@ -129,7 +129,7 @@ def _check_kind(path: Path, raw: BinaryIO) -> None:
     if not start:
         cause = "is empty"
     elif start.startswith((b"\x89HDF", b"CDF")):
-        cause = "is netCDF or HDF5, as Collection 7 is, and only HDF4 (up to 6.1) can be read"
+        cause = "is netCDF or HDF5, not HDF4"
     elif b"<html" in start.lower() or start.lstrip().startswith(b"<"):
         cause = "is a web page, probably the login page of a failed download"
     elif not start.startswith(MAGIC):
@@ -149,7 +149,7 @@ def _name_for_library(path: Path, raw: BinaryIO) -> str:
     return str(path)
 
 
-def _raise_passing_error(path: Path) -> None:
+def raise_passing_error(path: Path) -> None:
     """The library reports a failing disk as damage. Reading the bytes ourselves tells which."""
     with path.open("rb") as raw:
         while raw.read(2**24):

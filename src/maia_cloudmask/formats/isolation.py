@@ -38,7 +38,7 @@ def _in_child(read: Callable[[], Result], what: str) -> Result:
     except EOFError:
         child.join()
         if -(child.exitcode or 0) in _CRASHES:
-            raise UnreadableFileError(f"{what} is damaged: it crashes the HDF4 library.") from None
+            raise UnreadableFileError(f"{what} is damaged: it crashes the HDF library.") from None
         raise OSError(f"Reading {what} was stopped from outside ({child.exitcode}).") from None
     finally:
         receiver.close()

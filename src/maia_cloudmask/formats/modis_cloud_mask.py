@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maia_cloudmask.formats.hdf4 import Hdf4File
+from maia_cloudmask.formats.swath_file import SwathFile
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.regrid import Window
 
@@ -10,18 +10,18 @@ _MASK, _QUALITY = "Cloud_Mask", "Quality_Assurance"
 _TEST_BYTES = slice(0, 4)  # bits 0 to 31
 
 
-def check_shape(file: Hdf4File, shape: tuple[int, ...]) -> None:
+def check_shape(file: SwathFile, shape: tuple[int, ...]) -> None:
     if file.shape(_MASK)[1:] != shape:
         raise file.fault(
             f"has a mask of shape {file.shape(_MASK)[1:]}, but the radiances call for {shape}"
         )
 
 
-def read_first_byte(file: Hdf4File, window: Window) -> Array:
+def read_first_byte(file: SwathFile, window: Window) -> Array:
     return file.read(_MASK, 0, *window).astype(np.uint8)
 
 
-def read_test_bits(file: Hdf4File, window: Window) -> tuple[Array, Array] | None:
+def read_test_bits(file: SwathFile, window: Window) -> tuple[Array, Array] | None:
     """Bits 0 to 31 of the mask, and of the QA that says which tests ran, as uint32."""
     if _QUALITY not in file or file.shape(_QUALITY)[:2] != file.shape(_MASK)[1:]:
         return None

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from maia_cloudmask.formats.hdf4 import Hdf4File
 from maia_cloudmask.formats.modis_geolocation import Geolocation
+from maia_cloudmask.formats.swath_file import SwathFile
 from maia_cloudmask.science import sphere
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.regrid import TIE_POINT_STEP, Window
@@ -22,7 +22,7 @@ def coarse_window(window: Window) -> Window:
 
 
 def check_fit(
-    file: Hdf4File, its: tuple[Array, Array], other: Hdf4File, others: tuple[Array, Array]
+    file: SwathFile, its: tuple[Array, Array], other: SwathFile, others: tuple[Array, Array]
 ) -> None:
     """Blame `file` unless its tie points, as latitude and longitude, lie where the other's do."""
     rows, columns = np.minimum(its[0].shape, others[0].shape)
@@ -38,7 +38,7 @@ def check_fit(
         raise file.fault(f"does not belong with {other.path}: their pixels lie {km:.0f} km apart")
 
 
-def tie_points(file: Hdf4File, rows: int, window: Window) -> tuple[Array, Array] | None:
+def tie_points(file: SwathFile, rows: int, window: Window) -> tuple[Array, Array] | None:
     """The 5 km positions that a file of so many 1 km rows carries, if it does."""
     shapes = {file.shape(name) if name in file else () for name in ("Latitude", "Longitude")}
     shape = shapes.pop()

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from maia_cloudmask.formats.hdf4 import Hdf4File
+from maia_cloudmask.formats.swath_file import SwathFile
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.regrid import ROWS_PER_SCAN, TIE_POINT_STEP, WHOLE, Window
 from maia_cloudmask.science.tie_points import TiePoints
@@ -31,7 +31,7 @@ _VALID = {
 class Geolocation:
     """The fields of a MOD03 file as float32, NaN where unknown."""
 
-    def __init__(self, file: Hdf4File, shape: tuple[int, ...]) -> None:
+    def __init__(self, file: SwathFile, shape: tuple[int, ...]) -> None:
         self.file = file
         self._stored_shape = shape
 
@@ -69,7 +69,7 @@ class Geolocation:
 class InterpolatedGeolocation(Geolocation):
     """The same fields, from the 5 km samples in a MAC021S0 file."""
 
-    def __init__(self, file: Hdf4File, shape: tuple[int, ...]) -> None:
+    def __init__(self, file: SwathFile, shape: tuple[int, ...]) -> None:
         rows, columns = shape
         tie_shape = file.shape("Latitude")
         super().__init__(file, tie_shape)
@@ -106,7 +106,7 @@ class InterpolatedGeolocation(Geolocation):
         return self.field(name, WHOLE).astype(np.float64)
 
 
-def coarse_geolocation(file: Hdf4File, shape: tuple[int, ...]) -> Geolocation | None:
+def coarse_geolocation(file: SwathFile, shape: tuple[int, ...]) -> Geolocation | None:
     """The 5 km fields of a MOD021KM file, if it has them for the whole of its `shape`."""
     rows, columns = shape
     for tie_columns in (columns // TIE_POINT_STEP, columns // TIE_POINT_STEP + 1):

@@ -26,7 +26,7 @@ _GRANULE_PATTERNS = [
     for pattern in (
         # NASA's archive, near real time, and subsets
         _PRODUCT + r"[._]A(?P<year>\d{4})(?P<day>\d{3})[._](?P<time>\d{4})"
-        r"(?:[._](?P<collection>\d{3}))?(?P<rest>[._ ].*)?\.(?P<extension>HDF|NC)",
+        r"(?:[._](?P<collection>\d{3}))?(?P<rest>[._ ].*)?\.(?P<extension>HDF|NC4?)",
         # receiving stations
         rf"{_PRODUCT}[._]A?{_DAY}_?(?P<time>\d{{4}})\d\d(?P<rest>[._].*)?\.HDF",
         rf"(?P<source>T1|A1)\.{_DAY}\.(?P<time>\d{{4}})\.(?P<product>1000M|GEO|MOD35)\.HDF",
@@ -40,7 +40,8 @@ _GRANULE_PATTERNS = [
 _PACKING = re.compile(r"\.(GZ|BZ2)$")
 _FINER = re.compile(r"M[OY]D02[HQ]KM|L1B_[HQ]KM|\.(250|500)M\.HDF$")
 _LIKE_A_GRANULE = re.compile(
-    r"M[OY]D(021KM|03|35).*\.(HDF|NC)(\.(GZ|BZ2|XZ|ZIP|Z|ZST|7Z|TAR))*$|^M[OY]D(021KM|03|35)[^.]*$"
+    r"M[OY]D(021KM|03|35).*\.(HDF|NC4?)(\.(GZ|BZ2|XZ|ZIP|Z|ZST|7Z|TAR))*$"
+    r"|^M[OY]D(021KM|03|35)[^.]*$"
 )
 _TILE_PATTERN = re.compile(
     r"MCD19A3D?\.A(\d{4})(\d{3})\.H(\d\d)V(\d\d)\.(\d{3})(?:\.(\d{13}))?.*\.HDF", re.ASCII
@@ -97,7 +98,7 @@ def parse_granule_name(name: str) -> GranuleName | None:
         scene=f"{year:04d}{day:03d}.{parts['time']}",
         collection=parts.get("collection") or "",
         a_train=parts["source"] == "MAC",
-        netcdf=parts.get("extension") == "NC",
+        netcdf=parts.get("extension", "HDF") != "HDF",
         rank=("NRT" not in rest, stamp[1] if stamp else "", not subset_tag, subset_tag),
     )
 
@@ -108,7 +109,7 @@ def why_no_granule(name: str) -> str | None:
         return "holds bands at 250 m or 500 m, and the masks need the 1 km product, MOD021KM"
     if not _LIKE_A_GRANULE.search(name.upper()):
         return None
-    if not _PACKING.sub("", name.upper()).endswith((".HDF", ".NC")) and "." in name:
+    if not _PACKING.sub("", name.upper()).endswith((".HDF", ".NC", ".NC4")) and "." in name:
         return "is packed in a way that cannot be read, so unpack it"
     return "is not named like MOD021KM.A2019001.1830.061.2019002013516.hdf, so its time is unknown"
 

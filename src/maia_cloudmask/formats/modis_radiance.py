@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maia_cloudmask.formats.hdf4 import Hdf4File, Index
+from maia_cloudmask.formats.hdf4 import Index
+from maia_cloudmask.formats.swath_file import SwathFile
 from maia_cloudmask.science.bands import THERMAL_BANDS, Band
 from maia_cloudmask.science.regrid import Window
 
@@ -22,7 +23,7 @@ class _Plane(NamedTuple):
 
 
 class RadianceFile:
-    def __init__(self, file: Hdf4File) -> None:
+    def __init__(self, file: SwathFile) -> None:
         self.file = file
         stacks = [name for name in (*_STACKS, _BAND_26) if name in file]
         if not stacks:

@@ -33,7 +33,7 @@ _WORST_FIRST = ("outside", "unreadable", "night", "used")
 def triples(sizes: Mapping[str, int]) -> list[Triple]:
     """From one scene's paths and their sizes, every way to fill the roles, likeliest first.
 
-    A role for which there is no file is left out.
+    A role for which there is no file is left out. Triples wholly of HDF4 come first.
     """
     named = [(name, path) for path in sizes if (name := parse_granule_name(PurePath(path).name))]
 
@@ -50,7 +50,7 @@ def triples(sizes: Mapping[str, int]) -> list[Triple]:
     radiances = sorted(
         (each for each in named if each[0].role == RADIANCE), key=merit, reverse=True
     )
-    return [
+    found = [
         {
             role: path
             for role, path in zip((RADIANCE, GEOLOCATION, CLOUD_MASK), paths, strict=True)
@@ -61,6 +61,7 @@ def triples(sizes: Mapping[str, int]) -> list[Triple]:
             [radiance], companions(name, GEOLOCATION), companions(name, CLOUD_MASK)
         )
     ]
+    return sorted(found, key=_has_netcdf)
 
 
 def lacking(triple: Triple) -> list[str]:
@@ -73,7 +74,10 @@ def lacking(triple: Triple) -> list[str]:
 def best_triple(
     candidates: list[Triple], read: Callable[[Triple], tuple[Outcome, Result]]
 ) -> tuple[Triple, Outcome, Result]:
-    """The sound triple that covers most, and of equals the first. Faults on the way are told."""
+    """The sound triple that covers most, and of equals the first. Faults on the way are told.
+
+    netCDF is tried only if no HDF4 triple shows the area, so that adding it changes no result.
+    """
     tried = list(_tried(candidates, read))
     triple, best, result = max(
         tried, key=lambda each: (_WORST_FIRST.index(each[1].status), each[1].pixels)
@@ -87,23 +91,30 @@ def _tried(
     candidates: list[Triple], read: Callable[[Triple], tuple[Outcome, Result]]
 ) -> Iterator[tuple[Triple, Outcome, Result]]:
     settled = set()
+    shown_by_hdf4 = False
     for triple in candidates:
+        if shown_by_hdf4 and _has_netcdf(triple):
+            continue
         if triple[RADIANCE] not in settled:
             outcome, result = read(triple)
             yield triple, outcome, result
             if outcome.final:
                 return
+            shown_by_hdf4 |= outcome.status in ("used", "night") and not _has_netcdf(triple)
             if outcome.status != "unreadable" or outcome.reason.startswith(triple[RADIANCE]):
                 settled.add(triple[RADIANCE])
 
 
+def _has_netcdf(triple: Triple) -> bool:
+    names = (parse_granule_name(PurePath(path).name) for path in triple.values())
+    return any(name and name.netcdf for name in names)
+
+
 def _may_pair(radiance: GranuleName, other: GranuleName) -> bool:
-    """Receiving stations and SeaDAS name no collection."""
+    """Receiving stations and SeaDAS name no collection. Collection 7 came without a MOD35."""
     collections = {radiance.collection, other.collection} - {""}
-    return len(collections) < 2 and (radiance.a_train, radiance.netcdf) == (
-        other.a_train,
-        other.netcdf,
-    )
+    older_mask = (radiance.collection, other.collection, other.role) == ("007", "061", CLOUD_MASK)
+    return radiance.a_train == other.a_train and (len(collections) < 2 or older_mask)
 
 
 def _kinship(radiance: GranuleName, other: GranuleName) -> tuple[bool, ...]:
