@@ -1,5 +1,7 @@
 """Reading and altering input files with the plain libraries, apart from the code under test."""
 
+import subprocess
+
 import h5py
 import numpy as np
 from pyhdf.SD import SD, SDC
@@ -33,6 +35,31 @@ def rewrite_hdf4(path, change=None, drop=(), attributes=None, keep_globals=True)
     old.end()
     new.end()
     copy.replace(path)
+
+
+def repack(path, chunks, compression="GZIP 4"):
+    """Store a file anew with HDF4's own `hrepack`. `chunks` holds shapes by dataset."""
+    copy = path.with_suffix(".copy")
+    command = ["hrepack", "-i", path, "-o", copy, "-t", f"*:{compression}"]
+    for name, shape in chunks.items():
+        command += ["-c", f"{name}:{'x'.join(map(str, shape))}"]
+    subprocess.run(command, check=True, capture_output=True)
+    copy.replace(path)
+
+
+def chunk_as_nasa_does(files):
+    """By scan, but the 5 km fields by 16 rows, and EV_Band26 and MOD35 not at all."""
+    for role in ("radiance", "geolocation"):
+        file = SD(str(files[role]))
+        shapes = {name: info[1] for name, info in file.datasets().items()}
+        file.end()
+        rows = max(shape[-2] for shape in shapes.values())
+        chunks = {
+            name: (*[1] * len(planes), 10 if height == rows else min(16, height), width)
+            for name, (*planes, height, width) in shapes.items()
+            if name != "EV_Band26"
+        }
+        repack(files[role], chunks)
 
 
 def datasets(path):

@@ -115,7 +115,7 @@ def read_granule(
             _add_bands(scene, radiance, MODIS_BANDS.values(), resample)
         if "thermal" in parts:
             _add_bands(scene, radiance, [n for n in THERMAL_BANDS if n in radiance], resample)
-            bits = cloud_mask and modis_cloud_mask.read_test_bits(cloud_mask, window)
+            bits = cloud_mask and modis_cloud_mask.read_test_bits(cloud_mask, resample.window)
             if bits:
                 scene.fields["test_bits"], scene.fields["tests_run"] = (
                     resample(b, 0) for b in bits
@@ -172,7 +172,7 @@ def _locate(
     index = target.nearest(latitude, longitude)
     if (index < 0).all():
         raise _outside()
-    return Resampler(window, index)
+    return Resampler(window, index).narrowed(latitude.shape[1])
 
 
 def _add_geometry(

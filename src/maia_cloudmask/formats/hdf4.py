@@ -11,7 +11,7 @@ from pyhdf.error import HDF4Error
 from pyhdf.SD import SD, SDC
 
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.formats.hdf4_streams import MAGIC, DamageError, Streams
+from maia_cloudmask.formats.hdf4_streams import MAGIC, Box, DamageError, Streams
 from maia_cloudmask.formats.packed import unpacked
 from maia_cloudmask.science.layers import Array
 
@@ -76,17 +76,22 @@ class Hdf4File:
         return self.read_parts(name, [index])[0]
 
     def read_parts(self, name: str, parts: Sequence[Index]) -> list[Array]:
-        """Several parts of one dataset, for the price of inflating it once."""
+        """Several parts of one dataset, inflating only the streams under them, and each once."""
         shape = self.shape(name)
         if np.prod(shape, dtype=float) > MAX_ELEMENTS:
             raise self.fault(f"has {name} of {shape}, over the limit of {MAX_ELEMENTS:,} values")
         with self._dataset(name) as dataset:
-            inflated = self._streams.dataset(dataset.ref())
+            boxes = [_box(shape, part) for part in parts]
             dtype = DTYPES.get(self._datasets[name][2])
-            if inflated is None or dtype is None:
-                return [_read_by_library(dataset, shape, part) for part in parts]
-            whole = np.frombuffer(inflated, f">{dtype}").reshape(shape)
-            return [whole[part].astype(dtype) for part in parts]
+            read = self._streams.read(dataset.ref(), shape, dtype, boxes) if dtype else None
+            if read is None:
+                read = [_read_by_library(dataset, box) for box in boxes]
+            return [_without_single_axes(*each) for each in zip(read, parts, strict=True)]
+
+    def is_chunked(self, name: str) -> bool:
+        """Whether a part of the dataset can be read without inflating the rest."""
+        with self._dataset(name) as dataset:
+            return self._streams.is_chunked(dataset.ref())
 
     @contextmanager
     def _dataset(self, name: str) -> Iterator[Any]:
@@ -156,11 +161,19 @@ def raise_passing_error(path: Path) -> None:
             pass
 
 
-def _read_by_library(dataset: Any, shape: tuple[int, ...], part: Index) -> Array:
+def _box(shape: tuple[int, ...], part: Index) -> Box:
     full = (*part, *[slice(None)] * (len(shape) - len(part)))
-    ranges = [
-        range(size)[item] if isinstance(item, slice) else range(item, item + 1)
-        for item, size in zip(full, shape, strict=True)
-    ]
-    values = dataset.get([span.start for span in ranges], [len(span) for span in ranges])
-    return np.asarray(values[tuple(slice(None) if isinstance(i, slice) else 0 for i in full)])
+    box = []
+    for item, size in zip(full, shape, strict=True):
+        span = range(size)[item]
+        box.append(span if isinstance(span, range) else range(span, span + 1))
+        assert box[-1].step == 1
+    return box
+
+
+def _without_single_axes(values: Array, part: Index) -> Array:
+    return np.asarray(values[tuple(slice(None) if isinstance(i, slice) else 0 for i in part)])
+
+
+def _read_by_library(dataset: Any, box: Box) -> Array:
+    return np.asarray(dataset.get([span.start for span in box], [len(span) for span in box]))

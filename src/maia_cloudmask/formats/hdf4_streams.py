@@ -1,23 +1,34 @@
 """Checksummed reading of the deflate streams inside an HDF4 file.
 
 The HDF4 library never checks a stream's checksum, so damage in the middle of a file often comes
-back as plausible numbers. Here a dataset's stream is found in the file's table of contents and
-inflated by libdeflate, which checks it, and is faster too.
+back as plausible numbers. Here the streams under the wanted part of a dataset are found in the
+file's table of contents and inflated by libdeflate, which checks them, and is faster too.
 """
 
+import math
 import os
 import struct
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import product
 from typing import BinaryIO
 
 import deflate
+import numpy as np
+
+from maia_cloudmask.science.layers import Array
 
 MAGIC = b"\x0e\x03\x13\x01"
 
-_LINKED, _COMPRESSED, _DATA, _DATA_GROUP, _TABLE_ROWS = 20, 40, 702, 720, 1963
+Box = Sequence[range]  # along each axis, without steps
+
+_LINKED, _COMPRESSED, _CHUNK, _DATA, _DATA_GROUP, _TABLE_ROWS = 20, 40, 61, 702, 720, 1963
 _SPECIAL = 0x4000  # added to a tag whose element is a header that points to the content
 _AS_LINKED, _AS_COMPRESSED, _AS_CHUNKED = 1, 3, 5
 _DEFLATE = 4
 _MAX_INFLATED_BYTES = 2**30
+_ENTRY = np.dtype([("tag_and_reference", ">u4"), ("offset", ">i4"), ("size", ">i4")])
+_USUAL_BLOCK_BYTES = 6 + 16 * _ENTRY.itemsize
 
 
 class DamageError(Exception):
@@ -26,39 +37,85 @@ class DamageError(Exception):
 
 class Streams:
     def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._size = os.fstat(file.fileno()).st_size
-        self._elements: dict[tuple[int, int], tuple[int, int]] = {}
-        block, seen = len(MAGIC), set()
-        while block:
-            if block in seen:
-                raise DamageError("its table of contents runs in a circle")
-            seen.add(block)
-            count, following = struct.unpack(">HI", self._bytes(block, 6))
-            entries = struct.iter_unpack(">HHii", self._bytes(block + 6, 12 * count))
-            self._elements.update({(tag, ref): (at, size) for tag, ref, at, size in entries})
-            block = following
-        if any(at + size > self._size for at, size in self._elements.values()):
+        self._descriptor = file.fileno()
+        self._size = os.fstat(self._descriptor).st_size
+        # A chunked granule has some 30,000 entries, of which a window needs a few hundred.
+        entries = np.frombuffer(b"".join(self._blocks_of_contents()), _ENTRY)
+        keys = entries["tag_and_reference"].astype(np.int64)
+        order = np.argsort(keys, kind="stable")
+        self._keys = keys[order]
+        self._offsets, self._sizes = (
+            entries[n][order].astype(np.int64) for n in ("offset", "size")
+        )
+        if (self._offsets + self._sizes > self._size).any():
             raise DamageError("it is truncated")
 
-    def dataset(self, reference: int) -> bytearray | None:
-        """A deflated dataset's bytes. None leaves it to the library, its chunks checked if any."""
-        if (_DATA_GROUP, reference) not in self._elements:
-            return None
-        try:
-            members = dict(struct.iter_unpack(">HH", self._element(_DATA_GROUP, reference)))
-            return self._inflate(_DATA, members.get(_DATA, 0))
-        except (KeyError, struct.error):
-            raise DamageError("its table of contents is damaged") from None
+    def is_chunked(self, reference: int) -> bool:
+        with _sound_contents():
+            return _storage(self._data_header(reference)) == _AS_CHUNKED
 
-    def _inflate(self, tag: int, reference: int) -> bytearray | None:
-        if (tag | _SPECIAL, reference) not in self._elements:
+    def read(
+        self, reference: int, shape: tuple[int, ...], dtype: str, boxes: Sequence[Box]
+    ) -> list[Array] | None:
+        """Boxes of a deflated dataset. None leaves it to the library, any chunks checked."""
+        stored = np.dtype(f">{dtype}")
+        with _sound_contents():
+            header = self._data_header(reference)
+            if _storage(header) == _AS_CHUNKED:
+                return self._from_chunks(header, shape, stored, boxes)
+            inflated = self._inflate(header)
+        if inflated is None:
             return None
-        header = self._element(tag | _SPECIAL, reference)
-        (storage,) = struct.unpack_from(">H", header)
-        if storage == _AS_CHUNKED and tag == _DATA:
-            self._check_chunks(header)
-        if storage != _AS_COMPRESSED:
+        whole = np.frombuffer(inflated, stored).reshape(shape)
+        return [whole[tuple(slice(s.start, s.stop) for s in box)].astype(dtype) for box in boxes]
+
+    def _from_chunks(
+        self, header: bytes, shape: tuple[int, ...], stored: np.dtype, boxes: Sequence[Box]
+    ) -> list[Array] | None:
+        chunk_shape, references = self._chunk_table(header, shape)
+        results = [np.empty([len(span) for span in box], stored.newbyteorder("=")) for box in boxes]
+        uses: dict[tuple[int, ...], list[tuple[Array, tuple[slice, ...]]]] = {}
+        for box, result in zip(boxes, results, strict=True):
+            for overlap in product(*map(_overlaps, box, chunk_shape)):
+                place, in_chunk, in_box = zip(*overlap, strict=True)
+                uses.setdefault(place, []).append((result[in_box], in_chunk))
+        complete = True
+        for place, copies in uses.items():
+            inflated = self._inflate_chunk(int(references[place]))
+            if inflated is None:
+                complete = False
+                continue
+            chunk = np.frombuffer(inflated, stored).reshape(chunk_shape)
+            for destination, in_chunk in copies:
+                destination[...] = chunk[in_chunk]
+        return results if complete else None
+
+    def _chunk_table(self, header: bytes, shape: tuple[int, ...]) -> tuple[tuple[int, ...], Array]:
+        """The shape of a chunk, and the reference of each by its place: 0 if never written."""
+        table, _, _, rank = struct.unpack_from(">HHHI", header, 25)
+        axes = struct.unpack_from(f">{3 * len(shape)}I", header, 35)  # flag, length, chunk length
+        chunk_shape = axes[2::3]
+        if rank != len(shape) or axes[1::3] != shape or 0 in chunk_shape:
+            raise DamageError("its chunks do not fit its shape")
+        counts = [math.ceil(size / step) for size, step in zip(shape, chunk_shape, strict=True)]
+        references = np.zeros(counts, np.uint16)
+        if self._has(_TABLE_ROWS, table) or self._has(_TABLE_ROWS | _SPECIAL, table):
+            row = np.dtype([("place", ">u4", (rank,)), ("tag", ">u2"), ("reference", ">u2")])
+            rows = np.frombuffer(self._content(_TABLE_ROWS, table), row)
+            sound = (rows["place"] < counts).all() and (rows["tag"] == _CHUNK).all()
+            if sound:
+                references[tuple(rows["place"].T)] = rows["reference"]
+            if not sound or len(set(references[references > 0].tolist())) < len(rows):
+                raise DamageError("its table of chunks is damaged")
+        return chunk_shape, references
+
+    def _inflate_chunk(self, reference: int) -> bytearray | None:
+        if not reference or self._has(_CHUNK, reference):
+            return None
+        return self._inflate(self._element(_CHUNK | _SPECIAL, reference))
+
+    def _inflate(self, header: bytes) -> bytearray | None:
+        if _storage(header) != _AS_COMPRESSED:
             return None
         size, stream, _, coder = struct.unpack_from(">IHHH", header, 4)
         if coder != _DEFLATE or not size:
@@ -71,21 +128,17 @@ class Streams:
             raise DamageError("compressed data fail their checksum") from None
         return inflated
 
-    def _check_chunks(self, header: bytes) -> None:
-        table, _, _, dimensions = struct.unpack_from(">HHHI", header, 25)
-        if any((tag, table) in self._elements for tag in (_TABLE_ROWS, _TABLE_ROWS | _SPECIAL)):
-            rows = self._content(_TABLE_ROWS, table)
-            chunks = list(struct.iter_unpack(f">{4 * dimensions}sHH", rows))
-            if len({origin for origin, _, _ in chunks}) < len(chunks):
-                raise DamageError("its table of chunks is damaged")
-            for _, tag, reference in chunks:
-                if (tag, reference) not in self._elements:
-                    self._element(tag | _SPECIAL, reference)  # a KeyError if it is lost
-                    self._inflate(tag, reference)
+    def _data_header(self, reference: int) -> bytes:
+        """What says how a dataset is stored. Empty if it is stored plainly, or not at all."""
+        if not self._has(_DATA_GROUP, reference):
+            return b""
+        members = dict(struct.iter_unpack(">HH", self._element(_DATA_GROUP, reference)))
+        header = _DATA | _SPECIAL, members.get(_DATA, 0)
+        return self._element(*header) if self._has(*header) else b""
 
     def _content(self, tag: int, reference: int) -> bytes:
         """An element's bytes, whether they lie together or in linked blocks."""
-        if (tag, reference) in self._elements:
+        if self._has(tag, reference):
             return self._element(tag, reference)
         header = self._element(tag | _SPECIAL, reference)
         storage, size, _, per_table, table = struct.unpack_from(">HIIIH", header)
@@ -96,11 +149,57 @@ class Streams:
             blocks += [self._element(_LINKED, block) for block in listed if block]
         return b"".join(blocks)[:size]
 
+    def _blocks_of_contents(self) -> Iterator[bytes]:
+        block, seen = len(MAGIC), set()
+        while block:
+            if block in seen:
+                raise DamageError("its table of contents runs in a circle")
+            seen.add(block)
+            usual = os.pread(self._descriptor, _USUAL_BLOCK_BYTES, block)
+            if len(usual) < 6:
+                raise DamageError("it is truncated")
+            count, following = struct.unpack_from(">HI", usual)
+            size = _ENTRY.itemsize * count
+            yield usual[6:] if len(usual) == 6 + size else self._bytes(block + 6, size)
+            block = following
+
+    def _entry(self, tag: int, reference: int) -> int | None:
+        key = tag << 16 | reference
+        last = int(self._keys.searchsorted(key, "right")) - 1
+        return last if last >= 0 and self._keys.item(last) == key else None
+
+    def _has(self, tag: int, reference: int) -> bool:
+        return self._entry(tag, reference) is not None
+
     def _element(self, tag: int, reference: int) -> bytes:
-        return self._bytes(*self._elements[tag, reference])
+        entry = self._entry(tag, reference)
+        if entry is None:
+            raise DamageError("its table of contents is damaged")
+        return self._bytes(self._offsets.item(entry), self._sizes.item(entry))
 
     def _bytes(self, offset: int, size: int) -> bytes:
         if offset < 0 or size < 0 or offset + size > self._size:
             raise DamageError("it is truncated")
-        self._file.seek(offset)
-        return self._file.read(size)
+        return os.pread(self._descriptor, size, offset)
+
+
+@contextmanager
+def _sound_contents() -> Iterator[None]:
+    try:
+        yield
+    except struct.error:
+        raise DamageError("its table of contents is damaged") from None
+
+
+def _storage(header: bytes) -> int:
+    return int.from_bytes(header[:2], "big")
+
+
+def _overlaps(span: range, step: int) -> list[tuple[int, slice, slice]]:
+    """Along one axis: each chunk under a span, and their overlap within chunk and within span."""
+    overlaps = []
+    for start in range(span.start - span.start % step, span.stop if span else 0, step):
+        low, high = max(start, span.start), min(start + step, span.stop)
+        in_span = slice(low - span.start, high - span.start)
+        overlaps.append((start // step, slice(low - start, high - start), in_span))
+    return overlaps

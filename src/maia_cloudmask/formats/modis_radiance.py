@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maia_cloudmask.formats.hdf4 import Index
+from maia_cloudmask.formats.hdf4 import Hdf4File, Index
 from maia_cloudmask.formats.swath_file import SwathFile
-from maia_cloudmask.science.bands import THERMAL_BANDS, Band
+from maia_cloudmask.science.bands import FILL_COUNT, THERMAL_BANDS, Band
 from maia_cloudmask.science.regrid import Window
 
 _STACKS = ("EV_250_Aggr1km_RefSB", "EV_500_Aggr1km_RefSB", "EV_1KM_RefSB", "EV_1KM_Emissive")
@@ -37,7 +37,9 @@ class RadianceFile:
                 f"has {self.shape} pixels, over the limit of {MAX_ROWS} x {MAX_COLUMNS}"
             )
         # EV_Band26 comes last and wins: it spares inflating fourteen other bands.
-        self._planes = {band: plane for name in stacks for band, plane in self._list(name)}
+        listed = [entry for name in stacks for entry in self._list(name)]
+        self._planes = dict(listed)
+        self._stacked_26 = next((p for band, p in listed if band == "26" and p.position), None)
 
     def __contains__(self, band: str) -> bool:
         return band in self._planes
@@ -46,6 +48,9 @@ class RadianceFile:
         """Solar bands are calibrated to reflectance, thermal bands to radiance."""
         wanted = {band: self._plane(band) for band in bands}
         result = {}
+        if "26" in wanted and (cirrus := self._band_26_from_chunks(window)):
+            result["26"] = cirrus
+            del wanted["26"]
         for dataset in dict.fromkeys(plane.dataset for plane in wanted.values()):
             planes = {band: plane for band, plane in wanted.items() if plane.dataset == dataset}
             parts: list[Index] = [(*plane.position, *window) for plane in planes.values()]
@@ -54,6 +59,20 @@ class RadianceFile:
                     raise self.file.fault(f"holds {dataset} as {counts.dtype}, not as uint16")
                 result[band] = Band(counts, planes[band].scale, planes[band].offset)
         return result
+
+    def _band_26_from_chunks(self, window: Window) -> Band | None:
+        """NASA stores EV_Band26 as one stream, and copies its day scans into a chunked stack."""
+        if not isinstance(self.file, Hdf4File):
+            return None
+        own, copy = self._planes["26"], self._stacked_26
+        if copy is None or copy == own or (copy.scale, copy.offset) != (own.scale, own.offset):
+            return None
+        if self.file.is_chunked(own.dataset) or not self.file.is_chunked(copy.dataset):
+            return None
+        counts = self.file.read(copy.dataset, *copy.position, *window)
+        if counts.dtype != np.uint16 or (counts == FILL_COUNT).any():  # perhaps a night scan
+            return None
+        return Band(counts, own.scale, own.offset)
 
     def _plane(self, band: str) -> _Plane:
         if band not in self:

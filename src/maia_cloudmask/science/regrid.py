@@ -32,6 +32,16 @@ class Resampler:
             return values
         return np.append(values, values.dtype.type(fill)).take(self.index)
 
+    def narrowed(self, columns: int) -> "Resampler":
+        """The same choice of pixels, without the unused rows of a window so many `columns` wide."""
+        if self.index is None:
+            return self
+        used = self.index >= 0
+        first, last = int(self.index[used].min()) // columns, int(self.index.max()) // columns
+        start = self.window[0].start or 0
+        rows = slice(start + first, start + last + 1)
+        return Resampler((rows, self.window[1]), np.where(used, self.index - first * columns, -1))
+
 
 class Target:
     """A grid, in kilometres east, north and up from its middle."""
