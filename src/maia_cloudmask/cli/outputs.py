@@ -8,12 +8,14 @@ from typing import Annotated, TypeVar
 from typer import Option
 
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats.modis_names import parse_granule_name
 
 Item = TypeVar("Item")
 Png = Annotated[bool, Option("--png", help="Also draw a quicklook, beside the output.")]
 PngFile = Annotated[Path | None, Option(help="Draw the quicklook to this file.")]
 
 # The suffixes of one format. A name with any of them promises that format.
+_GRANULE_DATASETS = ("EV_250_Aggr1km_RefSB", "SensorZenith", "Quality_Assurance")
 _FORMATS = (
     {"nc", "nc4", "netcdf", "cdf"},
     {"h5", "hdf5", "he5"},
@@ -39,11 +41,25 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
     for path in filter(None, outputs):
         if path.is_dir():
             raise InputError(f"{path} is a folder, so name a file.")
-        if path.suffix.lower() == ".hdf":
+        if path.suffix.lower() == ".hdf" or _is_netcdf_granule(path):
             raise InputError(f"{path} is named like an input granule, so choose another name.")
         if path.resolve() in taken:
             raise InputError(f"{path} is also {taken[path.resolve()]}, so choose another name.")
         taken[path.resolve()] = "the name of another output"
+
+
+def _is_netcdf_granule(path: Path) -> bool:
+    """Users name masks after their granules, so the name alone does not tell."""
+    name = parse_granule_name(path.name)
+    if not (name and name.netcdf and path.is_file()):
+        return False
+    from maia_cloudmask.formats.swath_file import open_swath
+
+    try:
+        with open_swath(path) as file:
+            return any(dataset in file for dataset in _GRANULE_DATASETS)
+    except InputError:
+        return False
 
 
 def check_format(path: Path | None, *suffixes: str) -> None:

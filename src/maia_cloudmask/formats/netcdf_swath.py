@@ -157,7 +157,16 @@ def _storage_fault(dataset: Any) -> str | None:
     for number, *_ in map(layout.get_filter, range(layout.get_nfilters())):
         if not h5py.h5z.filter_avail(number):
             return f"compressed by HDF5 filter {number}, which h5py lacks (`nccopy -d 4` undoes it)"
+    if dataset.attrs.get("_FillValue") != dataset.fillvalue and not _all_written(dataset):
+        return "with gaps that no _FillValue marks"  # they would read as plausible zeros
     return None
+
+
+def _all_written(dataset: Any) -> bool:
+    if dataset.chunks is None:
+        return bool(dataset.id.get_storage_size() == dataset.nbytes)
+    counts = (-(-size // chunk) for size, chunk in zip(dataset.shape, dataset.chunks, strict=True))
+    return bool(dataset.id.get_num_chunks() == math.prod(counts))
 
 
 def _packing_fault(name: str, dtype: np.dtype[Any], attributes: dict[str, Any]) -> str | None:
