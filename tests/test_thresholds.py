@@ -1,12 +1,18 @@
 import itertools
+from dataclasses import replace
 
+import h5py
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maia_cloudmask.science.recipes import PUBLISHED, RECIPES
-from maia_cloudmask.science.thresholds import derive_table, fill_nearest, informs
+from maia_cloudmask.formats.pixels import SCHEMA, write_pixels
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.science.grouping import stable_order
+from maia_cloudmask.science.recipes import PUBLISHED, RECIPES, Recipe
+from maia_cloudmask.science.thresholds import derive_table, fill_nearest
+from maia_cloudmask.stages.thresholds import pool
 
 SHAPE = (10, 15, 12, 20)
 
@@ -31,7 +37,11 @@ def test_thresholds_equal_numpy(seed, name, min_samples, on_bin_edges):
     index = rng.choice([0, 35999, *rng.integers(0, 36000, 6)], 400)
     values = rng.normal(0, 0.3, 400).clip(-1, 1).astype(np.float32)
     values = np.round(values * 64) / 64 if on_bin_edges else values
-    pieces = zip(np.array_split(index, 3), np.array_split(values, 3), strict=True)
+    pieces = [
+        (group, np.append(part, np.float32(np.nan)))
+        for group in np.unique(index)
+        for part in np.array_split(values[index == group], 3)
+    ]
     expected = np.full(36000, np.nan)
     for group in np.unique(index):
         if (index == group).sum() >= min_samples:
@@ -42,17 +52,24 @@ def test_thresholds_equal_numpy(seed, name, min_samples, on_bin_edges):
 
 @pytest.mark.parametrize(("mode", "expected"), [(-0.26, 0.25), (-0.001, 0.001), (0.02, 2 / 64)])
 def test_a_mode_is_stored_as_a_positive_number(mode, expected):
-    pieces = [(np.zeros(3, int), np.full(3, mode, np.float32))]
+    pieces = [(0, np.full(3, mode, np.float32))]
     assert derive_table(pieces, PUBLISHED.tests["ndvi"], 16, 3).flat[0] == expected
 
 
-def test_each_rule_learns_from_valid_pixels_of_its_class_and_surfaces():
-    values, scene_id = np.array([1, 1, np.nan, 1, 1]), np.array([0, 0, 0, 19, 0])
-    cloudy, height = np.array([0, 1, 0, 0, 0], bool), np.array([0, 0, 0, 0, 2001])
+def test_each_rule_learns_from_valid_pixels_of_its_class_and_surfaces(tmp_path):
+    columns = {field.name: np.zeros(5, field.type.to_pandas_dtype()) for field in list(SCHEMA)[1:]}
+    for name in ("vis", "ndvi", "svi"):
+        columns[name][:] = [0.5, 0.5, np.nan, 0.5, 0.5]
+    columns["sza_bin"][:] = range(5)
+    columns["scene_id"][3], columns["height"][4], columns["mod35"][:] = 19, 2001, [3, 0, 3, 3, 3]
+    pixels, pooled = tmp_path / "pixels.parquet", tmp_path / "pooled.h5"
+    write_pixels(pixels, [("2002065.1800", columns)], Provenance({"land_classes": 16}))
 
     def used(recipe, name):
-        test = RECIPES[recipe].tests[name]
-        return np.flatnonzero(informs(test, 16, values, scene_id, cloudy, height)).tolist()
+        test = replace(RECIPES[recipe].tests[name], pool_doy=True)
+        pool([pixels], pooled, Recipe(recipe, {name: test}).as_dict(), 1, {})
+        with h5py.File(pooled) as file:
+            return np.isfinite(file[name][()]).nonzero()[0].tolist()
 
     assert used("published", "vis") == [0, 4]
     assert used("published", "ndvi") == [1]
@@ -72,3 +89,9 @@ def test_fill_takes_the_nearest_bin_and_the_lowest_of_ties(derived):
         )
         assert filled[(*here, 7)] == table[(*nearest, 7)]
     assert np.isnan(np.delete(filled, 7, axis=-1)).all()
+
+
+@given(st.lists(st.floats(width=32, allow_nan=False)), st.lists(st.integers(-(2**31), 2**31 - 1)))
+def test_the_order_of_keys_is_that_of_argsort(floats, integers):
+    for keys in (np.array(floats * 2, np.float32), np.array(integers * 2, np.int32)):
+        np.testing.assert_array_equal(stable_order(keys), keys.argsort(kind="stable"))

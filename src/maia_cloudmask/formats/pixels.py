@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -44,9 +45,9 @@ def write_pixels(path: Path, scenes: Iterable[tuple[str, Columns]], provenance: 
         pq.ParquetWriter(
             partial,
             schema,
-            compression="zstd",
-            compression_level=1,
-            use_dictionary=[name for name in SCHEMA.names if name not in _FLOATS],
+            # The floats are mostly noise, on which zstd takes twice as long to save 4 %.
+            compression={name: "lz4" if name in _FLOATS else "zstd" for name in SCHEMA.names},
+            use_dictionary=["scene"],
             use_byte_stream_split=list(_FLOATS),
             write_statistics=["scene"],
             write_batch_size=2**16,
@@ -57,8 +58,9 @@ def write_pixels(path: Path, scenes: Iterable[tuple[str, Columns]], provenance: 
         for name, columns in scenes:
             rows = columns["row"].size
             if rows:
-                scene = pa.DictionaryArray.from_arrays(np.zeros(rows, np.int32), [name])
-                writer.write_table(pa.table({"scene": scene, **columns}, schema), rows)
+                arrays = [_to_arrow(columns[column]) for column in SCHEMA.names[1:]]
+                table = pa.Table.from_arrays([_repeated(name, rows), *arrays], schema=schema)
+                writer.write_table(table, rows)
                 names.append(name)
         writer.add_key_value_metadata({"scenes": json.dumps(names)})
 
@@ -79,7 +81,7 @@ class PixelFile:
             table = self._file.read_row_group(
                 self.scenes.index(scene), list(columns), use_threads=False
             )
-        return {name: table[name].to_numpy() for name in columns}
+        return {name: _to_numpy(table[name]) for name in columns}
 
     @contextmanager
     def _faults(self) -> Iterator[None]:
@@ -89,3 +91,21 @@ class PixelFile:
             if getattr(error, "errno", None):
                 raise
             raise InputError(f"{self._path} is damaged or truncated.") from None
+
+
+# Arrow's own conversions import pandas, which costs each job a third of a second and 40 MB.
+def _to_arrow(values: Array) -> Any:
+    buffer = pa.py_buffer(np.ascontiguousarray(values))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, [None, buffer])
+
+
+def _to_numpy(column: Any) -> Array:
+    whole = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    return np.from_dlpack(whole)
+
+
+def _repeated(text: str, rows: int) -> Any:
+    encoded = text.encode()
+    buffers = [None, pa.py_buffer(np.array([0, len(encoded)], np.int32)), pa.py_buffer(encoded)]
+    words = pa.Array.from_buffers(pa.string(), 1, buffers)
+    return pa.DictionaryArray.from_arrays(_to_arrow(np.zeros(rows, np.int32)), words)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.hdf5_images import read_image, store_image
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.bands import Band
 from maia_cloudmask.science.layers import Array
@@ -60,18 +61,19 @@ def read_scenes(path: Path, only: str | None = None) -> Iterator[StoredScene]:
 def _write_scene(group: Any, scene: StoredScene) -> None:
     group.attrs.update(platform=scene.platform, simulated=scene.simulated)
     for number, band in scene.bands.items():
-        dataset = hdf5.store(group, f"band_{number}", band.counts, "lzf")
+        dataset = store_image(group, f"band_{number}", band.counts)
         dataset.attrs.update(scale=band.scale, offset=band.offset)
     for name, values in scene.fields.items():
-        hdf5.store(group, name, values, "lzf")
+        store_image(group, name, values)
 
 
 def _read_scene(name: str, group: Any) -> StoredScene:
     scene = StoredScene(name, group.attrs["platform"], bool(group.attrs["simulated"]))
-    for key, dataset in group.items():
-        values = hdf5.read(group, key)
+    for key in group:
+        values = read_image(group, key)
         if key.startswith("band_"):
-            scale, offset = float(dataset.attrs["scale"]), float(dataset.attrs["offset"])
+            stated = group[key].attrs
+            scale, offset = float(stated["scale"]), float(stated["offset"])
             scene.bands[key.removeprefix("band_")] = Band(values, scale, offset)
         else:
             scene.fields[key] = values

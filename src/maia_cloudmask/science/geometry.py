@@ -29,6 +29,9 @@ class Geometry:
         """From angles in the order of the fields, of which the impossible become unknown."""
         return cls(*map(possible, angles, ANGLES.values()))
 
+    def at(self, where: Array) -> "Geometry":
+        return Geometry(*(getattr(self, name)[where] for name in ANGLES))
+
     @cached_property
     def azimuth_difference(self) -> Array:
         """|VAA - SAA| folded into 0 to 180. 0 is backscatter. The thesis's RAA is 180 less it."""

@@ -61,8 +61,7 @@ def screened(
     """Blank, in place, what is impossible. `known` gives the reasons for NaN already there."""
     status = {}
     for name, sound in screen(values).items():
-        absent = flag(~np.isfinite(values[name]), Status.MISSING_INPUT)
-        reason = absent if known is None else known[name]
+        reason = known[name] if known else flag(~np.isfinite(values[name]), Status.MISSING_INPUT)
         status[name] = np.maximum(flag(~sound, Status.BAD_INPUT), reason)
         blank(values[name], status[name])
     return Layers(values, status)
@@ -75,7 +74,8 @@ def flag(where: Array, status: Status) -> Array:
 
 def blank(values: Array, status: Array) -> Array:
     """Put NaN, in place, wherever `status` is not OK."""
-    np.copyto(values, np.nan, where=status.astype(bool))
+    if np.count_nonzero(status):
+        np.copyto(values, np.nan, where=status.astype(bool))
     return values
 
 

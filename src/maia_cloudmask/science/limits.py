@@ -39,7 +39,9 @@ def within(values: Array, limits: Range) -> Array:
 
 def possible(values: Array, limits: Range) -> Array:
     """A copy with NaN beyond the limits."""
-    return np.where(within(values, limits), values, np.float32(np.nan))
+    kept = np.array(values, np.result_type(values, np.float32))
+    np.copyto(kept, np.nan, where=(kept < limits[0]) | (kept > limits[1]))
+    return kept
 
 
 def possible_brf(bands: Mapping[str, Array]) -> dict[str, Array]:

@@ -87,11 +87,11 @@ def _nearest_first(sources: Sequence[Samples], geometry: int, min_samples: int) 
     total = np.zeros(2, np.int64)
     for source in sources:
         distances = squared_bin_distances()[geometry, source.occupied]
-        for neighbour in source.occupied[distances.argsort(kind="stable")]:
-            if total.min() >= min_samples:
-                break
-            pool.append((source, int(neighbour)))
-            total += source.counts[neighbour]
+        neighbours = source.occupied[distances.argsort(kind="stable")]
+        totals = np.vstack([total, source.counts[neighbours]]).cumsum(axis=0)
+        needed = np.count_nonzero(totals.min(axis=1) < min_samples)
+        pool += [(source, neighbour) for neighbour in neighbours[:needed].tolist()]
+        total = totals[-1]
     return tuple(pool)
 
 

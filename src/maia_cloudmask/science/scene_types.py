@@ -132,8 +132,12 @@ def classify(
 
 
 def _edges_passed(angle: Array, beyond: np.ufunc, edges: Array) -> Array:
-    count = np.zeros(angle.shape, np.int8)
-    for edge in edges.astype(np.float32):
+    """A scene spans few bins, so most edges are passed by all of its known angles or by none."""
+    edges = edges.astype(np.float32)
+    low, high = (end.reduce(angle, None, initial=np.nan) for end in (np.fmin, np.fmax))
+    by_low, by_high = beyond(low, edges), beyond(high, edges)
+    count = np.full(angle.shape, np.count_nonzero(by_low & by_high), np.int8)
+    for edge in edges[by_low != by_high]:
         count += beyond(angle, edge).view(np.int8)
     return count
 
@@ -149,9 +153,7 @@ def _scene_ids(
     by_code = np.array([water, coast, *range(land_classes), UNKNOWN], np.int16)
     scene_id = by_code.take(surface.astype(np.intp))
     cos_limit = np.float32(np.cos(np.radians(glint_angle)) - 5e-7)
-    # Arithmetic on whole arrays is several times faster than assigning through a mask.
-    scene_id += ((scene_id == water) & (geometry.cos_glint_angle >= cos_limit)) * np.int16(
-        glint - water
-    )
-    scene_id += snow * (np.int16(snowy) - scene_id)
+    wet = scene_id == water
+    scene_id[wet] = np.where(geometry.at(wet).cos_glint_angle >= cos_limit, glint, water)
+    np.copyto(scene_id, snowy, where=snow)
     return scene_id

@@ -1,9 +1,11 @@
 """One scene type's thresholds, chosen together to minimise misses + cost x false alarms."""
 
 from collections.abc import Mapping
+from functools import cache, lru_cache
 
 import numpy as np
 
+from maia_cloudmask.science.grouping import run_edges, stable_order
 from maia_cloudmask.science.layers import Array
 from maia_cloudmask.science.mask import MIN_INDEX_THRESHOLD
 from maia_cloudmask.science.recipes import Rule
@@ -16,37 +18,46 @@ MARGIN = 0.01
 _ROUNDS = 4
 _SMALLEST_THRESHOLD = 1e-5  # eq. 8 and 9 divide by it
 
+Choices = frozenset[tuple[str, int]]  # tests, and the indices of their thresholds
+
 
 class _Test:
     """A test's pixels, most cloud-like first, and the thresholds that can part them."""
 
     def __init__(self, values: Array, rule: Rule, saving: Array) -> None:
-        self.sign = 1 if rule == "above" else -1
+        sign = 1 if rule == "above" else -1
         values = np.abs(values) if rule == "mode" else values
         self.ran = np.isfinite(values)
-        self.order = np.argsort(-self.sign * values)[: np.count_nonzero(self.ran)]
-        ordered = values.take(self.order).astype(np.float64)
+        rank = np.where(self.ran, -sign * values, np.inf)
+        self._order = stable_order(rank)[: np.count_nonzero(self.ran)]
+        self._saving = saving.take(self._order)
+        ordered = values.take(self._order)
+        self._flagged = run_edges(ordered)
         # Midway between neighbouring values; the first flags nothing, and the last all.
-        beyond = 1 + self.sign * 0.01
-        distinct = ordered[np.diff(ordered, prepend=np.nan) != 0]
+        distinct, beyond = ordered.take(self._flagged[:-1]).astype(np.float64), 1 + sign * 0.01
         edges = np.concatenate([distinct[:1] * beyond, distinct, distinct[-1:] / beyond])
         smallest = MIN_INDEX_THRESHOLD if rule == "mode" else _SMALLEST_THRESHOLD
-        self.thresholds = np.maximum((edges[1:] + edges[:-1]) / 2, smallest)
-        self._flagged = np.searchsorted(-self.sign * ordered, -self.sign * self.thresholds, "right")
-        self._saving = saving.take(self.order)
+        self.thresholds = (edges[1:] + edges[:-1]) * 0.5
+        if (raised := self.thresholds <= smallest).any():
+            self.thresholds[raised] = smallest
+            self._flagged[raised] = np.count_nonzero(sign * ordered >= np.float64(sign * smallest))
 
-    def best(self, free: Array, margin: float) -> tuple[int, float]:
-        """A threshold's index, and what it saves on `free` pixels, which no other test flags."""
-        gains = np.concatenate([[0], np.cumsum(self._saving * free.take(self.order))])
-        gains = gains.take(self._flagged)
+    def gains(self, free: Array | None = None) -> Array:
+        """What each threshold saves on the `free` pixels, which no other test flags."""
+        saving = self._saving if free is None else self._saving * free.take(self._order)
+        running = np.zeros(saving.size + 1)
+        saving.cumsum(out=running[1:])
+        return running.take(self._flagged)
+
+    def choose(self, gains: Array, margin: float) -> int:
+        """The index of the middle one of the thresholds that are nearly the best."""
         best = gains.max()
         near = np.flatnonzero(gains >= best - min(margin, abs(best) / 2))
-        low, high = self.thresholds[near[[0, -1]]]
-        middle = near[np.abs(self.thresholds[near] - np.sqrt(low * high)).argmin()]
-        return int(middle), float(best)
+        thresholds = self.thresholds.take(near)
+        return int(near[np.abs(thresholds - np.sqrt(thresholds[0] * thresholds[-1])).argmin()])
 
     def flags(self, threshold: int) -> Array:
-        return self.order[: self._flagged[threshold]]
+        return self._order[: self._flagged[threshold]]
 
 
 def tune(
@@ -64,19 +75,28 @@ def tune(
         for name, rule in rules.items()
         if np.isfinite(values[name]).any()
     }
-    votes = np.zeros(cloudy.size, np.int8)
+    alone = {name: test.gains() for name, test in tests.items()}
+    strongest_first = sorted(tests, key=lambda name: -alone[name].max())
+
+    @lru_cache(1)
+    def free(others: Choices) -> Array:
+        unflagged = np.ones(cloudy.size, bool)
+        for name, threshold in others:
+            unflagged[tests[name].flags(threshold)] = False
+        return unflagged
+
+    @cache  # later rounds mostly ask again what earlier ones did
+    def reply(name: str, others: Choices) -> int | None:
+        gains = tests[name].gains(free(others)) if others else alone[name]
+        return tests[name].choose(gains, MARGIN * stake) if gains.max() > MIN_GAIN * stake else None
+
     chosen: dict[str, int] = {}
-    strongest_first = sorted(tests, key=lambda name: -tests[name].best(votes == 0, 0)[1])
     for _ in range(_ROUNDS):
         before = dict(chosen)
         for name in strongest_first:
-            test = tests[name]
-            if name in chosen:
-                votes[test.flags(chosen.pop(name))] -= 1
-            threshold, gain = test.best(votes == 0, MARGIN * stake)
-            if gain > MIN_GAIN * stake:
+            chosen.pop(name, None)
+            if (threshold := reply(name, frozenset(chosen.items()))) is not None:
                 chosen[name] = threshold
-                votes[test.flags(threshold)] += 1
         if chosen == before:
             break
     # A pixel on which no test runs is unclassified, so the test that runs on most of those stays.
@@ -84,5 +104,6 @@ def tune(
     reach = {name: np.count_nonzero(tests[name].ran & untested) for name in strongest_first}
     if any(reach.values()):
         name = max(reach, key=reach.__getitem__)
-        chosen[name] = tests[name].best(votes == 0, MARGIN * stake)[0]
+        gains = tests[name].gains(free(frozenset(chosen.items())))
+        chosen[name] = tests[name].choose(gains, MARGIN * stake)
     return {name: float(tests[name].thresholds[index]) for name, index in chosen.items()}

@@ -44,4 +44,6 @@ def _columns(scene: Scene) -> Columns:
         "mod35": scene.mod35.classes,
         "height": height,
     }
+    if wanted.all():
+        return {name: image.ravel() for name, image in images.items()}
     return {name: image[wanted] for name, image in images.items()}

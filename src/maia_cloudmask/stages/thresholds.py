@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -120,9 +121,18 @@ def _table(bins: Sequence[TrainingPixels], name: str, test: CloudTest, min_sampl
 
 def _samples(
     bins: Iterable[TrainingPixels], name: str, test: CloudTest
-) -> Iterator[tuple[Array, Array]]:
+) -> Iterator[tuple[int, Array]]:
     for training in bins:
-        for read in training.read([name] if test.max_height is None else [name, "height"]):
-            labels = read["scene_id"], read["cloudy"], read.get("height")
-            wanted = informs(test, training.land_classes, read[name], *labels)
-            yield read["type"][wanted], read[name][wanted]
+        for scene in training.scenes:
+            groups = training.groups(scene)
+            wanted = informs(test, training.land_classes, groups.scene_id, groups.cloudy)
+            if not wanted.any():
+                continue
+            pixels = groups.pixels[wanted.repeat(groups.sizes)]
+            values = training.read(scene, [name])[name].take(pixels)
+            if test.max_height is not None:
+                low = training.read(scene, ["height"])["height"].take(pixels) <= test.max_height
+                values[~low] = np.nan
+            spans = pairwise([0, *groups.sizes[wanted].cumsum().tolist()])
+            for index, (start, end) in zip(groups.type[wanted].tolist(), spans, strict=True):
+                yield index, values[start:end]

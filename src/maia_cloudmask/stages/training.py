@@ -1,46 +1,66 @@
 """The one door through which thresholds see pixels. Held-out pixels do not pass it."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from maia_cloudmask.formats.pixels import TYPE_COLUMNS, Columns, PixelFile
 from maia_cloudmask.science import mod35
+from maia_cloudmask.science.grouping import run_edges, stable_order
 from maia_cloudmask.science.holdout import Holdout
 from maia_cloudmask.science.layers import Array
-from maia_cloudmask.science.scene_types import SceneTypes
+from maia_cloudmask.science.scene_types import GEOMETRY_BINS, GEOMETRY_SHAPE
+
+
+class Groups(NamedTuple):
+    """A scene's training pixels, in groups of one scene type and class."""
+
+    type: Array
+    scene_id: Array
+    cloudy: Array
+    sizes: Array
+    pixels: Array  # the positions of one group after another
 
 
 class TrainingPixels:
-    """With `remember`, the labels are read only once, at six bytes a pixel."""
+    """The scenes that are not held out, and of each the pixels that are not."""
 
     def __init__(self, path: Path, holdout: Mapping[str, Any], remember: bool = False) -> None:
+        """With `remember`, each scene is grouped only once, at four bytes a pixel."""
         self._file = PixelFile(path)
         self._holdout = Holdout(**holdout)
-        self._labels = cache(self._read_labels) if remember else self._read_labels
+        self._training_rows = lru_cache(1)(self._find_training_rows)
+        self.groups = cache(self._group) if remember else self._group
         self.provenance = self._file.provenance.extended(holdout=holdout)
         self.land_classes: int = self.provenance.settings["land_classes"]
         self.scenes = [name for name in self._file.scenes if not self._holdout.covers_scene(name)]
 
-    def read(self, columns: Sequence[str]) -> Iterator[Columns]:
-        """A scene at a time: the given columns, with `type`, `scene_id` and `cloudy`."""
-        for scene in self.scenes:
-            training, labels = self._labels(scene)
-            read = self._file.read(scene, columns)
-            yield labels | {name: values[training] for name, values in read.items()}
+    def read(self, scene: str, columns: Sequence[str]) -> Columns:
+        training = self._training_rows(scene)
+        return {name: values[training] for name, values in self._file.read(scene, columns).items()}
 
-    def _read_labels(self, scene: str) -> tuple[Array | slice, Columns]:
-        training: Array | slice = slice(None)
-        if self._holdout.row_blocks:
-            training = ~self._holdout.covers(scene, self._file.read(scene, ["row"])["row"])
-        read = self._file.read(scene, [*TYPE_COLUMNS, "mod35"])
-        sza_bin, vza_bin, raa_bin, scene_id, classes = (each[training] for each in read.values())
-        types = SceneTypes(sza_bin, vza_bin, raa_bin, scene_id, self.land_classes)
-        return training, {
-            "type": types.index.astype(np.int32),
-            "scene_id": scene_id.astype(np.uint8),
-            "cloudy": classes == mod35.CLOUDY,
-        }
+    def labels(self, scene: str) -> Array:
+        """Each pixel's flat index into (scene IDs, geometry bins, clear and cloudy)."""
+        read = self.read(scene, [*TYPE_COLUMNS, "mod35"])
+        label = read["scene_id"].astype(np.int32)
+        for size, bins in zip(GEOMETRY_SHAPE, TYPE_COLUMNS, strict=False):
+            label *= size
+            label += read[bins]
+        return np.asarray(label * 2 + (read["mod35"] == mod35.CLOUDY))
+
+    def _group(self, scene: str) -> Groups:
+        labels = self.labels(scene)
+        order = stable_order(labels)
+        edges = run_edges(labels.take(order))
+        shape = (self.land_classes + 4, GEOMETRY_BINS, 2)
+        scene_id, geometry, cloudy = np.unravel_index(labels[order[edges[:-1]]], shape)
+        types = geometry * shape[0] + scene_id
+        return Groups(types, scene_id, cloudy == 1, np.diff(edges), order.astype(np.int32))
+
+    def _find_training_rows(self, scene: str) -> Array | slice:
+        if self._holdout.row_blocks or self._holdout.covers_scene(scene):
+            return ~self._holdout.covers(scene, self._file.read(scene, ["row"])["row"])
+        return slice(None)

@@ -9,6 +9,7 @@ import numpy as np
 from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.formats.thresholds import write_thresholds
+from maia_cloudmask.science.grouping import stable_order
 from maia_cloudmask.science.mask import Thresholds
 from maia_cloudmask.science.pooling import (
     Samples,
@@ -96,32 +97,30 @@ def _sample(
 ) -> list[Samples]:
     """By scene ID from `first_id`, about `limit` pixels at most of each geometry bin and class."""
     scene_ids = training.land_classes + 4
-
-    def groups(read: Mapping[str, Any]) -> Any:
-        geometry = read["type"] // scene_ids
-        return (read["scene_id"].astype(np.int32) * GEOMETRY_BINS + geometry) * 2 + read["cloudy"]
-
     counts = np.zeros(scene_ids * GEOMETRY_BINS * 2, np.int64)
-    for read in training.read([]):
-        counts += np.bincount(groups(read), minlength=counts.size)
+    for scene in training.scenes:
+        counts += np.bincount(training.labels(scene), minlength=counts.size)
     counts[: first_id * GEOMETRY_BINS * 2] = 0
     chance = ((counts > 0) * limit / np.maximum(counts, 1)).astype(np.float32)
     kept_groups = [np.empty(0, np.int32)]
     kept_values = {name: [np.empty(0, np.float32)] for name in OBSERVABLES}
-    for scene, read in zip(training.scenes, training.read([*OBSERVABLES, "height"]), strict=True):
-        group = groups(read)
+    ceilings = {n: t.max_height for n, t in recipe.tests.items() if t.max_height is not None}
+    for scene in training.scenes:
+        group = training.labels(scene)
         draws = np.random.default_rng([seed, scene_seed(scene)]).random(group.size, np.float32)
         keep = np.flatnonzero(draws < chance.take(group))
-        kept_groups.append(group.take(keep).astype(np.int32))
+        kept_groups.append(group.take(keep))
+        read = training.read(scene, [*OBSERVABLES, "height"] if ceilings else OBSERVABLES)
         for name, pieces in kept_values.items():
             pieces.append(read[name].take(keep))
-            if name in recipe.tests and recipe.tests[name].max_height is not None:
-                pieces[-1][read["height"].take(keep) > recipe.tests[name].max_height] = np.nan
+            if name in ceilings:
+                pieces[-1][read["height"].take(keep) > ceilings[name]] = np.nan
     group = np.concatenate(kept_groups)
-    order = group.argsort(kind="stable")
+    del kept_groups
+    order = stable_order(group)
     values = np.empty((len(OBSERVABLES), group.size), np.float32)
     for row, name in zip(values, OBSERVABLES, strict=True):
-        np.concatenate(kept_values.pop(name)).take(order, out=row)
+        np.concatenate(kept_values.pop(name)).take(order, out=row, mode="clip")  # unbuffered
     kept = np.bincount(group, minlength=counts.size).reshape(scene_ids, GEOMETRY_BINS, 2)
     by_id = np.split(values, kept.sum(axis=(1, 2)).cumsum()[:-1], axis=1)
     return list(map(Samples, by_id, kept, counts.reshape(kept.shape)))
