@@ -7,7 +7,17 @@ from pathlib import Path
 
 from benchmarks.measure import use_one_core
 
-NAMES = ("ingest", "klid", "forward", "doy_bin", "ten_bins", "dry_run", "landsat", "accuracy")
+NAMES = (
+    "ingest",
+    "klid",
+    "forward",
+    "doy_bin",
+    "beside_release",
+    "ten_bins",
+    "dry_run",
+    "landsat",
+    "accuracy",
+)
 
 if __name__ == "__main__":
     use_one_core()

@@ -58,7 +58,7 @@ class Tally:
                 scene.types.index[day], outcome[day], GEOMETRY_BINS * scene_ids
             )
             self.add(f"{split}/types", types)
-            counts = confusion.named(types.sum(axis=0))
+            counts = confusion.named(np.einsum("to->o", types))  # quicker than sum(axis=0)
             self.scenes.append(
                 {"scene": scene.name, "split": split, **counts, **verdict.statistics}
             )
