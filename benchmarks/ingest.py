@@ -1,42 +1,74 @@
-"""One whole granule onto Los Angeles, beside Satpy with pyresample."""
+"""One whole granule, stored as NASA does, onto Los Angeles, beside Satpy. In CPU seconds."""
 
-import json
+import os
+import resource
+import statistics
+import time
+from unittest import mock
 
 import dask
+import deflate
 import numpy as np
 import satpy
-from pyhdf.SD import SD
+from pyhdf.SD import SD, SDC
 from pyresample.geometry import AreaDefinition
 
-from benchmarks.measure import in_new_process, median_seconds, show
+from benchmarks.measure import show
+from maia_cloudmask.formats.granule import Granule, granule_reader, read_granule, try_granule
 from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.scene_store import read_records, read_scenes
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.formats.scene_store import read_records, read_scenes, write_batch
 from maia_cloudmask.planning.target_areas import TARGET_AREAS
 from maia_cloudmask.science.bands import MODIS_BANDS
 from maia_cloudmask.science.regrid import Target
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
-from maia_cloudmask.stages import ingest
+from tests.hdf_edits import chunk_as_nasa_does
 
 AREA = {"centre": list(TARGET_AREAS["LosAngeles"]), "size_km": [300, 400]}
-BATCH = 12
+PARTS = ("geometry", "solar", "surface")
+BATCH, ROUNDS = 12, 3
 ANGLES = [f"{body}_{to}_angle" for body in ("solar", "satellite") for to in ("zenith", "azimuth")]
-PLANES = {"EV_250_Aggr1km_RefSB": [0, 1], "EV_500_Aggr1km_RefSB": [0, 1, 3]}
-FIELDS = ["Latitude", "Longitude", "Height", "SolarZenith", "SolarAzimuth"]
-FIELDS += ["SensorZenith", "SensorAzimuth"]
+REAL_BYTES = {"radiance": 154e6, "geolocation": 35e6, "cloud_mask": 8e6}
 
 
-def batch_job(folder, files, area=AREA):
-    """A job of twelve granules, as the workflow runs it: grid, reading, regridding and writing."""
-    entry = {"platform": "terra", "files": {role: str(path) for role, path in files.items()}}
-    listed = [entry | {"scene": f"2019171.18{index:02d}"} for index in range(BATCH)]
-    (folder / "list.json").write_text(json.dumps(listed))
-    return {"scenes": folder / "batch.h5", "listing": str(folder / "list.json"), "area": area}
+def cpu_seconds(work, *arguments):
+    """User and system time, with that of child processes."""
+
+    def used():
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.process_time() + children.ru_utime + children.ru_stime
+
+    started = used()
+    work(*arguments)
+    return used() - started
 
 
-def per_granule(job, expected):
-    seconds = median_seconds(lambda: ingest.day(**job), 3) / BATCH
-    assert {record["status"] for record in read_records(job["scenes"])} == {expected}
+def pad_to_real_size(files):
+    """Noise stands in for the datasets that are not simulated, and that neither reader wants."""
+    for role, path in files.items():
+        shape = (max(1, round((REAL_BYTES[role] - path.stat().st_size) / 2030 / 1354)), 2030, 1354)
+        file = SD(str(path), SDC.WRITE)
+        dataset = file.create("Padding", SDC.UINT8, shape)
+        dataset[:] = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+        dataset.endaccess()
+        file.end()
+
+
+def ingest_batch(path, files, target):
+    def results():
+        for minute in range(BATCH):
+            granule = Granule(f"2019171.18{minute:02d}", "terra", files)
+            outcome, scene = try_granule(granule, target, PARTS, skip_night=True)
+            yield {"scene": granule.scene, "status": outcome.status}, scene
+
+    write_batch(path, results(), Provenance({"area": AREA}))
+    granule_reader(target).close()  # a child's time is counted only once it has ended
+
+
+def per_granule(path, files, target, expected):
+    seconds = cpu_seconds(ingest_batch, path, files, target) / BATCH
+    assert {record["status"] for record in read_records(path)} == {expected}
     return seconds
 
 
@@ -47,49 +79,61 @@ def with_satpy(files, target):
             "modis_l2": [str(files["cloud_mask"]), str(files["geolocation"])],
         }
     )
-    names = [*MODIS_BANDS.values(), *ANGLES, "height", "cloud_mask"]
+    names = [*MODIS_BANDS.values(), *ANGLES, "height", "landsea_mask", "cloud_mask"]
     scene.load(names, resolution=1000)
     gridded = scene.resample(target, resampler="nearest", radius_of_influence=2700)
     return dask.compute(*(gridded[name].data for name in names), scheduler="synchronous")
 
 
-def inflate_rows(files, rows):
-    """The floor: only what the HDF4 library needs to deliver the rows over the area."""
-    radiance, geolocation, mask = (SD(str(path)) for path in files.values())
-    for name, planes in PLANES.items():
-        dataset = radiance.select(name)
-        for plane in planes:
-            dataset[plane, rows]
-    radiance.select("EV_Band26")[rows]
-    for name in FIELDS:
-        geolocation.select(name)[rows]
-    mask.select("Cloud_Mask")[0, rows]
-    for file in (radiance, geolocation, mask):
-        file.end()
+def needed_streams(files, target):
+    """Each compressed stream that a reading inflates, with its inflated size."""
+    with mock.patch("deflate.zlib_decompress", wraps=deflate.zlib_decompress) as inflate:
+        read_granule(Granule("2019171.1850", "terra", files), target, PARTS)
+    return [call.args for call in inflate.call_args_list]
+
+
+def inflate_all(streams):
+    for stream, size in streams:
+        deflate.zlib_decompress(stream, size)
+
+
+def compare(path, files):
+    """The three take turns, so that a change in the machine's load falls on all alike."""
+    grid = area_grid(AREA)
+    target = Target(grid)
+    area = AreaDefinition("area", "", "", grid.crs_wkt, 300, 400, (-15e4, -2e5, 15e4, 2e5))
+    red, streams = with_satpy(files, area)[0] / 100, needed_streams(files, target)
+    rounds = [
+        (
+            per_granule(path, files, target, "used"),
+            cpu_seconds(with_satpy, files, area),
+            cpu_seconds(inflate_all, streams),
+        )
+        for _ in range(ROUNDS)
+    ]
+    ours, theirs, floor = map(statistics.median, zip(*rounds, strict=True))
+    same = np.isclose(next(read_scenes(path)).bands["1"].scaled(), red, atol=1e-5).mean()
+    read = sum(len(stream) for stream, _ in streams)
+    show("ours", f"{ours:.3f} s a granule, {path.stat().st_size / BATCH / 1e6:.1f} MB stored")
+    show("Satpy", f"{theirs:.2f} s, the same red value in {100 * same:.1f} % of cells")
+    show("speed-up", f"{theirs / ours:.1f}", "20", theirs / ours >= 20)
+    show(f"inflating {len(streams)} streams of {read / 1e6:.1f} MB", f"{floor:.3f} s")
+    show("ours over that", f"{ours / floor:.1f}")
 
 
 def run(folder):
-    files = simulate_granule(folder, Overpass("2019171.1850", -200), AREA["centre"])
-    show("granule", f"{sum(path.stat().st_size for path in files.values()) / 1e6:.0f} MB")
-    job, grid = batch_job(folder, files), area_grid(AREA)
-    ours = per_granule(job, "used")
-    stored = next(read_scenes(job["scenes"]))
-    seconds, megabytes, _ = in_new_process(ingest.day, **job)
-    size = job["scenes"].stat().st_size / BATCH / 1e6
-
-    target = AreaDefinition("area", "", "", grid.crs_wkt, 300, 400, (-15e4, -2e5, 15e4, 2e5))
-    theirs = median_seconds(lambda: with_satpy(files, target), 3)
-    same = np.isclose(stored.bands["1"].scaled(), with_satpy(files, target)[0] / 100, atol=1e-5)
-    ties = SD(str(files["radiance"]))
-    rows, _ = Target(grid).window(ties.select("Latitude")[:], ties.select("Longitude")[:])
-    floor = median_seconds(lambda: inflate_rows(files, rows), 5)
-
-    show("ours, in a batch of 12", f"{ours:.3f} s a granule, {size:.1f} MB stored")
-    show("that batch in a new process", f"{seconds:.1f} s, {megabytes:.0f} MB")
-    show("Satpy", f"{theirs:.2f} s, the same red value in {100 * same.mean():.1f} % of cells")
-    show("speed-up", f"{theirs / ours:.1f}", "10", theirs / ours >= 10)
-    show("inflating the needed rows with pyhdf", f"{floor:.3f} s; ours / that: {ours / floor:.2f}")
-    missed = batch_job(folder, files, AREA | {"centre": list(TARGET_AREAS["Rome"])})
-    show("a granule that misses the area", f"{per_granule(missed, 'outside'):.3f} s")
-    dark = simulate_granule(folder, Overpass("2019171.0610", -200), AREA["centre"])
-    show("a granule at night", f"{per_granule(batch_job(folder, dark), 'night'):.3f} s")
+    path = folder / "batch.h5"
+    files, dark = (
+        simulate_granule(folder, Overpass(scene, -200), AREA["centre"])
+        for scene in ("2019171.1850", "2019171.0610")
+    )
+    target = Target(area_grid(AREA))
+    show("ours, not chunked", f"{per_granule(path, files, target, 'used'):.3f} s")
+    pad_to_real_size(files)
+    chunk_as_nasa_does(files)
+    chunk_as_nasa_does(dark)
+    show("granule", f"{sum(map(os.path.getsize, files.values())) / 1e6:.0f} MB")
+    compare(path, files)
+    rome = Target(area_grid(AREA | {"centre": list(TARGET_AREAS["Rome"])}))
+    show("a granule that misses the area", f"{per_granule(path, files, rome, 'outside'):.3f} s")
+    show("a granule at night", f"{per_granule(path, dark, target, 'night'):.3f} s")

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.formats import modis_cloud_mask
-from maia_cloudmask.formats.isolation import isolated
+from maia_cloudmask.formats.isolation import IsolatedReader
 from maia_cloudmask.formats.modis_fit import check_fit, coarse_window, tie_points
 from maia_cloudmask.formats.modis_geolocation import (
     Geolocation,
@@ -64,18 +64,34 @@ def try_granule(
     granule: Granule, target: Target | None, parts: Collection[Part], *, skip_night: bool = False
 ) -> tuple[Outcome, StoredScene | None]:
     """An OSError is left to fail the job, so that a passing fault is retried and never kept."""
-    read = partial(read_granule, granule, target, parts, skip_night=skip_night)
+    reader = granule_reader(target)
     try:
-        scene = isolated(read, f"A file of granule {granule.scene}")
-    except SkippedError as skipped:
-        return Outcome(skipped.status, str(skipped)), None
+        scene = reader.read(f"A file of granule {granule.scene}", granule, tuple(parts), skip_night)
     except UnreadableFileError as error:
         return Outcome("unreadable", str(error)), None
+    finally:
+        if target is None:  # whole swaths are large, so give the memory back
+            reader.close()
+    if isinstance(scene, Outcome):
+        return scene, None
     if "solar_zenith" not in scene.fields:
         return Outcome("used"), scene
     seen = scene.fields["solar_zenith"] != INT16_FILL
     final = seen.shape[1] == MAX_COLUMNS if target is None else seen.all()
     return Outcome("used", "", int(seen.sum()), bool(final)), scene
+
+
+@lru_cache(maxsize=1)
+def granule_reader(target: Target | None) -> IsolatedReader[StoredScene | Outcome]:
+    """Its child lives until an error, the next target, `close()` or the end of the program."""
+
+    def read(granule: Granule, parts: Collection[Part], skip_night: bool) -> StoredScene | Outcome:
+        try:
+            return read_granule(granule, target, parts, skip_night=skip_night)
+        except SkippedError as skipped:
+            return Outcome(skipped.status, str(skipped))
+
+    return IsolatedReader(read)
 
 
 def read_granule(
