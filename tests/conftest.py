@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from projects import CENTRE, ROOT, SIZE_KM
+from released import checkout
 
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass, overpasses
@@ -60,3 +61,8 @@ def _granule(tmp_path_factory):
 def granule(_granule, tmp_path):
     """The files of one small simulated granule, by role, free to be damaged."""
     return {role: Path(shutil.copy(path, tmp_path)) for role, path in _granule.items()}
+
+
+@pytest.fixture(scope="session")
+def version_1(tmp_path_factory):
+    return checkout(tmp_path_factory.mktemp("released"))

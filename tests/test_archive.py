@@ -130,7 +130,7 @@ def test_links_loops_and_odd_folder_names(tmp_path):
 def test_a_useless_folder_says_what_it_holds(tmp_path, fill, message):
     fill(tmp_path)
     with pytest.raises(InputError, match=message):
-        scan(tmp_path)
+        plan(tmp_path)
 
 
 def test_a_held_out_name_must_match_a_scene(tmp_path):
@@ -156,7 +156,4 @@ def test_a_cluster_job_needs_no_archive(tmp_path):
     area.inventory.save(area.plan_folder)
     for path in files:
         path.unlink()
-    assert (
-        Plan(scanned.settings, scan=False).areas["LosAngeles"].inventory.index()
-        == area.inventory.index()
-    )
+    assert Plan(scanned.settings, scan=False).areas["LosAngeles"].index == area.index

@@ -88,7 +88,7 @@ def test_an_added_granule_with_an_old_date_redoes_its_own_bin(project):
     overpass = Overpass("2019175.1830", 0)
     for path in simulate_granule(project.folder / "granules", overpass, CENTRE, SIZE_KM).values():
         os.utime(path, (1e9, 1e9))
-    assert project.run() == BIN_21 | {"ingest_day/2019_21"}
+    assert project.run() == BIN_21 | {"ingest_day/21"}
     assert overpass.scene in set(pd.read_parquet(project.area / "pixels").scene)
 
 
@@ -96,10 +96,10 @@ def test_a_replaced_or_removed_granule_redoes_its_own_bin(project):
     path = next(project.folder.glob("granules/MOD35_L2.A2019171*"))
     rewrite_hdf4(path, {"Cloud_Mask": lambda mask: mask | 0b110})
     os.utime(path, (1e9, 1e9))
-    assert project.planned() == BIN_21 | {"ingest_day/2019_21"}
+    assert project.planned() == BIN_21 | {"ingest_day/21"}
     for path in project.folder.glob("granules/*.A2019171*"):
         path.unlink()
-    assert project.planned() == BIN_21 | {"ingest_day/2019_21"}
+    assert project.planned() == BIN_21 | {"ingest_day/21"}
 
 
 def assert_only(project, scenes):
@@ -138,8 +138,8 @@ def test_a_change_of_code_redoes_its_stage_and_what_follows(project, tmp_path, m
     assert after_editing("_version.py") == set()
     assert after_editing("report/page.html") == {"report"}
     assert after_editing("science/thresholds.py") == THRESHOLDS | MASKS
-    assert "ingest_day" not in kinds(after_editing("science/observables.py"))
-    assert "ingest_day" in kinds(after_editing("science/regrid.py"))
+    for name in ("science/regrid.py", "stages/ingest.py", "formats/hdf4.py", "formats/maiac.py"):
+        assert kinds(after_editing(name)).isdisjoint({"ingest_day", "mosaic_kernels"})
 
 
 def test_one_core_gives_the_numbers_of_two(archive, tiles, tmp_path):

@@ -1,7 +1,6 @@
 """Imperfect downloads, failing disks and killed runs."""
 
 import errno
-import json
 import os
 import resource
 import shutil
@@ -15,14 +14,13 @@ import h5py
 import pandas as pd
 import pytest
 from hdf_edits import rewrite_hdf4
+from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, fails, succeeds
 
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.formats.isolation import isolated
-from maia_cloudmask.formats.scene_store import read_records
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
-from maia_cloudmask.stages import ingest
 
 
 def damage_the_middle(path):
@@ -74,19 +72,14 @@ def test_bad_granules_are_listed_and_never_stop_the_run(granule, tmp_path):
 
 
 def test_a_passing_error_fails_the_job_and_is_not_cached(granule, tmp_path, monkeypatch):
-    files = {role: str(path) for role, path in granule.items()}
-    listing, output = tmp_path / "list.json", tmp_path / "batch.h5"
-    listing.write_text(json.dumps([{"scene": "2019011.1850", "platform": "terra", "files": files}]))
-
     def failing_disk(*_):
         raise OSError(errno.EIO, "Input/output error")
 
     with monkeypatch.context() as patch, pytest.raises(OSError, match="Input/output"):
         patch.setattr("maia_cloudmask.formats.hdf4_streams.Streams._element", failing_disk)
-        ingest.day(output, listing, SMALL_AREA)
-    assert not output.exists()
-    ingest.day(output, listing, SMALL_AREA)
-    assert read_records(output)[0]["status"] == "used"
+        ingest_folder(tmp_path, SMALL_AREA)
+    assert not list(tmp_path.glob("store/*/*"))
+    assert ingest_folder(tmp_path, SMALL_AREA).records[0]["status"] == "used"
 
 
 def test_a_crash_of_the_library_is_damage_but_a_kill_is_not():
@@ -128,7 +121,7 @@ def test_a_full_disk_leaves_no_partial_output(undisturbed, tmp_path):
 
     project = Project(tmp_path, undisturbed.settings)
     assert "too large" in fails("run", "verify", cwd=tmp_path, preexec_fn=small_disk)
-    assert not [*project.area.glob("cache/scenes/*"), *project.area.glob("cache/scenes/.*")]
+    assert not [*project.area.glob("ingested/*/*/*"), *project.area.glob("ingested/*/*/.*")]
     assert_resumes(project, undisturbed)
 
 
@@ -136,8 +129,6 @@ def test_the_demo_does_not_replace_real_results(undisturbed, tmp_path):
     project = undisturbed.copy(tmp_path).change(granules=[])
     assert "a simulation would replace it" in project.error()
     shutil.rmtree(project.area / "cache")
-    described = project.area / "granules.csv.json"
-    described.write_text(json.dumps(json.loads(described.read_text()) | {"input_data": "real"}))
     assert "a simulation would replace it" in project.error()
 
 

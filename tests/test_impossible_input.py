@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from hdf_edits import datasets
 from made_up import BRF, made_up_scene
+from manifests import manifest_of
 from typer.testing import CliRunner
 
 import maia_cloudmask as mcm
@@ -18,7 +19,7 @@ from maia_cloudmask.formats.grid_file import area_grid, write_grid
 from maia_cloudmask.formats.model import read_model, write_model
 from maia_cloudmask.formats.modis_scene import calibrate
 from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import StoredScene, write_batch
+from maia_cloudmask.formats.scene_store import StoredScene
 from maia_cloudmask.science.bands import MODIS_BANDS, Band
 from maia_cloudmask.science.forest import Forest
 from maia_cloudmask.science.mask import Thresholds
@@ -117,12 +118,10 @@ def test_impossible_modis_values_are_unknown():
 def test_a_job_warns_once_of_all_its_blank_scenes(tmp_path, caplog):
     scenes = [replace(stored(0, 0), name=f"2019001.120{n}") for n in (0, 5)] + [stored()]
     scenes[-1].name = "2019001.1210"
-    write_batch(tmp_path / "batch.h5", [({}, scene) for scene in scenes], Provenance())
+    manifest = manifest_of(tmp_path, scenes)
     typing = {"area": {"native": True}, "land_classes": 16, "glint_angle": 40}
     with caplog.at_level(logging.WARNING):
-        masks.count(
-            tmp_path / "c.h5", "mod35-tests", {}, {}, typing=typing, scenes=[tmp_path / "batch.h5"]
-        )
+        masks.count(tmp_path / "c.h5", "mod35-tests", {}, {}, typing=typing, scenes=manifest)
     (warning,) = caplog.messages
     assert all(text in warning for text in ("Warning:", "1200", "band 1 (red)", "1 more"))
 

@@ -1,16 +1,17 @@
 """Reading and mosaicking MAIAC's tiles."""
 
-import json
-
 import numpy as np
 import pyproj
 import pytest
 from hdf_edits import rewrite_hdf4
+from manifests import listing_of
 
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.formats.hdf4 import open_hdf4
-from maia_cloudmask.formats.kernel_store import read_kernels, read_tile_records
+from maia_cloudmask.formats.ingested import Manifest
+from maia_cloudmask.formats.kernel_store import read_kernels
 from maia_cloudmask.formats.maiac import read_placement, read_red_weights
+from maia_cloudmask.formats.modis_names import tile_entries
 from maia_cloudmask.science.grid import equal_area_grid
 from maia_cloudmask.science.sinusoidal import TILE_SIDE, project
 from maia_cloudmask.simulate.hdf_eos import Dataset, write_hdf4
@@ -34,10 +35,11 @@ def write_tile(folder, name, red, side=120, fill=-32767):
 
 
 def mosaicked(folder, area=AREA):
-    (folder / "list").write_text(json.dumps([[str(path), []] for path in folder.glob("*.hdf")]))
-    mosaic(folder / "01.h5", str(folder / "list"), area)
-    weights, recent = read_kernels(folder / "01.h5", area["size_km"][::-1], [])
-    return weights[:, 0], recent, read_tile_records(folder / "01.h5")[1]
+    entries = tile_entries({str(path): [] for path in folder.glob("*.hdf")})
+    mosaic(folder / "01.json", listing_of(folder, entries), area)
+    tiles = Manifest(folder / "01.json")
+    weights, recent = read_kernels(tiles, area["size_km"][::-1], [])
+    return weights[:, 0], recent, [each for record in tiles.records for each in record["tried"]]
 
 
 def test_the_real_tile_is_placed_from_its_metadata(data):

@@ -2,19 +2,16 @@
 
 import bz2
 import gzip
-import json
 import shutil
 
 import numpy as np
 import pytest
 from hdf_edits import datasets, rewrite_hdf4
+from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL_AREA, fails, succeeds
 
-from maia_cloudmask.formats.scene_store import read_records, read_scenes
-from maia_cloudmask.planning.archive import scan_archive
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
-from maia_cloudmask.stages import ingest
 
 NORTH = (40, -118.6)
 
@@ -29,10 +26,10 @@ def order(folder, centre, tags, size_km=SIZE_KM):
 
 
 def ingested(folder, area=SMALL_AREA):
-    entries = scan_archive([str(folder)], "terra", (2019, 2019)).entries
-    (folder / "list.json").write_text(json.dumps(entries))
-    ingest.day(folder / "batch.h5", folder / "list.json", area)
-    return read_records(folder / "batch.h5")[0], next(read_scenes(folder / "batch.h5"), None)
+    manifest = ingest_folder(folder, area)
+    found = manifest.records[0], next(manifest.scenes(), None)
+    shutil.rmtree(folder / "store")
+    return found
 
 
 def paths(files):

@@ -128,7 +128,7 @@ def held_out_counts(orbit, folder, method, holdout, false_alarm_cost=2):
     else:
         thresholds.derive(holdout=holdout, **settings)
     typing = {"area": {"native": True}, "land_classes": 16, "glint_angle": 40}
-    scenes = list(orbit.area.glob("cache/scenes/*"))
+    scenes = orbit.area / "cache/ingest/scenes/00.json"
     mask = {"activation": 0, "min_tests": 1, "switch_off": []}
     masks.count(counts, method, mask, holdout, trained, typing=typing, scenes=scenes)
     by_type = read_counts([counts])[method].arrays["holdout/types"].reshape(-1, 20, 5)

@@ -30,9 +30,9 @@ groups:
 group-components:
   - simulation=18
   - tiles=12
-  - day=18
-  - thermal=18
-  - night=18
+  - day=2
+  - thermal=2
+  - night=2
   - kernels=8
   - klid=16
   - surface=46

@@ -10,7 +10,7 @@ from snakemake.exceptions import WorkflowError
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning import guards, summary
 from maia_cloudmask.planning.configuration import load_settings
-from maia_cloudmask.planning.plan import Plan, job
+from maia_cloudmask.planning.plan import Plan, ingest_job, job
 from maia_cloudmask.science.methods import (
     LEARNED_METHODS,
     NIGHT_METHODS,
@@ -84,12 +84,12 @@ def for_each_bin(path):
     return lambda w: [file(w, path.format(**{**w, "doy_bin": b})) for b in area(w).bins]
 
 
-def batch_files(wildcards, kind, batches):
-    return [file(wildcards, f"cache/{kind}/{batch}.h5") for batch in batches]
+def manifest(kind):
+    return f"cache/ingest/{kind}/{{doy_bin}}.json"
 
 
 def batches(wildcards):
-    """The batches that a job covers, going by its wildcards."""
+    """The years' DOY bins that a job covers, going by its wildcards."""
     if "scene" in wildcards.keys():
         return [batch_of(wildcards.scene)]
     if "batch" in wildcards.keys():

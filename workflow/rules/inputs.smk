@@ -1,11 +1,21 @@
 """The files and settings of each job, from its wildcards."""
 
 
-def listing(wildcards):
-    inventory = area(wildcards).inventory
-    if wildcards.batch not in inventory.batches:
-        raise WorkflowError(f"No granule falls in year and DOY bin {wildcards.batch}.")
-    return area(wildcards).listing(inventory.batches[wildcards.batch])
+def granule_job(function):
+    def job_of(wildcards):
+        plan, doy_bin = area(wildcards), wildcards.doy_bin
+        if doy_bin not in plan.bins:
+            raise WorkflowError(f"No granule falls in DOY bin {doy_bin}.")
+        settings = {"listing": plan.listing("scenes", doy_bin), "area": plan.definition}
+        return ingest_job(function, plan.index.granules[doy_bin], **settings)
+
+    return job_of
+
+
+def water_map_scenes(wildcards):
+    """Ancient, since other granules of these bins may come and go without changing the map."""
+    bins = sorted({batch_of(scene)[-2:] for scene in area(wildcards).index.water_scenes})
+    return [ancient(file(wildcards, manifest("scenes").format(doy_bin=each))) for each in bins]
 
 
 def simulated_granules(wildcards):
@@ -17,13 +27,13 @@ def simulated_kernels(wildcards):
     return [file(wildcards, f"simulated/kernels/{wildcards.doy_bin}")] * plan.simulated_kernels
 
 
-def for_each_kernel_bin(folder):
+def for_each_kernel_bin(path):
     """Bins with kernels but no granules get a map too, so that a new granule rebuilds none."""
-    return lambda w: [file(w, f"{folder}/{b}.h5") for b in area(w).inventory.kernels]
+    return lambda w: [file(w, path.format(doy_bin=b)) for b in area(w).index.kernels]
 
 
 def klid_inputs(wildcards):
-    inputs = {"kernels": file(wildcards, f"cache/kernels/{wildcards.doy_bin}.h5")}
+    inputs = {"kernels": file(wildcards, manifest("kernels").format(**wildcards))}
     if not area(wildcards).area.water_file:
         inputs["water"] = file(wildcards, "cache/water.h5")
     return inputs
@@ -39,8 +49,8 @@ def klid_settings(wildcards):
 
 
 def later_ingests(wildcards):
-    kinds = ["thermal"] * plan.needs_thermal + ["night"] * plan.needs_night
-    return [path for kind in kinds for path in batch_files(wildcards, kind, batches(wildcards))]
+    kinds = plan.ingest_kinds[1:]
+    return [path for kind in kinds for path in for_each_bin(manifest(kind))(wildcards)]
 
 
 def scene_inputs(wildcards):
@@ -48,7 +58,8 @@ def scene_inputs(wildcards):
     method = wildcards.get("method")
     kinds = ["scenes"] + ["thermal"] * (method in THERMAL_METHODS)
     kinds += ["night"] * (method in NIGHT_METHODS)
-    inputs = {kind: batch_files(wildcards, kind, batches(wildcards)) for kind in kinds}
+    doy_bin = doy_bin_of(wildcards)
+    inputs = {kind: file(wildcards, manifest(kind).format(doy_bin=doy_bin)) for kind in kinds}
     if area(wildcards).source != "flags":
         inputs["surface"] = file(wildcards, f"cache/surface/{doy_bin_of(wildcards)}.h5")
     return inputs
@@ -103,7 +114,7 @@ def report_inputs(wildcards):
         "tables": [file(wildcards, name) for name in tables],
     }
     for kind in ["scenes"] + ["thermal"] * plan.needs_thermal:
-        inputs[kind] = batch_files(wildcards, kind, batches(wildcards))
+        inputs[kind] = for_each_bin(manifest(kind))(wildcards)
     if area(wildcards).source != "flags":
         inputs["surface"] = file(wildcards, "surface.h5")
     return inputs

@@ -27,7 +27,7 @@ rule try_class_count:
     """A DOY bin's counts by the published method, with another number of land classes."""
     input:
         unpack(klid_inputs),
-        scenes=lambda w: batch_files(w, "scenes", batches(w)),
+        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
     output:
         counts=at("cache/classes/{classes}/{doy_bin}.h5"),
     params:

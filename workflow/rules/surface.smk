@@ -3,11 +3,12 @@ rule mosaic_kernels:
     input:
         simulated=simulated_kernels,
     output:
-        kernels=at("cache/kernels/{doy_bin}.h5"),
+        kernels=at("cache/ingest/kernels/{doy_bin}.json"),
     params:
-        job=lambda w: job(
+        job=lambda w: ingest_job(
             "kernels.mosaic",
-            listing=area(w).listing(area(w).inventory.kernels[w.doy_bin]),
+            area(w).index.kernels[w.doy_bin],
+            listing=area(w).listing("kernels", w.doy_bin),
             area=area(w).definition,
         ),
     log:
@@ -25,7 +26,7 @@ rule kernel_table:
     """List every tile with its status."""
     localrule: True
     input:
-        kernels=for_each_kernel_bin("cache/kernels"),
+        kernels=for_each_kernel_bin("cache/ingest/kernels/{doy_bin}.json"),
     output:
         table=at("kernels.csv"),
     params:
@@ -91,7 +92,7 @@ rule join_surfaces:
     """All DOY bins' maps in one file, in the operational layout."""
     localrule: True
     input:
-        parts=for_each_kernel_bin("cache/surface"),
+        parts=for_each_kernel_bin("cache/surface/{doy_bin}.h5"),
     output:
         surface=at("surface.h5"),
     params:

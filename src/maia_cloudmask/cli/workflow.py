@@ -17,7 +17,8 @@ _PROFILE_OPTIONS = ("--profile", "--workflow-profile")
 _CORE_OPTIONS = ("-c", "--cores", "-j", "--jobs", "--profile")
 _INIT_HEADER = """\
 # Settings for `mcm run`. Set `granules`, and uncomment what you want to change.
-# The values shown are the defaults. While `granules` is empty, a small archive is simulated.
+# Those shown in comments are the defaults.
+# While `granules` is empty and nothing has been ingested, a small archive is simulated.
 
 """
 
@@ -33,8 +34,8 @@ def init(
     if path.exists():
         raise InputError(f"{path} exists already. Name another file.")
     defaults = (pipeline_folder() / "config" / "config.yaml").read_text(encoding="utf-8")
-    lines = defaults.partition("\n\n")[2].splitlines()
-    keep = ("#", "granules:", "kernels:")
+    lines = defaults.replace("drop  # or keep:", "keep  #").partition("\n\n")[2].splitlines()
+    keep = ("#", "granules:", "kernels:", "removed_granules:")
     commented = [line if not line or line.startswith(keep) else f"# {line}" for line in lines]
     write_text(path, _INIT_HEADER + "\n".join(commented) + "\n")
     print(f"Wrote {path}. Edit it, then: mcm run --cores 2 --configfile {path}")

@@ -2,8 +2,11 @@
 
 import calendar
 import re
+from collections.abc import Mapping
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from maia_cloudmask.science.seasons import doy_bin, first_day
 
 RADIANCE, GEOLOCATION, CLOUD_MASK = "radiance", "geolocation", "cloud_mask"
 ROLES = (RADIANCE, GEOLOCATION, CLOUD_MASK)
@@ -120,6 +123,27 @@ def parse_tile_name(name: str) -> TileName | None:
         return None
     year, day, h, v = map(int, match.groups()[:4])
     return TileName(year, day, h, v, match[5], match[6] or "")
+
+
+def tile_key(name: TileName) -> str:
+    """Tiles of one place, year and DOY bin stand for each other. The key starts like a scene's."""
+    return f"{name.year}{first_day(doy_bin(name.day)):03d}.h{name.h:02d}v{name.v:02d}"
+
+
+def tile_entries(signatures: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """From tiles' paths and signatures, an entry for each key."""
+    by_key: dict[str, dict[str, Any]] = {}
+    for path in sorted(signatures):
+        if name := parse_tile_name(path.rpartition("/")[2]):
+            by_key.setdefault(tile_key(name), {})[path] = signatures[path]
+    entries = []
+    for key, files in sorted(by_key.items()):
+        reachable = [path for path, signature in files.items() if signature is not None]
+        path = [*files, *reachable][-1]
+        lost = {"status": "unreadable", "reason": f"{path} is a broken link, or may not be read."}
+        entry = {"scene": key, "files": {"tile": path}, "signatures": files}
+        entries.append(entry if reachable else entry | lost)
+    return entries
 
 
 def product_name(role: str, platform: str) -> str:

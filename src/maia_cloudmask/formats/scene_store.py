@@ -8,6 +8,7 @@ from typing import Any
 
 from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.hdf5_images import read_image, store_image
+from maia_cloudmask.formats.ledger import Record
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.bands import Band
 from maia_cloudmask.science.layers import Array
@@ -27,10 +28,6 @@ class StoredScene:
     fields: dict[str, Array] = field(default_factory=dict)
 
 
-# What became of a granule: scene, status, reason, platform, collection and files by role.
-Record = dict[str, Any]
-
-
 def write_batch(
     path: Path, results: Iterable[tuple[Record, StoredScene | None]], provenance: Provenance
 ) -> None:
@@ -45,17 +42,11 @@ def write_batch(
         file.attrs.update(provenance.attributes(_KIND))
 
 
-def read_records(path: Path) -> list[Record]:
-    with hdf5.open_file(path) as file:
-        return list(json.loads(file["granules"][()]))
-
-
 def read_scenes(path: Path, only: str | None = None) -> Iterator[StoredScene]:
     """The batch's scenes in order of time, or only the one named."""
     with hdf5.open_file(path) as file:
-        for name, group in file["scenes"].items():
-            if only in (None, name):
-                yield _read_scene(name, group)
+        for name in [only] if only else file["scenes"]:
+            yield _read_scene(name, file["scenes"][name])
 
 
 def _write_scene(group: Any, scene: StoredScene) -> None:

@@ -34,9 +34,14 @@ def read_table(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def read_description(path: Path) -> tuple[dict[str, Any], Provenance]:
+    described = json.loads(path.read_text(encoding="utf-8"))
+    stated = described | {"settings": json.dumps(described["settings"])}
+    return described, Provenance.of(stated, path)
+
+
 def table_provenance(path: Path) -> Provenance:
-    described = json.loads(_beside(path).read_text(encoding="utf-8"))
-    return Provenance.of(described | {"settings": json.dumps(described["settings"])}, path)
+    return read_description(_beside(path))[1]
 
 
 def remove_table(path: Path) -> None:

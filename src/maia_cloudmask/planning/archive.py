@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats.ledger import Entry
 from maia_cloudmask.formats.modis_names import (
     CLOUD_MASK,
     GEOLOCATION,
@@ -20,13 +20,12 @@ from maia_cloudmask.formats.modis_triples import lacking, triples
 from maia_cloudmask.planning.folders import signature, walk
 from maia_cloudmask.science.seasons import scene_year
 
-Entry = dict[str, Any]  # a granule as its ingest job is told of it
-
 
 class Archive(NamedTuple):
     entries: list[Entry]  # the granules within `years`, in order of time
     scenes: set[str]  # of all years
     warnings: list[str]
+    problem: str  # why no granule is usable, if none is
 
 
 def scan_archive(
@@ -49,10 +48,11 @@ def scan_archive(
     ]
     wanted = [scene for scene in sorted(by_scene) if years[0] <= scene_year(scene) <= years[1]]
     entries = [_entry(by_scene[scene]) for scene in wanted]
+    problem = ""
     if all("status" in entry for entry in entries):
         found = " ".join([_describe(entries, sorted(by_scene), others, platform, years), *warnings])
-        raise InputError(f"No usable {platform.title()} granule in {', '.join(folders)}: {found}")
-    return Archive(entries, set(by_scene), warnings)
+        problem = f"No usable {platform.title()} granule in {', '.join(folders)}: {found}"
+    return Archive(entries, set(by_scene), warnings, problem)
 
 
 def _entry(names: dict[str, GranuleName]) -> Entry:

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from maia_cloudmask.errors import InputError, suggest
 from maia_cloudmask.formats.yaml_settings import alias_problem, read_yaml
+from maia_cloudmask.planning.holdings import has_scenes
 from maia_cloudmask.planning.settings import Section, Settings
 from maia_cloudmask.simulate.schedule import granule_years
 
@@ -30,10 +31,16 @@ def load_settings(given: Mapping[str, Any], config_folder: Path | None = None) -
     edited = _differences(validate(read_yaml(config_folder / "config.yaml")), Settings())
     own = merge(edited, given)
     settings = validate(own)
-    if settings.granules:
+    if not is_simulation(settings):
         return settings
     held_out = {"holdout": {"years": granule_years(*settings.years)[1:][-1:]}}
     return validate(merge(merge(read_yaml(config_folder / "demo.yaml"), held_out), own))
+
+
+def is_simulation(settings: Settings) -> bool:
+    """With `keep`, an area that has ingested scenes needs no `granules`."""
+    stored = (has_scenes(Path(settings.results, area.name)) for area in settings.areas)
+    return not settings.granules and not (settings.removed_granules == "keep" and any(stored))
 
 
 def merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

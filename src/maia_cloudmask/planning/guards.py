@@ -10,32 +10,28 @@ from typing import IO, Any
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats.atomic import write_text
-from maia_cloudmask.formats.tables import table_provenance
+from maia_cloudmask.formats.ingested import Manifest
 from maia_cloudmask.formats.wholeness import is_whole
 from maia_cloudmask.planning.fingerprint import code_digest, digest
+from maia_cloudmask.planning.holdings import grid_key, has_scenes
 from maia_cloudmask.planning.outputs import OUTDATED, existing_files, retire_outdated
 from maia_cloudmask.planning.plan import AreaPlan, Plan
 
 # Lives and dies with Snakemake's own record of which settings made which file.
 _RECORD_ID = Path(".snakemake/maia-cloudmask/record-id")
 _LAST_RUN = "last-run.json"
-_STAGES = ("ingest", "kernels", "surface", "pixels", "thresholds", "tuning", "learning", "masks")
+_STAGES = ("surface", "pixels", "thresholds", "tuning", "learning", "masks")
+_PLACES = ("granules", "kernels")
 _held_locks: list[IO[str]] = []
 
 
 def check_results(plan: Plan) -> None:
     for area in plan.areas.values():
-        granules = area.folder / "granules.csv"
-        last, described = _last_run(area), is_whole(granules.with_suffix(".csv.json"))
-        real = (
-            not last["simulated"]
-            if last
-            else described and not table_provenance(granules).simulated
-        )
-        if real and plan.simulated:
+        if plan.simulated and has_scenes(area.folder):
             raise InputError(
                 f"{area.folder} was made from your granules, and with `granules` empty a "
-                f"simulation would replace it. Pass your --configfile, or set another `results`."
+                f"simulation would replace it. Pass your --configfile, set `removed_granules: "
+                f"keep` to use the ingested scenes, or set another `results`."
             )
 
 
@@ -46,6 +42,8 @@ def unsound_files(plan: Plan) -> list[str]:
         files, since = existing_files(plan, area), _trusted_since(area)
         damaged += [str(path) for path in files if not is_whole(path)]
         stale += [str(path) for path in files if path.stat().st_mtime < since]
+        stale += [str(area.folder / f"cache/ingest/{name}.json") for name in area.inventory.unread]
+        stale += [str(path) for path in files if _has_lost_a_segment(path)]
     if damaged:
         plan.warnings.append(f"Damaged files are made anew: {len(damaged)}, such as {damaged[0]}.")
     return damaged + stale
@@ -56,7 +54,8 @@ def begin_run(plan: Plan, targets: Collection[str]) -> None:
     if not _RECORD_ID.exists():
         write_text(_RECORD_ID, uuid.uuid4().hex)
     for area in plan.areas.values():
-        _lock(area)
+        lock(area)
+        area.holdings.adopt_old_files()
         area.inventory.save(area.plan_folder)
         last, since = _last_run(area), _trusted_since(area)
         changed = bool(last) and _run(area) not in last["runs"]
@@ -67,16 +66,24 @@ def begin_run(plan: Plan, targets: Collection[str]) -> None:
             )
         if since == math.inf:
             # By the disk's clock, which on a cluster is not this machine's.
-            _save(area, plan, [_run(area)], (area.plan_folder / "lock").stat().st_mtime)
+            _save(area, [_run(area)], (area.plan_folder / "lock").stat().st_mtime)
         elif not last or last["record"] == _record(area):
-            _save(area, plan, sorted({*(last["runs"] if last else ()), _run(area)}), since)
+            _save(area, sorted({*(last["runs"] if last else ()), _run(area)}), since)
 
 
 def end_whole_run(plan: Plan) -> None:
     """Only a run that made everything leaves nothing of earlier settings behind."""
     for area in plan.areas.values():
         if _last_run(area)["record"] == _record(area):
-            _save(area, plan, [_run(area)], 0)
+            _save(area, [_run(area)], 0)
+
+
+def _has_lost_a_segment(path: Path) -> bool:
+    if path.parent.parent.name != "ingest" or not is_whole(path):
+        return False
+    manifest = Manifest(path)
+    segments = {manifest.segment(record) for record in manifest.records if "segment" in record}
+    return not all(segment.exists() and is_whole(segment) for segment in segments)
 
 
 def _trusted_since(area: AreaPlan) -> float:
@@ -87,18 +94,18 @@ def _trusted_since(area: AreaPlan) -> float:
     return float(last.get("trusted_since", 0))
 
 
-def _save(area: AreaPlan, plan: Plan, runs: list[str], trusted_since: float) -> None:
-    state = {"record": _record(area), "runs": runs, "simulated": plan.simulated}
+def _save(area: AreaPlan, runs: list[str], trusted_since: float) -> None:
+    state = {"record": _record(area), "runs": runs}
     write_text(area.plan_folder / _LAST_RUN, json.dumps(state | {"trusted_since": trusted_since}))
 
 
-def _lock(area: AreaPlan) -> None:
+def lock(area: AreaPlan) -> None:
     """Unlike Snakemake's own lock, this one ends with the process, so a killed run just resumes."""
     area.plan_folder.mkdir(parents=True, exist_ok=True)
-    lock = (area.plan_folder / "lock").open("w")
-    _held_locks.append(lock)
+    file = (area.plan_folder / "lock").open("w")
+    _held_locks.append(file)
     try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         raise InputError(f"Another run is writing to {area.folder}. Wait for it.") from None
     except OSError:
@@ -106,10 +113,11 @@ def _lock(area: AreaPlan) -> None:
 
 
 def _run(area: AreaPlan) -> str:
-    settings = area.settings.model_dump(exclude={"areas", "results", "products"})
+    settings = area.settings.model_dump(exclude={"areas", "results", "products", *_PLACES})
     code = [code_digest(f"stages.{stage}") for stage in _STAGES]
     own_files = [area.own_file(key) for key in ("surface_file", "water_file")]
-    return digest([settings, area.definition, own_files, area.inventory.index(), code])
+    files = [area.index.granules, area.index.kernels]
+    return digest([settings, grid_key(area.definition), own_files, files, code])
 
 
 def _last_run(area: AreaPlan) -> Any:

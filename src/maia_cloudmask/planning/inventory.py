@@ -1,107 +1,123 @@
 """Which files each job of an area reads.
 
-Only the main Snakemake process scans the archive. It saves an index and one list of files for each
-job, named by the list's digest. A cluster job loads the index and its own list, and a changed list
-changes the job's settings, which makes Snakemake redo it.
+Only the main Snakemake process scans the archive. It saves an index, and a list of files for each
+DOY bin. A cluster job loads the index and its own list. The index holds a digest of each list that
+does not depend on where the files lie, and a new digest makes Snakemake redo the job.
 """
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
 
-from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats import ledger
 from maia_cloudmask.formats.atomic import write_text
-from maia_cloudmask.formats.modis_names import parse_tile_name
-from maia_cloudmask.planning.archive import Entry
+from maia_cloudmask.formats.ledger import Entry
+from maia_cloudmask.formats.listings import Listing
+from maia_cloudmask.formats.modis_names import parse_tile_name, tile_entries
 from maia_cloudmask.planning.fingerprint import digest
 from maia_cloudmask.planning.folders import signature, walk
+from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.settings import HoldoutSettings
-from maia_cloudmask.science.seasons import batch_of, doy_bin, scene_year
+from maia_cloudmask.science.seasons import batch_of, scene_year
 
 WATER_MAP_DAYS = 16
 _INDEX = "index.json"
 
 
 @dataclass
-class Inventory:
-    """`batches`, `water` and `kernels` (by DOY bin) hold the digests of `lists`."""
+class Index:
+    """`granules` and `kernels` hold digests by DOY bin."""
 
-    batches: dict[str, str] = field(default_factory=dict)
-    granule_counts: dict[str, int] = field(default_factory=dict)
+    granules: dict[str, str] = field(default_factory=dict)
     kernels: dict[str, str] = field(default_factory=dict)
+    granule_counts: dict[str, int] = field(default_factory=dict)  # by batch
+    water_scenes: list[str] = field(default_factory=list)
     water: str = ""
-    lists: dict[str, Any] = field(default_factory=dict)
-    scenes: set[str] = field(default_factory=set)
+    places: str = ""  # a digest of where the granules lie
 
-    @classmethod
-    def of(
-        cls, entries: Sequence[Entry], tiles: dict[str, list[Any]], holdout: HoldoutSettings
-    ) -> "Inventory":
-        inventory = cls(scenes={entry["scene"] for entry in entries})
-        batches = defaultdict(list)
-        for entry in entries:
-            batches[batch_of(entry["scene"])].append(entry)
-        inventory.batches = {batch: inventory._keep(listed) for batch, listed in batches.items()}
-        inventory.granule_counts = {batch: len(listed) for batch, listed in batches.items()}
-        for name in sorted({*tiles, *(batch[-2:] for batch in batches)}):
-            inventory.kernels[name] = inventory._keep(tiles.get(name, []))
-        inventory.water = inventory._keep(_water_map_granules(entries, holdout))
-        return inventory
+
+@dataclass
+class Inventory:
+    index: Index = field(default_factory=Index)
+    lists: dict[str, Listing] = field(default_factory=dict)  # named <kind>/<DOY bin>
+    scenes: set[str] = field(default_factory=set)
+    unread: set[str] = field(default_factory=set)  # the lists that hold something new
 
     @classmethod
     def load(cls, folder: Path) -> "Inventory":
-        return cls(**json.loads((folder / _INDEX).read_text(encoding="utf-8")))
+        return cls(Index(**json.loads((folder / _INDEX).read_text(encoding="utf-8"))))
 
-    def index(self) -> dict[str, Any]:
-        names = ("batches", "granule_counts", "kernels", "water")
-        return {name: getattr(self, name) for name in names}
+    def add_granules(self, granules: Listing, held: Holdings, holdout: HoldoutSettings) -> None:
+        entries, index = granules.entries, self.index
+        self.scenes = {entry["scene"] for entry in entries}
+        index.granules = self._add("scenes", granules, held, ())
+        index.granule_counts = dict(Counter(map(batch_of, sorted(self.scenes))))
+        index.places = digest([[list(ledger.present(each)), each["files"]] for each in entries])
+        usable = [e for e in entries if "status" not in e or "version" in held.in_use("scenes", e)]
+        earliest = _water_map_granules(usable, holdout)
+        index.water_scenes = [entry["scene"] for entry in earliest]
+        index.water = _digest("scenes", granules._replace(entries=earliest), held)
+
+    def add_tiles(self, tiles: Listing, held: Holdings) -> None:
+        self.index.kernels = self._add("kernels", tiles, held, self.index.granules)
 
     def save(self, folder: Path) -> None:
-        present = {path.stem: path for path in (folder / "lists").glob("*.json")}
-        for name in self.lists.keys() - present.keys():
-            write_text(list_path(folder, name), json.dumps(self.lists[name]))
-        for name in present.keys() - self.lists.keys():
-            present[name].unlink()
-        write_text(folder / _INDEX, json.dumps(self.index()))
+        for name, listing in self.lists.items():
+            path, text = list_path(folder, name), json.dumps(listing._asdict())
+            if not path.exists() or path.read_text("utf-8", "replace") != text:
+                write_text(path, text)
+        write_text(folder / _INDEX, json.dumps(asdict(self.index)))
 
-    def _keep(self, listed: list[Any]) -> str:
-        name = digest(listed)
-        self.lists[name] = listed
-        return name
+    def _add(
+        self, kind: str, listing: Listing, held: Holdings, also: Iterable[str]
+    ) -> dict[str, str]:
+        by_bin: dict[str, list[Entry]] = defaultdict(list, {name: [] for name in also})
+        for entry in listing.entries:
+            by_bin[doy_bin := batch_of(entry["scene"])[-2:]].append(entry)
+            stored = held.of(kind, entry)
+            if not listing.disposable and ledger.needs_reading(entry, stored, held.keep):
+                self.unread.add(f"{kind}/{doy_bin}")
+        digests = {}
+        for name in sorted(by_bin):
+            self.lists[f"{kind}/{name}"] = listing._replace(entries=by_bin[name])
+            digests[name] = _digest(kind, self.lists[f"{kind}/{name}"], held)
+        return digests
 
 
 def list_path(folder: Path, name: str) -> Path:
     return folder / "lists" / f"{name}.json"
 
 
-def scan_tiles(folders: Sequence[str], years: Sequence[int], skip: Path) -> dict[str, list[Any]]:
-    """Each kernel tile's path and signature, by DOY bin."""
-    tiles = defaultdict(list)
-    found_years = set()
+def scan_tiles(folders: Sequence[str], years: Sequence[int], skip: Path) -> tuple[list[Entry], str]:
+    """The tiles within `years`, and if there is none, why."""
+    signatures, found_years = {}, set()
     for name, path in walk(folders, "kernels", skip):
         if tile := parse_tile_name(name):
             found_years.add(tile.year)
             if years[0] <= tile.year <= years[1]:
-                tiles[f"{doy_bin(tile.day):02d}"].append([path, signature(path)])
-    if not tiles:
-        found = (
-            f"they are from {min(found_years)} to {max(found_years)}, so widen `years`"
-            if found_years
-            else "no file is named like MCD19A3D.A2019177.h08v05.061.2023075093012.hdf"
-        )
-        raise InputError(f"kernels: no usable tile in {', '.join(folders)}: {found}.")
-    return {name: sorted(listed, key=lambda tile: tile[0]) for name, listed in tiles.items()}
+                signatures[path] = signature(path)
+    found = (
+        f"they are from {min(found_years)} to {max(found_years)}, so widen `years`"
+        if found_years
+        else "no file is named like MCD19A3D.A2019177.h08v05.061.2023075093012.hdf"
+    )
+    problem = "" if signatures else f"kernels: no usable tile in {', '.join(folders)}: {found}."
+    return tile_entries(signatures), problem
+
+
+def _digest(kind: str, listing: Listing, held: Holdings) -> str:
+    if listing.disposable:
+        return digest([entry["scene"] for entry in listing.entries])
+    return digest([ledger.identity(e, held.of(kind, e), held.keep) for e in listing.entries])
 
 
 def _water_map_granules(entries: Iterable[Entry], holdout: HoldoutSettings) -> list[Entry]:
     """The earliest days' granules. Held-out ones stay out, or they would shape thresholds."""
-    complete = [entry for entry in entries if "status" not in entry]
     training = [
         entry
-        for entry in complete
+        for entry in entries
         if scene_year(entry["scene"]) not in holdout.years and entry["scene"] not in holdout.scenes
     ]
     days = sorted({entry["scene"][:7] for entry in training})[:WATER_MAP_DAYS]

@@ -54,8 +54,8 @@ def _move(source: Path, destination: Path) -> None:
 def _expected(plan: Plan, area: AreaPlan) -> Iterator[str]:
     yield from ("granules.csv", "pixels/_partitions.json", "report.html")
     yield from (*plan.trained_files, *plan.verification_tables.values(), *plan.importance_tables)
-    yield from (f"cache/scenes/{batch}.h5" for batch in area.batches())
     for doy_bin in area.bins:
+        yield from (f"cache/ingest/{kind}/{doy_bin}.json" for kind in plan.ingest_kinds)
         yield f"pixels/doy_bin={doy_bin}/pixels.parquet"
         for method in plan.settings.methods:
             yield f"cache/counts/{method}/{doy_bin}.h5"
@@ -65,7 +65,7 @@ def _expected(plan: Plan, area: AreaPlan) -> Iterator[str]:
         yield from (f"cache/samples/{method}/{doy_bin}.h5" for method in plan.models)
     if area.source != "flags":
         yield "surface.h5"
-        yield from (f"cache/surface/{doy_bin}.h5" for doy_bin in area.inventory.kernels)
+        yield from (f"cache/surface/{doy_bin}.h5" for doy_bin in area.index.kernels)
     if area.source == "klid":
         yield from ("kernels.csv", "cache/water.h5")
-        yield from (f"cache/kernels/{doy_bin}.h5" for doy_bin in area.inventory.kernels)
+        yield from (f"cache/ingest/kernels/{doy_bin}.json" for doy_bin in area.index.kernels)

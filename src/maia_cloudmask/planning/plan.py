@@ -8,11 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.formats.ledger import INGEST_VERSION, Entry
+from maia_cloudmask.formats.listings import Listing
 from maia_cloudmask.formats.wholeness import is_whole
-from maia_cloudmask.planning.archive import Entry, scan_archive
+from maia_cloudmask.planning.configuration import is_simulation
 from maia_cloudmask.planning.fingerprint import code_digest, file_digest
-from maia_cloudmask.planning.inventory import Inventory, list_path, scan_tiles
+from maia_cloudmask.planning.holdings import Holdings
+from maia_cloudmask.planning.inventory import Index, Inventory, list_path
 from maia_cloudmask.planning.settings import Area, Settings
+from maia_cloudmask.planning.survey import Survey
 from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, TARGET_AREAS
 from maia_cloudmask.science.methods import (
     FLAG_LAND_CLASSES,
@@ -22,7 +26,7 @@ from maia_cloudmask.science.methods import (
     THERMAL_METHODS,
 )
 from maia_cloudmask.science.recipes import untuned_note
-from maia_cloudmask.science.seasons import scene_year
+from maia_cloudmask.science.seasons import batch_of, scene_year
 from maia_cloudmask.simulate import schedule
 
 _WHOLE_GRANULE = (1354, 2040)
@@ -32,6 +36,11 @@ def job(function: str, **settings: Any) -> dict[str, Any]:
     """All that decides a job's result, as the one plain dict whose changes Snakemake notices."""
     module = f"stages.{function.partition('.')[0]}"
     return {"function": function, "code": code_digest(module), "settings": settings}
+
+
+def ingest_job(function: str, files: str, **settings: Any) -> dict[str, Any]:
+    """Goes by the digest of its `files` and a version number, so that an upgrade redoes none."""
+    return {"function": function, "version": INGEST_VERSION, "files": files, "settings": settings}
 
 
 class AreaPlan:
@@ -66,14 +75,37 @@ class AreaPlan:
         return grid_extent(Path(self.area.grid_file))
 
     @cached_property
+    def tiles(self) -> list[str]:
+        """The names of the kernel tiles under the area."""
+        from maia_cloudmask.formats.grid_file import area_grid  # imports h5py
+        from maia_cloudmask.science.sinusoidal import project, tile_name, tiles_under
+
+        grid = area_grid(self.definition)
+        under = tiles_under(*project(grid.latitude, grid.longitude)) if grid else []
+        return list(map(tile_name, under))
+
+    @cached_property
+    def holdings(self) -> Holdings:
+        return Holdings(self.folder, self.definition, self.settings.removed_granules == "keep")
+
+    @property
+    def index(self) -> Index:
+        return self.inventory.index
+
+    @cached_property
     def bins(self) -> list[str]:
-        return sorted({batch[-2:] for batch in self.inventory.batches})
+        return list(self.index.granules)
 
     def batches(self, doy_bin: str = "") -> list[str]:
-        return [batch for batch in self.inventory.batches if batch.endswith(doy_bin)]
+        return [batch for batch in self.index.granule_counts if batch.endswith(doy_bin)]
 
-    def listing(self, name: str) -> str:
-        return str(list_path(self.plan_folder, name))
+    def listing(self, kind: str, doy_bin: str) -> str:
+        return str(list_path(self.plan_folder, f"{kind}/{doy_bin}"))
+
+    def listed(self, entries: list[Entry], simulated: bool) -> Listing:
+        if simulated:
+            return Listing(str(self.folder / "cache" / "simulated"), False, entries, True)
+        return Listing(str(self.holdings.store.folder), self.holdings.keep, entries)
 
     @cached_property
     def scene_megapixels(self) -> float:
@@ -82,7 +114,7 @@ class AreaPlan:
 
     def megapixels(self, batches: list[str]) -> float:
         """An upper bound, for memory and time requests."""
-        return self.scene_megapixels * sum(self.inventory.granule_counts.get(b, 0) for b in batches)
+        return self.scene_megapixels * sum(self.index.granule_counts.get(b, 0) for b in batches)
 
     def scene_settings(self) -> dict[str, Any]:
         """What it takes to give a stored scene its scene types."""
@@ -135,7 +167,7 @@ class Plan:
 
     def __init__(self, settings: Settings, scan: bool = True) -> None:
         self.settings = settings
-        self.simulated = not settings.granules
+        self.simulated = is_simulation(settings)
         self.simulated_kernels = self.simulated and not settings.kernels
         simulated_years = [schedule.KERNEL_YEARS[0], schedule.KERNEL_YEARS[-1]]
         self.kernel_years = simulated_years if self.simulated_kernels else list(settings.years)
@@ -152,6 +184,10 @@ class Plan:
         else:
             for area in self.areas.values():
                 area.inventory = Inventory.load(area.plan_folder)
+
+    @property
+    def ingest_kinds(self) -> list[str]:
+        return ["scenes"] + ["thermal"] * self.needs_thermal + ["night"] * self.needs_night
 
     @property
     def trained_files(self) -> list[str]:
@@ -197,22 +233,25 @@ class Plan:
             raise InputError(f"results: {results} is a file. Name a folder.")
 
     def _scan(self) -> None:
-        settings, results = self.settings, Path(self.settings.results)
-        entries: list[Entry] = []
-        scenes: set[str] = set()
-        if not self.simulated:
-            entries, scenes, passed_over = scan_archive(
-                settings.granules, settings.platform, settings.years, results
+        survey, scenes = Survey(self.settings, self.warnings), set[str]()
+        for name, area in self.areas.items():
+            held, area.inventory = area.holdings, Inventory()
+            self.warnings += [f"{path} is damaged, and is passed over." for path in held.damaged]
+            entries = (
+                list(area.simulated_granules()) if self.simulated else survey.granules(name, held)
             )
-            self.warnings += passed_over
-        tiles = self._tiles()
-        shared = Inventory.of(entries, tiles, settings.holdout)
-        for area in self.areas.values():
-            area.inventory = shared
-            if self.simulated:
-                entries = list(area.simulated_granules())
-                area.inventory = Inventory.of(entries, tiles, settings.holdout)
-                scenes |= area.inventory.scenes
+            granules = area.listed(entries, self.simulated)
+            area.inventory.add_granules(granules, held, self.settings.holdout)
+            scenes |= area.inventory.scenes | (set() if self.simulated else survey.archive.scenes)
+            for kind, needing in (("thermal", THERMAL_METHODS), ("night", NIGHT_METHODS)):
+                methods = [method for method in self.settings.methods if method in needing]
+                if methods and not self.simulated:
+                    unread = survey.check_bands(name, held, kind, entries, methods)
+                    area.inventory.unread |= {f"{kind}/{batch_of(each)[-2:]}" for each in unread}
+            wanted = area.source == "klid" and not self.simulated_kernels
+            tiles = survey.tiles(name, held) if wanted else []
+            tiles = [tile for tile in tiles if tile["scene"][8:] in area.tiles]
+            area.inventory.add_tiles(area.listed(tiles, self.simulated_kernels), held)
         self._check_holdout(scenes, {scene_year(entry["scene"]) for entry in entries})
         collections = Counter(entry["collection"] or "unnamed" for entry in entries)
         if len(collections) > 1:
@@ -224,20 +263,6 @@ class Plan:
             note = untuned_note(name, self.method_settings(name))
             if note and self.settings.recipe(name).tuned:
                 self.warnings.append(note)
-
-    def _tiles(self) -> dict[str, list[Any]]:
-        if all(area.source != "klid" for area in self.areas.values()):
-            return {}
-        if self.settings.kernels:
-            results = Path(self.settings.results)
-            return scan_tiles(self.settings.kernels, self.settings.years, results)
-        if self.simulated:
-            return {}
-        raise InputError(
-            "Surface classes need MAIAC's kernels, and `kernels` is empty. Either set `kernels` to "
-            "your folders of MCD19A3 or MCD19A3D tiles, or set `surface: {source: flags}` to use "
-            "MOD35's coarser flags."
-        )
 
     def _check_holdout(self, scenes: set[str], years: set[int]) -> None:
         for scene in self.settings.holdout.scenes:

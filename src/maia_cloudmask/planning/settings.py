@@ -208,6 +208,7 @@ class Settings(Section):
     platform: Literal["terra", "aqua"] = "terra"
     years: tuple[Year, Year] = (2002, 2019)
     strict: bool = False
+    removed_granules: Literal["drop", "keep"] = "drop"
     areas: Annotated[list[Area], Field(min_length=1)] = [Area(name="LosAngeles")]
     surface: SurfaceSettings = SurfaceSettings()
     thresholds: ThresholdSettings = ThresholdSettings()

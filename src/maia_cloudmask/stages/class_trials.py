@@ -1,7 +1,7 @@
 """The published method on one DOY bin, with another number of land classes."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ Settings = Mapping[str, Any]
 
 def count(
     counts: Path,
-    scenes: Sequence[Path],
+    scenes: Path,
     doy_bin: int,
     typing: Settings,
     min_samples: int,

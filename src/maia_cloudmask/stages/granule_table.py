@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats import hdf5
+from maia_cloudmask.formats.ingested import Manifest
+from maia_cloudmask.formats.ledger import Record, located
+from maia_cloudmask.formats.listings import read_listing
 from maia_cloudmask.formats.modis_names import ROLES
 from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import Record, read_records
 from maia_cloudmask.formats.tables import write_table
 from maia_cloudmask.stages.stale_products import discard_products
 
@@ -17,12 +18,27 @@ _SHOWN = 5
 
 
 def write(
-    scenes: Sequence[Path], thermal: Sequence[Path], table: Path, name: str, strict: bool
+    scenes: Sequence[Path],
+    thermal: Sequence[Path],
+    table: Path,
+    listings: Sequence[str],
+    name: str,
+    strict: bool,
 ) -> None:
-    """`thermal` holds the batches of the thermal and night ingests, whose faults are listed too."""
-    records = {record["scene"]: record for path in scenes for record in read_records(path)}
+    """`thermal` holds the manifests of the thermal and night ingests, for their faults."""
+    manifests = list(map(Manifest, scenes))
+    records = {record["scene"]: record for each in manifests for record in each.records}
     faults = {scene for scene, record in records.items() if record["status"] != "used"}
-    for later in (record for path in thermal for record in read_records(path)):
+    for entry in (entry for path in listings for entry in read_listing(path).entries):
+        record = records[entry["scene"]]
+        if "segment" not in record or "signatures" not in entry:
+            record |= {key: entry[key] for key in ("files", "reason") if entry.get(key)}
+        elif files := located(record, entry):
+            record["files"] = files
+        else:
+            record["reason"] = f"{record['reason']} Kept: its files are gone or changed.".strip()
+            faults.discard(entry["scene"])
+    for later in (record for path in thermal for record in Manifest(path).records):
         if later["status"] == "unreadable":
             record = records[later["scene"]]
             record["reason"] = f"{record['reason']} No thermal bands: {later['reason']}".strip()
@@ -43,7 +59,7 @@ def write(
         record | {f"{role}_file": path for role, path in record["files"].items()}
         for _, record in sorted(records.items())
     )
-    provenance = Provenance({"strict": strict}).merged(*map(hdf5.read_provenance, scenes))
+    provenance = Provenance({"strict": strict}).merged(*(each.provenance for each in manifests))
     write_table(table, COLUMNS, rows, provenance)
     sound = {scene for scene, record in records.items() if record["status"] in ("used", "night")}
     discard_products(table.parent, "*", lambda scene: scene not in sound)

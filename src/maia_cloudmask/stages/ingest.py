@@ -1,99 +1,117 @@
-"""Ingest: the only stage that opens swath files."""
+"""Ingest: the only stage that opens swath files. A job takes one DOY bin of all years."""
 
-import json
-import logging
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.formats import hdf5
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.formats import hdf5, ledger
 from maia_cloudmask.formats.granule import Granule, Part, try_granule
 from maia_cloudmask.formats.grid_file import area_grid, write_grid
+from maia_cloudmask.formats.ingested import Manifest, write_manifest
+from maia_cloudmask.formats.ledger import Entry, Record
+from maia_cloudmask.formats.listings import read_listing
 from maia_cloudmask.formats.modis_names import RADIANCE, parse_granule_name
 from maia_cloudmask.formats.modis_triples import Outcome, Triple, best_triple
 from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import Record, StoredScene, read_records, write_batch
+from maia_cloudmask.formats.scene_store import StoredScene
+from maia_cloudmask.science.mod35 import Mod35
 from maia_cloudmask.science.regrid import Target
+from maia_cloudmask.stages.intake import Intake
 
-log = logging.getLogger(__name__)
 Area = Mapping[str, Any]
 
 
-def day(scenes: Path, listing: str, area: Area) -> None:
-    """The six solar bands, geometry, height and MOD35's flags of a batch's daylit granules."""
-    results = _read(_listed(listing), _target(area), ("geometry", "solar"), skip_night=True)
-    write_batch(scenes, results, Provenance({"area": area}))
+class _Reader:
+    def __init__(self, area: Area, parts: Collection[Part]) -> None:
+        self._area, self._parts = area, parts
 
+    @cached_property
+    def _target(self) -> Target | None:
+        grid = area_grid(self._area)
+        return None if grid is None else Target(grid)
 
-def thermal(scenes: Path, thermal: Path, area: Area) -> None:
-    """The thermal bands and MOD35's test bits of the same granules."""
-    results = _read(_with_status(scenes, "used"), _target(area), ["thermal"])
-    write_batch(thermal, results, Provenance({"area": area}))
-
-
-def night(scenes: Path, night: Path, area: Area) -> None:
-    """All but the solar bands of the granules that `day` found dark."""
-    results = _read(_with_status(scenes, "night"), _target(area), ("geometry", "thermal"))
-    write_batch(night, results, Provenance({"area": area}))
-
-
-def water(water: Path, listing: str, area: Area) -> None:
-    """MOD03's land and sea flags, each cell from the view nearest to nadir; -1 if never seen."""
-    target = _target(area)
-    assert target is not None
-    flags = np.full(target.grid.shape, -1, np.int8)
-    best_zenith = np.full(target.grid.shape, np.inf)
-    simulated = False
-    for _, scene in _read(_listed(listing), target, ("geometry", "surface")):
-        if scene is not None:
-            seen, zenith = scene.fields["surface_flags"], scene.fields["view_zenith"]
-            better = (seen >= 0) & (zenith >= 0) & (zenith < best_zenith)
-            flags[better], best_zenith[better] = seen[better], zenith[better]
-            simulated |= scene.simulated
-    with hdf5.create(water, "water", Provenance({"area": area}, simulated)) as file:
-        hdf5.store(file, "surface_flags", flags)
-        write_grid(file, target.grid)
-
-
-def _listed(listing: str) -> list[Record]:
-    return list(json.loads(Path(listing).read_text(encoding="utf-8")))
-
-
-def _with_status(scenes: Path, status: str) -> list[Record]:
-    return [
-        {key: value for key, value in record.items() if key not in ("status", "reason")}
-        for record in read_records(scenes)
-        if record["status"] == status
-    ]
-
-
-def _target(area: Area) -> Target | None:
-    grid = area_grid(area)
-    return None if grid is None else Target(grid)
-
-
-def _read(
-    entries: Iterable[Record],
-    target: Target | None,
-    parts: Collection[Part],
-    skip_night: bool = False,
-) -> Iterator[tuple[Record, StoredScene | None]]:
-    for entry in entries:
-        if "status" in entry:
-            yield entry, None
-            continue
-
-        def read(files: Triple, entry: Record = entry) -> tuple[Outcome, StoredScene | None]:
-            granule = Granule(entry["scene"], entry["platform"], files)
-            return try_granule(granule, target, parts, skip_night=skip_night)
-
-        files, outcome, scene = best_triple(entry.get("triples", [entry["files"]]), read)
+    def day(self, entry: Entry) -> tuple[Record, StoredScene | None]:
+        triples = entry.get("triples", [entry["files"]])
+        files, outcome, scene = best_triple(triples, partial(self._try, entry, skip_night=True))
         others = [path for path in entry.get("signatures", ()) if path not in files.values()]
         reason = outcome.reason + f" Passed over: {', '.join(others)}." * bool(others)
         name = parse_granule_name(Path(files[RADIANCE]).name)
-        log.info("%s: %s. %s", entry["scene"], outcome.status, reason)
-        record = {"scene": entry["scene"], "platform": entry["platform"], "files": files}
-        record |= {"collection": name and name.collection}
-        yield record | {"status": outcome.status, "reason": reason.strip()}, scene
+        signatures = entry.get("signatures") or {key: [] for key in files.values()}
+        found = {"files": files, "signatures": signatures, "collection": name and name.collection}
+        return entry | found | {"status": outcome.status, "reason": reason.strip()}, scene
+
+    def again(self, entries: Mapping[str, Entry], of: Record) -> tuple[Record, StoredScene | None]:
+        """More bands of the files that `day` chose."""
+        entry = entries[of["scene"]]
+        files = ledger.located(of, entry) if "signatures" in entry else entry["files"]
+        if files is None:
+            raise InputError(f"The files of {of['scene']} have gone since the run began.")
+        outcome, scene = self._try(of, files)
+        return of | {"status": outcome.status, "reason": outcome.reason}, scene
+
+    def _try(
+        self, entry: Entry, files: Triple, skip_night: bool = False
+    ) -> tuple[Outcome, StoredScene | None]:
+        granule = Granule(entry["scene"], entry["platform"], files)
+        return try_granule(granule, self._target, self._parts, skip_night=skip_night)
+
+
+def day(scenes: Path, listing: str, area: Area) -> None:
+    """The six solar bands, geometry, height and flags of the daylit granules."""
+    provenance, reader = Provenance({"area": area}), _Reader(area, ("geometry", "solar", "surface"))
+    intake = Intake(read_listing(listing), "scenes", scenes.stem, provenance)
+    write_manifest(scenes, intake.settle(reader.day), provenance)
+
+
+def thermal(scenes: Path, thermal: Path, listing: str, area: Area) -> None:
+    """The thermal bands and MOD35's test bits of the same granules."""
+    _more_bands(thermal, scenes, "used", ["thermal"], listing, area)
+
+
+def night(scenes: Path, night: Path, listing: str, area: Area) -> None:
+    """All but the solar bands of the granules that `day` found dark."""
+    _more_bands(night, scenes, "night", ["geometry", "thermal"], listing, area)
+
+
+def water(water: Path, scenes: Sequence[Path], names: Sequence[str], area: Area) -> None:
+    """MOD03's land and sea flags, each cell from the view nearest to nadir; -1 if never seen."""
+    grid = area_grid(area)
+    assert grid is not None
+    flags, best_zenith = np.full(grid.shape, -1, np.int8), np.full(grid.shape, np.inf)
+    manifests, simulated = list(map(Manifest, scenes)), False
+    for scene in (scene for name in names for each in manifests for scene in each.scenes(name)):
+        # Format version 1 stored only MOD35's flags, which NASA makes from MOD03's.
+        seen = scene.fields.get("surface_flags", Mod35(scene.fields["mod35"]).surface)
+        zenith = scene.fields["view_zenith"]
+        better = (seen >= 0) & (zenith >= 0) & (zenith < best_zenith)
+        flags[better], best_zenith[better] = seen[better], zenith[better]
+        simulated |= scene.simulated
+    with hdf5.create(water, "water", Provenance({"area": area}, simulated)) as file:
+        hdf5.store(file, "surface_flags", flags)
+        write_grid(file, grid)
+
+
+def _more_bands(
+    manifest: Path, scenes: Path, status: str, parts: Collection[Part], listing: str, area: Area
+) -> None:
+    """The plan has told the user of any granule that is gone and was never read for these."""
+    listed, provenance = read_listing(listing), Provenance({"area": area})
+    intake = Intake(listed, manifest.parent.name, manifest.stem, provenance)
+    entries = {entry["scene"]: entry for entry in listed.entries}
+    wanted = [record for record in Manifest(scenes).records if record["status"] == status]
+
+    def stored(record: Record) -> Record | None:
+        return ledger.companion(record, intake.stored[record["scene"]])
+
+    new = [
+        record
+        for record in wanted
+        if not stored(record)
+        if status == "used" or listed.disposable or ledger.located(record, entries[record["scene"]])
+    ]
+    intake.add(new, partial(_Reader(area, parts).again, entries))
+    write_manifest(manifest, list(filter(None, map(stored, wanted))), provenance)

@@ -15,7 +15,7 @@ from maia_cloudmask.stages.scenes import Batches
 
 
 def partition(
-    scenes: Sequence[Path], pixels: Path, typing: Mapping[str, Any], surface: Path | None = None
+    scenes: Path, pixels: Path, typing: Mapping[str, Any], surface: Path | None = None
 ) -> None:
     batches = Batches(typing, scenes, surface)
     write_pixels(pixels, ((scene.name, _columns(scene)) for scene in batches), batches.provenance)

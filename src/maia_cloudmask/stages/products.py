@@ -8,7 +8,6 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats.modis_scene import position_of
 from maia_cloudmask.formats.netcdf import Position
 from maia_cloudmask.formats.product import write_product
-from maia_cloudmask.formats.scene_store import read_records
 from maia_cloudmask.formats.tables import write_description
 from maia_cloudmask.science.holdout import Holdout
 from maia_cloudmask.stages.methods import Method
@@ -22,7 +21,7 @@ def one(
 ) -> None:
     batches = Batches(**inputs)
     if not _write(product.parent, [product.stem], batches, Method(method, settings, trained)):
-        records = {record["scene"]: record for record in read_records(batches.scenes[0])}
+        records = {record["scene"]: record for record in batches.manifest.records}
         reason = records.get(product.stem, {}).get("reason", "No granule has that name.")
         raise InputError(f"Scene {product.stem} has no product. {reason}")
 
@@ -38,7 +37,7 @@ def many(
 ) -> None:
     """A DOY bin's scenes: all, or with `holdout` those that have held-out pixels."""
     batches = Batches(**inputs)
-    names = [record["scene"] for path in batches.scenes for record in read_records(path)]
+    names = [record["scene"] for record in batches.manifest.records]
     if holdout is not None and not holdout["row_blocks"]:
         names = list(filter(Holdout(**holdout).covers_scene, names))
     written = _write(Path(folder), names, batches, Method(method, settings, trained))

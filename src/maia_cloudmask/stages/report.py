@@ -27,12 +27,14 @@ def write(
     thermal: Sequence[Path] = (),
     surface: Path | None = None,
 ) -> None:
-    """Of all the batches in `scenes` and `thermal`, only the examples' are opened."""
+    """Of the scenes that `scenes` and `thermal` list, only the examples are opened."""
 
     def mask(method: str, scene: str) -> tuple[Scene, Verdict]:
         main, more = (
-            [p for p in paths if p.stem == batch_of(scene)] for paths in (scenes, thermal)
+            next((p for p in paths if batch_of(scene).endswith(p.stem)), None)
+            for paths in (scenes, thermal)
         )
+        assert main is not None
         opened, _ = next(Batches(typing, main, surface, more).with_stored(scene))
         settings = evidence.counts[method].provenance.settings["mask"]
         return opened, Method(method, settings, evidence.trained.get(method))(opened)

@@ -1,18 +1,18 @@
 """Ingested batches as scenes, for the stages that follow ingest."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.grid_file import area_grid
+from maia_cloudmask.formats.ingested import Manifest
 from maia_cloudmask.formats.modis_scene import calibrate
 from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import StoredScene, read_scenes
+from maia_cloudmask.formats.scene_store import StoredScene
 from maia_cloudmask.formats.surface import read_surface
 from maia_cloudmask.science.grid import Grid
 from maia_cloudmask.science.layers import Array
@@ -22,16 +22,19 @@ from maia_cloudmask.science.seasons import scene_day
 
 @dataclass
 class Batches:
-    """The batches of one DOY bin. `thermal` matches `scenes` file for file, if it is given."""
+    """The scenes of one DOY bin. `scenes`, `thermal` and `night` are their manifests."""
 
     typing: Mapping[str, Any]  # area, source, land_classes and glint_angle
-    scenes: Sequence[Path]
+    scenes: Path
     surface: Path | None = None
-    thermal: Sequence[Path] = ()
-    night: Sequence[Path] = ()
+    thermal: Path | None = None
+    night: Path | None = None
 
     def __post_init__(self) -> None:
         self._surface_map: Array | None = None
+        self.manifest = Manifest(self.scenes)
+        self._thermal = [Manifest(self.thermal)] if self.thermal else []
+        self._night = [Manifest(self.night)] if self.night else []
 
     @cached_property
     def grid(self) -> Grid | None:
@@ -39,7 +42,7 @@ class Batches:
 
     @cached_property
     def provenance(self) -> Provenance:
-        made = Provenance(self.typing).merged(*map(hdf5.read_provenance, self.scenes))
+        made = Provenance(self.typing).merged(self.manifest.provenance)
         if self.surface is None:
             return made
         return hdf5.read_provenance(self.surface).merged(made)
@@ -48,15 +51,13 @@ class Batches:
         return (scene for scene, _ in self.with_stored())
 
     def with_stored(self, only: str | None = None) -> Iterator[tuple[Scene, StoredScene]]:
-        for main, thermal in zip_longest(self.scenes, self.thermal):
-            for stored in read_scenes(main, only):
-                for more in read_scenes(thermal, stored.name) if thermal else ():
-                    stored.bands |= more.bands
-                    stored.fields |= more.fields
-                yield self._calibrate(stored, self._surface(stored)), stored
-        for path in self.night:
-            for stored in read_scenes(path, only):
-                yield self._calibrate(stored, self._surface(stored, needed=False)), stored
+        for stored in self.manifest.scenes(only):
+            for more in (more for each in self._thermal for more in each.scenes(stored.name)):
+                stored.bands |= more.bands
+                stored.fields |= more.fields
+            yield self._calibrate(stored, self._surface(stored)), stored
+        for stored in (stored for each in self._night for stored in each.scenes(only)):
+            yield self._calibrate(stored, self._surface(stored, needed=False)), stored
 
     def _calibrate(self, stored: StoredScene, surface: Array | None) -> Scene:
         latitude = self.grid.latitude if self.thermal and self.grid else None

@@ -9,7 +9,8 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.formats import hdf5
 from maia_cloudmask.formats.doy_groups import bins_in
 from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.kernel_store import read_kernels, read_tile_records
+from maia_cloudmask.formats.ingested import Manifest
+from maia_cloudmask.formats.kernel_store import read_kernels
 from maia_cloudmask.formats.surface import (
     check_place,
     join_surfaces,
@@ -20,7 +21,7 @@ from maia_cloudmask.formats.surface import (
     write_surface,
 )
 from maia_cloudmask.science.grid import Grid
-from maia_cloudmask.science.seasons import describe_bin, first_day
+from maia_cloudmask.science.seasons import describe_bin, first_day, scene_year
 
 Settings = Mapping[str, Any]
 _WORRYING_PERCENT = 10
@@ -46,7 +47,8 @@ def classify(
     """KLID. A bin that fails stops only the jobs that need its map."""
     from maia_cloudmask.science.klid import classify_surface  # imports scikit-learn
 
-    provenance = hdf5.read_provenance(kernels).extended(surface=klid, water_file=water_file)
+    tiles = Manifest(kernels)
+    provenance = tiles.provenance.extended(surface=klid, water_file=water_file)
     if water_file:
         flags = read_water_map(Path(water_file["path"]), _grid(area))
     else:
@@ -54,7 +56,7 @@ def classify(
         with hdf5.open_file(water) as file:
             flags = hdf5.read(file, "surface_flags")
             provenance = provenance.merged(hdf5.provenance(file))
-    weights, hot_spot = read_kernels(kernels, flags.shape, klid["held_out_years"])
+    weights, hot_spot = read_kernels(tiles, flags.shape, klid["held_out_years"])
     if klid["hot_spot"] is not None:
         hot_spot[:] = klid["hot_spot"]
     try:
@@ -64,7 +66,7 @@ def classify(
             weights, hot_spot, flags, klid["clusters"], klid["min_years"], klid["seed"]
         )
     except InputError as error:
-        cause = _cause(kernels, str(error), len(weights), klid["held_out_years"])
+        cause = _cause(tiles, str(error), len(weights), klid["held_out_years"])
         write_problem(surface, f"No surface map for {describe_bin(doy_bin)}: {cause}", provenance)
         return
     guessed = {"filled_percent": found.filled_percent, "unseen_percent": 100 * (flags < 0).mean()}
@@ -105,14 +107,15 @@ def _grid(area: Settings) -> Grid:
     return grid
 
 
-def _cause(kernels: Path, cause: str, years: int, held_out: Sequence[int]) -> str:
-    tiles, records = read_tile_records(kernels)
+def _cause(kernels: Manifest, cause: str, years: int, held_out: Sequence[int]) -> str:
+    tiles = kernels.content["tiles"]
+    records = [each for record in kernels.records for each in record.get("tried", [record])]
     if not years:
         cause = (
             f"there are no usable kernels for it. Add MCD19A3 or MCD19A3D tiles "
             f"{', '.join(tiles)} of those days to `kernels`, or set `surface: {{source: flags}}`."
         )
-    if any(record["year"] in held_out for record in records):
+    if any(scene_year(record["scene"]) in held_out for record in kernels.records):
         cause += " The kernels of `holdout.years` are not used."
     if reasons := [record["reason"] for record in records if record["status"] == "unreadable"]:
         cause += f" Unreadable tiles: {len(reasons)}. For example, {reasons[0]}"

@@ -1,0 +1,29 @@
+"""Running an ingest job, or storing made-up scenes, without Snakemake."""
+
+import json
+
+from maia_cloudmask.formats.ingested import Manifest, Store, write_manifest
+from maia_cloudmask.formats.listings import Listing
+from maia_cloudmask.formats.provenance import Provenance
+from maia_cloudmask.planning.archive import scan_archive
+from maia_cloudmask.stages import ingest
+
+
+def listing_of(folder, entries, keep=False):
+    listed = Listing(str(folder / "store"), keep, entries)
+    (folder / "list.json").write_text(json.dumps(listed._asdict()))
+    return str(folder / "list.json")
+
+
+def ingest_folder(folder, area, platform="terra", keep=False):
+    """The granules in a folder, all of DOY bin 1."""
+    entries = scan_archive([str(folder)], platform, (2000, 2099)).entries
+    ingest.day(folder / "01.json", listing_of(folder, entries, keep), area)
+    return Manifest(folder / "01.json")
+
+
+def manifest_of(folder, scenes):
+    results = [({"scene": scene.name, "status": "used"}, scene) for scene in scenes]
+    records = Store(folder).append("scenes", "2019_00", results, Provenance())
+    write_manifest(folder / "00.json", records, Provenance())
+    return folder / "00.json"
