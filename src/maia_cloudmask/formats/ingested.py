@@ -33,7 +33,7 @@ class Store:
     folder: Path
 
     def segments(self, kind: str, doy_bin: str = "") -> list[Path]:
-        return sorted((self.folder / kind).glob(f"[0-9]*{doy_bin}.*.h5"))
+        return sorted((self.folder / kind).glob(f"*{doy_bin}.*.h5"))
 
     def records(self, kind: str, doy_bin: str = "", damaged: list[Path] | None = None) -> Records:
         """A segment that does not open is left alone, and added to `damaged`."""
