@@ -27,6 +27,7 @@ _SPECIAL = 0x4000  # added to a tag whose element is a header that points to the
 _AS_LINKED, _AS_COMPRESSED, _AS_CHUNKED = 1, 3, 5
 _DEFLATE = 4
 _MAX_INFLATED_BYTES = 2**30
+_KEPT_VALUES = 200_000  # the 5 km positions are this small, and are wanted twice
 _ENTRY = np.dtype([("tag_and_reference", ">u4"), ("offset", ">i4"), ("size", ">i4")])
 _USUAL_BLOCK_BYTES = 6 + 16 * _ENTRY.itemsize
 
@@ -39,16 +40,14 @@ class Streams:
     def __init__(self, file: BinaryIO) -> None:
         self._descriptor = file.fileno()
         self._size = os.fstat(self._descriptor).st_size
-        # A chunked granule has some 30,000 entries, of which a window needs a few hundred.
+        # A chunked granule has some 30,000 entries, so they are not unpacked one by one.
         entries = np.frombuffer(b"".join(self._blocks_of_contents()), _ENTRY)
-        keys = entries["tag_and_reference"].astype(np.int64)
-        order = np.argsort(keys, kind="stable")
-        self._keys = keys[order]
-        self._offsets, self._sizes = (
-            entries[n][order].astype(np.int64) for n in ("offset", "size")
-        )
+        self._offsets, self._sizes = (entries[n].astype(np.int64) for n in ("offset", "size"))
         if (self._offsets + self._sizes > self._size).any():
             raise DamageError("it is truncated")
+        keys = entries["tag_and_reference"].tolist()
+        self._entries = dict(zip(keys, range(len(keys)), strict=True))
+        self._kept_chunks: dict[int, bytearray | None] = {}
 
     def is_chunked(self, reference: int) -> bool:
         with _sound_contents():
@@ -79,9 +78,12 @@ class Streams:
             for overlap in product(*map(_overlaps, box, chunk_shape)):
                 place, in_chunk, in_box = zip(*overlap, strict=True)
                 uses.setdefault(place, []).append((result[in_box], in_chunk))
-        complete = True
+        complete, keep = True, math.prod(shape) <= _KEPT_VALUES
         for place, copies in uses.items():
-            inflated = self._inflate_chunk(int(references[place]))
+            reference = references.item(place)
+            inflated = self._kept_chunks.get(reference) or self._inflate_chunk(reference)
+            if keep:
+                self._kept_chunks[reference] = inflated
             if inflated is None:
                 complete = False
                 continue
@@ -105,7 +107,7 @@ class Streams:
             sound = (rows["place"] < counts).all() and (rows["tag"] == _CHUNK).all()
             if sound:
                 references[tuple(rows["place"].T)] = rows["reference"]
-            if not sound or len(set(references[references > 0].tolist())) < len(rows):
+            if not sound or np.count_nonzero(np.bincount(references.ravel())[1:]) < len(rows):
                 raise DamageError("its table of chunks is damaged")
         return chunk_shape, references
 
@@ -163,16 +165,11 @@ class Streams:
             yield usual[6:] if len(usual) == 6 + size else self._bytes(block + 6, size)
             block = following
 
-    def _entry(self, tag: int, reference: int) -> int | None:
-        key = tag << 16 | reference
-        last = int(self._keys.searchsorted(key, "right")) - 1
-        return last if last >= 0 and self._keys.item(last) == key else None
-
     def _has(self, tag: int, reference: int) -> bool:
-        return self._entry(tag, reference) is not None
+        return tag << 16 | reference in self._entries
 
     def _element(self, tag: int, reference: int) -> bytes:
-        entry = self._entry(tag, reference)
+        entry = self._entries.get(tag << 16 | reference)
         if entry is None:
             raise DamageError("its table of contents is damaged")
         return self._bytes(self._offsets.item(entry), self._sizes.item(entry))
