@@ -11,8 +11,9 @@ import h5py
 import numpy as np
 import pyarrow.parquet as pq
 
-from benchmarks.doy_bin import SCENES, jobs
+from benchmarks.doy_bin import SCENES, jobs, store_scenes
 from benchmarks.measure import show
+from maia_cloudmask.formats.scene_store import read_scenes
 
 RELEASE, ROUNDS = "e9c6d79", 2
 REPOSITORY = Path(__file__).parents[1]
@@ -49,12 +50,9 @@ def unpack_release(tree):
 
 def copy_input(theirs, ours):
     """The same numbers, stored as this code's ingest stores them."""
-    from maia_cloudmask.formats.provenance import Provenance
-    from maia_cloudmask.formats.scene_store import read_scenes, write_batch
-
     shutil.copy(theirs / "surface.h5", ours)
-    for path in theirs.glob("batch_*"):
-        write_batch(ours / path.name, (({}, scene) for scene in read_scenes(path)), Provenance())
+    batches = sorted(theirs.glob("batch_*"))
+    store_scenes(ours, (scene for path in batches for scene in read_scenes(path)))
 
 
 def differences(theirs, ours):

@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from importlib import import_module
+from itertools import islice
 
 import numpy as np
 
@@ -23,23 +24,22 @@ def stage(function, /, **arguments):
 
 def prepare(folder, scenes):
     """Sixteen simulated overpasses, as in MODIS's repeat cycle, reused with fresh noise."""
-    from maia_cloudmask.formats.provenance import Provenance
-    from maia_cloudmask.formats.scene_store import read_scenes, write_batch
+    from maia_cloudmask.formats.ingested import Manifest
     from maia_cloudmask.simulate.granules import simulate_granule
     from maia_cloudmask.simulate.schedule import Overpass
 
-    listed, listing = [], str(folder / "list.json")
+    listed, manifest = [], folder / "tracks" / f"{DOY_BIN:02d}.json"
     for index, offset in enumerate(np.linspace(-1000, 1000, TRACKS)):
         hours, minutes = divmod(int(18.7 * 60 - offset / 22.5), 60)
         overpass = Overpass(f"{2002 + index}{65 + index % 8:03d}.{hours}{minutes:02d}", offset)
         files = simulate_granule(folder, overpass, **AREA)
         paths = {role: str(path) for role, path in files.items()}
         listed.append({"scene": overpass.scene, "platform": "terra", "files": paths})
-    (folder / "list.json").write_text(json.dumps(listed))
-    stage("ingest.day", scenes=folder / "tracks.h5", listing=listing, area=AREA)
-    stage("ingest.water", water=folder / "water.h5", listing=listing, area=AREA)
+    stage("ingest.day", scenes=manifest, listing=write_listing(folder, listed), area=AREA)
+    names = [entry["scene"] for entry in listed]
+    stage("ingest.water", water=folder / "water.h5", scenes=[manifest], names=names, area=AREA)
     prepare_surface(folder)
-    tracks, rng = list(read_scenes(folder / "tracks.h5")), np.random.default_rng(0)
+    tracks, rng = list(Manifest(manifest).scenes()), np.random.default_rng(0)
 
     def noisy(band):
         noise = rng.integers(0, 8, band.counts.shape, np.uint16) * (band.counts < 30_000)
@@ -48,18 +48,38 @@ def prepare(folder, scenes):
     def variant(index):
         scene = tracks[index % TRACKS]
         bands = {number: noisy(band) for number, band in scene.bands.items()}
-        return {}, replace(scene, name=f"2002065.{index:04d}", bands=bands)
+        return replace(scene, name=f"2002065.{index:04d}", bands=bands)
 
-    for start in range(0, scenes, BATCH):
-        batch = map(variant, range(start, min(start + BATCH, scenes)))
-        write_batch(folder / f"batch_{start:04d}.h5", batch, Provenance())
+    store_scenes(folder, map(variant, range(scenes)))
+
+
+def write_listing(folder, entries):
+    listing = {"store": str(folder / "store"), "keep": False, "entries": entries}
+    (folder / "list.json").write_text(json.dumps(listing | {"disposable": True}))
+    return str(folder / "list.json")
+
+
+def store_scenes(folder, scenes):
+    """From an iterator, as ingest stores them: a year to a file, and a manifest."""
+    from maia_cloudmask.formats.ingested import write_manifest
+    from maia_cloudmask.formats.provenance import Provenance
+    from maia_cloudmask.formats.scene_store import write_batch
+
+    records = []
+    while batch := list(islice(scenes, BATCH)):
+        path = folder / f"batch_{len(records):04d}.h5"
+        write_batch(path, (({}, scene) for scene in batch), Provenance())
+        stored = {"status": "used", "segment": str(path), "simulated": True}
+        records += [stored | {"scene": scene.name} for scene in batch]
+    write_manifest(folder / "scenes.json", records, Provenance())
 
 
 def prepare_surface(folder):
-    (folder / "none.json").write_text("[]")
     stage("simulate.kernels", folder=folder / "tiles", doy_bin=DOY_BIN, **AREA)
-    common = {"kernels": folder / "kernels.h5", "area": AREA}
-    stage("kernels.mosaic", listing=folder / "none.json", simulated=[folder / "tiles"], **common)
+    common = {"kernels": folder / f"{DOY_BIN:02d}.json", "area": AREA}
+    stage(
+        "kernels.mosaic", listing=write_listing(folder, []), simulated=[folder / "tiles"], **common
+    )
     klid = {"clusters": 16, "min_years": 5, "hot_spot": None, "held_out_years": [], "seed": 0}
     files = {"surface": folder / "surface.h5", "water": folder / "water.h5"}
     stage("surface.classify", doy_bin=DOY_BIN, klid=klid, **files, **common)
@@ -69,7 +89,7 @@ def jobs(folder):
     """By name, the stage and its arguments. The first three are the published method."""
     from maia_cloudmask.science.recipes import RECIPES
 
-    scenes = {"scenes": sorted(folder.glob("batch_*")), "surface": folder / "surface.h5"}
+    scenes = {"scenes": folder / "scenes.json", "surface": folder / "surface.h5"}
     scenes["typing"] = TYPING
     pixels, lent = folder / "pixels.parquet", folder / f"{DOY_BIN:02d}.h5"
     training = {"pixels": pixels, "min_samples": 5000, "holdout": HOLDOUT}

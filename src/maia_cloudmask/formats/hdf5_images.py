@@ -49,6 +49,14 @@ def read_image(group: Any, name: str) -> Array:
     return np.asarray(values.view(kind))
 
 
+def read_number(group: Any, name: str, attribute: str) -> float:
+    """`group[name].attrs[attribute]`, which would take as long as inflating the image."""
+    stated = h5py.h5a.open(group.id, attribute.encode(), obj_name=name.encode())
+    number = np.empty(stated.shape)
+    stated.read(number)
+    return float(number.item())
+
+
 def _is_image(dataset: Any) -> bool:
     if not isinstance(dataset, h5py.h5d.DatasetID):
         return False

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.hdf5_images import read_image, store_image
+from maia_cloudmask.formats.hdf5_images import read_image, read_number, store_image
 from maia_cloudmask.formats.ledger import Record
 from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.science.bands import Band
@@ -63,8 +63,7 @@ def _read_scene(name: str, group: Any) -> StoredScene:
     for key in group:
         values = read_image(group, key)
         if key.startswith("band_"):
-            stated = group[key].attrs
-            scale, offset = float(stated["scale"]), float(stated["offset"])
+            scale, offset = (read_number(group, key, each) for each in ("scale", "offset"))
             scene.bands[key.removeprefix("band_")] = Band(values, scale, offset)
         else:
             scene.fields[key] = values

@@ -45,7 +45,8 @@ class _Test:
     def gains(self, free: Array | None = None) -> Array:
         """What each threshold saves on the `free` pixels, which no other test flags."""
         saving = self._saving if free is None else self._saving * free.take(self._order)
-        running = np.zeros(saving.size + 1)
+        running = np.empty(saving.size + 1)
+        running[0] = 0
         saving.cumsum(out=running[1:])
         return running.take(self._flagged)
 
