@@ -15,7 +15,7 @@ from benchmarks.doy_bin import SCENES, jobs, store_scenes
 from benchmarks.measure import show
 from maia_cloudmask.formats.scene_store import read_scenes
 
-RELEASE, ROUNDS = "e9c6d79", 2
+RELEASE, ROUNDS = "e9c6d79", 1  # of several rounds, the quickest counts
 REPOSITORY = Path(__file__).parents[1]
 GROUPS = {"published": slice(0, 3), "tuned": slice(3, 5)}
 # Each tree runs its own `doy_bin`, which knows the arguments of its stages.
