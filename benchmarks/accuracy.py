@@ -9,8 +9,6 @@ import pandas as pd
 import yaml
 
 from maia_cloudmask.report.evidence import SCORES, summed
-from maia_cloudmask.science.methods import OTHER_METHODS
-from maia_cloudmask.science.recipes import RECIPES
 
 SURFACES = {17: "water", 19: "snow"}
 

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from benchmarks.doy_bin import SCENES, jobs, store_scenes
 from benchmarks.measure import show
-from maia_cloudmask.formats.scene_store import read_scenes
+from maia_cloudmask.store.segments import read_scenes
 
 RELEASE, ROUNDS = "e9c6d79", 1  # of several rounds, the quickest counts
 REPOSITORY = Path(__file__).parents[1]

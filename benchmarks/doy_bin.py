@@ -24,9 +24,9 @@ def stage(function, /, **arguments):
 
 def prepare(folder, scenes):
     """Sixteen simulated overpasses, as in MODIS's repeat cycle, reused with fresh noise."""
-    from maia_cloudmask.formats.ingested import Manifest
     from maia_cloudmask.simulate.granules import simulate_granule
     from maia_cloudmask.simulate.schedule import Overpass
+    from maia_cloudmask.store.ingested import Manifest
 
     listed, manifest = [], folder / "tracks" / f"{DOY_BIN:02d}.json"
     for index, offset in enumerate(np.linspace(-1000, 1000, TRACKS)):
@@ -61,9 +61,9 @@ def write_listing(folder, entries):
 
 def store_scenes(folder, scenes):
     """From an iterator, as ingest stores them: a year to a file, and a manifest."""
-    from maia_cloudmask.formats.ingested import write_manifest
-    from maia_cloudmask.formats.provenance import Provenance
-    from maia_cloudmask.formats.scene_store import write_batch
+    from maia_cloudmask.store.ingested import write_manifest
+    from maia_cloudmask.store.provenance import Provenance
+    from maia_cloudmask.store.segments import write_batch
 
     records = []
     while batch := list(islice(scenes, BATCH)):
@@ -87,7 +87,7 @@ def prepare_surface(folder):
 
 def jobs(folder):
     """By name, the stage and its arguments. The first three are the published method."""
-    from maia_cloudmask.science.recipes import RECIPES
+    pass
 
     scenes = {"scenes": folder / "scenes.json", "surface": folder / "surface.h5"}
     scenes["typing"] = TYPING

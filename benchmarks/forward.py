@@ -7,12 +7,12 @@ import h5py
 import numpy as np
 
 from benchmarks.measure import median_seconds, show
-from maia_cloudmask.formats.operational_scene import ANGLES, read_operational_scene
-from maia_cloudmask.formats.surface import read_surface
-from maia_cloudmask.formats.thresholds import DATASETS, read_thresholds
-from maia_cloudmask.science.bands import MAIA_BANDS
-from maia_cloudmask.science.mask import cloud_mask
-from maia_cloudmask.science.scene import threshold_verdict
+from maia_cloudmask.core.bands import MAIA_BANDS
+from maia_cloudmask.core.mask import cloud_mask
+from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds
+from maia_cloudmask.methods.thresholds.verdict import threshold_verdict
+from maia_cloudmask.sensors.maia.scene import ANGLES, read_operational_scene
+from maia_cloudmask.surface.file import read_surface
 
 SHAPE = (400, 300)
 SETTINGS = {"activation": 0, "min_tests": 1, "switch_off": []}

@@ -14,15 +14,15 @@ from pyhdf.SD import SD, SDC
 from pyresample.geometry import AreaDefinition
 
 from benchmarks.measure import show
-from maia_cloudmask.formats.granule import Granule, granule_reader, read_granule, try_granule
-from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import read_records, read_scenes, write_batch
+from maia_cloudmask.core.bands import MODIS_BANDS
+from maia_cloudmask.core.regrid import Target
 from maia_cloudmask.planning.target_areas import TARGET_AREAS
-from maia_cloudmask.science.bands import MODIS_BANDS
-from maia_cloudmask.science.regrid import Target
+from maia_cloudmask.sensors.modis.granule import Granule, granule_reader, read_granule, try_granule
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
+from maia_cloudmask.store.grid_file import area_grid
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.segments import read_scenes, write_batch
 from tests.hdf_edits import chunk_as_nasa_does
 
 AREA = {"centre": list(TARGET_AREAS["LosAngeles"]), "size_km": [300, 400]}

@@ -4,14 +4,14 @@ import numpy as np
 from sklearn.cluster import KMeans
 
 from benchmarks.measure import in_new_process, median_seconds, show, timed
-from maia_cloudmask.formats.maiac import WEIGHTS, read_red_weights
-from maia_cloudmask.science.brdf import table_7_kernels
-from maia_cloudmask.science.grid import equal_area_grid
-from maia_cloudmask.science.klid import classify_surface, maximum_brf
-from maia_cloudmask.science.mod35 import LAND
-from maia_cloudmask.science.sinusoidal import project
+from maia_cloudmask.core.brdf import table_7_kernels
+from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.core.surface_flags import LAND
 from maia_cloudmask.simulate import world
 from maia_cloudmask.simulate.hdf_eos import Dataset, write_hdf4
+from maia_cloudmask.surface.klid import classify_surface, maximum_brf
+from maia_cloudmask.surface.maiac import WEIGHTS, read_red_weights
+from maia_cloudmask.surface.sinusoidal import project
 
 CENTRE, CLUSTERS = (35.3, -118.6), 16
 

@@ -7,8 +7,6 @@ import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-from maia_cloudmask.stages.runner import THREAD_VARIABLES
-
 
 def use_one_core():
     """Call before NumPy is imported. Child processes inherit it."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from maia_cloudmask.science.geometry import Geometry
-from maia_cloudmask.science.mod35 import Mod35
-from maia_cloudmask.science.scene import Scene
-from maia_cloudmask.science.scene_types import classify
+from maia_cloudmask.core.geometry import Geometry
+from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.core.scene_types import classify
+from maia_cloudmask.sensors.modis.mod35 import Mod35
 
 BRF = {"red": 0.03, "nir": 0.015, "blue": 0.1, "green": 0.05, "swir": 0.01, "cirrus": 0.001}
 KELVIN = {"bt22": 280, "bt27": 240, "bt29": 278, "bt31": 280, "bt32": 280, "bt35": 240}

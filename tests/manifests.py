@@ -2,11 +2,11 @@
 
 import json
 
-from maia_cloudmask.formats.ingested import Manifest, Store, write_manifest
-from maia_cloudmask.formats.listings import Listing
-from maia_cloudmask.formats.provenance import Provenance
 from maia_cloudmask.planning.archive import scan_archive
 from maia_cloudmask.stages import ingest
+from maia_cloudmask.store.ingested import Manifest, Store, write_manifest
+from maia_cloudmask.store.listings import Listing
+from maia_cloudmask.store.provenance import Provenance
 
 
 def listing_of(folder, entries, keep=False):

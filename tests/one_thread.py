@@ -5,6 +5,4 @@ They read in a forked child, which would wait for ever on an OpenMP pool that an
 
 import os
 
-from maia_cloudmask.stages.runner import THREAD_VARIABLES
-
 os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))

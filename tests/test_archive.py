@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.modis_names import parse_granule_name
 from maia_cloudmask.planning.archive import scan_archive
 from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.sensors.modis.names import parse_granule_name
 
 
 def triple(folder, scene="2017004.1730", rest="061.2017314123114.hdf", prefix="MOD"):

@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from projects import SMALL_AREA
 
-from maia_cloudmask.formats import hdf4_streams
-from maia_cloudmask.formats.granule import Granule, read_granule, try_granule
-from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.hdf4 import open_hdf4
-from maia_cloudmask.science.regrid import Target
+from maia_cloudmask.core.regrid import Target
+from maia_cloudmask.sensors.modis import hdf4_streams
+from maia_cloudmask.sensors.modis.granule import Granule, read_granule, try_granule
+from maia_cloudmask.sensors.modis.hdf4 import open_hdf4
 from maia_cloudmask.simulate.hdf_eos import Dataset, write_hdf4
+from maia_cloudmask.store.grid_file import area_grid
 
 pytestmark = pytest.mark.skipif(not shutil.which("hrepack"), reason="install hdf4-tools")
 

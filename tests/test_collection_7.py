@@ -13,12 +13,12 @@ from hdf_edits import datasets, rewrite_hdf4
 from projects import SMALL, SMALL_AREA, Project, fails, succeeds
 from pyhdf.SD import SD
 
+from maia_cloudmask.core.regrid import Target
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.formats.granule import Granule, read_granule
-from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.modis_triples import Outcome, best_triple, lacking, triples
-from maia_cloudmask.formats.swath_file import open_swath
-from maia_cloudmask.science.regrid import Target
+from maia_cloudmask.sensors.modis.granule import Granule, read_granule
+from maia_cloudmask.sensors.modis.swath_file import open_swath
+from maia_cloudmask.sensors.modis.triples import Outcome, best_triple, lacking, triples
+from maia_cloudmask.store.grid_file import area_grid
 
 SWATHS = {
     "radiance": "MODIS_SWATH_Type_L1B",

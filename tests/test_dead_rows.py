@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from maia_cloudmask.formats.granule import Granule, read_granule
-from maia_cloudmask.formats.modis_scene import calibrate
-from maia_cloudmask.planning.siblings import find_triples
-from maia_cloudmask.science.dead_rows import restore_dead_rows
-from maia_cloudmask.science.hycma_constants import HycmaConstants
-from maia_cloudmask.science.hycma_scene import hycma_verdict
+from maia_cloudmask.core.dead_rows import restore_dead_rows
+from maia_cloudmask.methods.hycma.constants import HycmaConstants
+from maia_cloudmask.methods.hycma.verdict import hycma_verdict
+from maia_cloudmask.sensors.modis.granule import Granule, read_granule
+from maia_cloudmask.sensors.modis.scene import calibrate
+from maia_cloudmask.sensors.modis.siblings import find_triples
 
 DEAD = [2, 6, 7, 9]
 

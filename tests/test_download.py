@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 from maia_cloudmask.cli.download import download
+from maia_cloudmask.core.grid import equal_area_grid
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.science.grid import equal_area_grid
 
 SECRET = "token=hunter2"
 FLAGS = {"2019001.1830": "Day", "2019002.0050": "Both", "2019002.0600": "Night"}

@@ -18,9 +18,9 @@ from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, fails, succeeds
 
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.formats.isolation import isolated
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
+from maia_cloudmask.store.isolation import isolated
 
 
 def damage_the_middle(path):
@@ -76,7 +76,7 @@ def test_a_passing_error_fails_the_job_and_is_not_cached(granule, tmp_path, monk
         raise OSError(errno.EIO, "Input/output error")
 
     with monkeypatch.context() as patch, pytest.raises(OSError, match="Input/output"):
-        patch.setattr("maia_cloudmask.formats.hdf4_streams.Streams._element", failing_disk)
+        patch.setattr("maia_cloudmask.sensors.modis.hdf4_streams.Streams._element", failing_disk)
         ingest_folder(tmp_path, SMALL_AREA)
     assert not list(tmp_path.glob("store/*/*"))
     assert ingest_folder(tmp_path, SMALL_AREA).records[0]["status"] == "used"

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.hdf5_images import read_image, store_image
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.hdf5_images import read_image, store_image
 
 
 @pytest.mark.parametrize("kind", ["u1", "i1", "<u2", "<i2", ">i2", "u4", "f4", "f8", "?"])

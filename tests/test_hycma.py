@@ -6,7 +6,8 @@ from made_up import made_up_scene
 from scipy.stats import skew
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.science.hycma import (
+from maia_cloudmask.methods.hycma.constants import HycmaConstants
+from maia_cloudmask.methods.hycma.passes import (
     PassOne,
     fill_holes,
     pass_one,
@@ -14,8 +15,7 @@ from maia_cloudmask.science.hycma import (
     signature_statistics,
     thermal_thresholds,
 )
-from maia_cloudmask.science.hycma_constants import HycmaConstants
-from maia_cloudmask.science.hycma_scene import hycma_verdict
+from maia_cloudmask.methods.hycma.verdict import hycma_verdict
 
 PAPER = HycmaConstants()
 CLOUD = {"green": 0.6, "red": 0.6, "nir": 0.6, "swir": 0.4, "bt11": 270, "height": 0}

@@ -15,17 +15,17 @@ from typer.testing import CliRunner
 
 import maia_cloudmask as mcm
 from maia_cloudmask.cli.main import app
-from maia_cloudmask.formats.grid_file import area_grid, write_grid
-from maia_cloudmask.formats.model import read_model, write_model
-from maia_cloudmask.formats.modis_scene import calibrate
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import StoredScene
-from maia_cloudmask.science.bands import MODIS_BANDS, Band
-from maia_cloudmask.science.forest import Forest
-from maia_cloudmask.science.mask import Thresholds
-from maia_cloudmask.science.mod35_tests import mod35_verdict
-from maia_cloudmask.science.recipes import OBSERVABLES, RECIPES
+from maia_cloudmask.core.bands import MODIS_BANDS, Band
+from maia_cloudmask.core.mask import Thresholds
+from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.methods.learned.file import read_model, write_model
+from maia_cloudmask.methods.learned.forest import Forest
+from maia_cloudmask.methods.mod35.spectral_tests import mod35_verdict
+from maia_cloudmask.sensors.modis.scene import calibrate
 from maia_cloudmask.stages import masks
+from maia_cloudmask.store.grid_file import area_grid, write_grid
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.segments import StoredScene
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 FILLS = [-999, -9999, 65535, 9.97e36, np.inf, -np.inf, np.nan]

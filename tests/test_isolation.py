@@ -7,8 +7,8 @@ import time
 import pytest
 
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.formats import isolation
-from maia_cloudmask.formats.isolation import IsolatedReader
+from maia_cloudmask.store import isolation
+from maia_cloudmask.store.isolation import IsolatedReader
 
 
 def library(upset):

@@ -12,11 +12,11 @@ from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, succeeds
 from released import run_released
 
-from maia_cloudmask.formats.ingested import Manifest
-from maia_cloudmask.formats.kernel_store import read_kernels
-from maia_cloudmask.formats.ledger import INGEST_VERSION
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
+from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.store.ledger import INGEST_VERSION
+from maia_cloudmask.surface.mosaics import read_kernels
 
 SETTINGS = SMALL | {"granules": ["granules"], "kernels": ["tiles"]}
 SETTINGS |= {"surface": {"source": "klid", "clusters": 4}}

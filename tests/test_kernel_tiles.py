@@ -6,16 +6,16 @@ import pytest
 from hdf_edits import rewrite_hdf4
 from manifests import listing_of
 
+from maia_cloudmask.core.grid import equal_area_grid
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.formats.hdf4 import open_hdf4
-from maia_cloudmask.formats.ingested import Manifest
-from maia_cloudmask.formats.kernel_store import read_kernels
-from maia_cloudmask.formats.maiac import read_placement, read_red_weights
-from maia_cloudmask.formats.modis_names import tile_entries
-from maia_cloudmask.science.grid import equal_area_grid
-from maia_cloudmask.science.sinusoidal import TILE_SIDE, project
+from maia_cloudmask.sensors.modis.hdf4 import open_hdf4
+from maia_cloudmask.sensors.modis.names import tile_entries
 from maia_cloudmask.simulate.hdf_eos import Dataset, write_hdf4
 from maia_cloudmask.stages.kernels import mosaic
+from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.surface.maiac import read_placement, read_red_weights
+from maia_cloudmask.surface.mosaics import read_kernels
+from maia_cloudmask.surface.sinusoidal import TILE_SIDE, project
 
 SINUSOIDAL = pyproj.Proj("+proj=sinu +R=6371007.181")
 AREA = {"centre": [35.3, -118.6], "size_km": [4, 3]}

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.cluster import KMeans
 
+from maia_cloudmask.core.brdf import li_sparse, ross_thick, table_7_kernels
+from maia_cloudmask.core.surface_flags import LAND
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.science.brdf import li_sparse, ross_thick, table_7_kernels
-from maia_cloudmask.science.klid import classify_surface, maximum_brf
-from maia_cloudmask.science.mod35 import COAST, LAND, WATER
 from maia_cloudmask.simulate.tiles import as_retrieved
+from maia_cloudmask.surface.klid import classify_surface, maximum_brf
 
 
 def uniform_years(isotropic, years=5):

@@ -11,9 +11,9 @@ import xarray as xr
 from PIL import Image
 from projects import fails, succeeds
 
-from maia_cloudmask.formats.landsat import open_scene
-from maia_cloudmask.formats.landsat_metadata import Metadata
-from maia_cloudmask.science.visual_assessment import magic_wand
+from maia_cloudmask.sensors.landsat.bands import open_scene
+from maia_cloudmask.sensors.landsat.metadata import Metadata
+from maia_cloudmask.verification.visual_assessment import magic_wand
 
 
 def band(folder, name):

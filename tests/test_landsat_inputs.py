@@ -17,8 +17,8 @@ from test_landsat import band, write_band
 
 from maia_cloudmask.cli.landsat import assess, browse, hycma
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.landsat import QUALITY, open_scene
-from maia_cloudmask.formats.landsat_metadata import Metadata
+from maia_cloudmask.sensors.landsat.bands import QUALITY, open_scene
+from maia_cloudmask.sensors.landsat.metadata import Metadata
 
 OLI = "small/LC08_L1GT_089074_20220506_20220512_02_T2"
 DESERT = "small/LE07_L1TP_104078_20130429_20161124_01_T1"

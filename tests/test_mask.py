@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from maia_cloudmask.core.layers import Layers, Status
+from maia_cloudmask.core.mask import Distances, Thresholds, cloud_mask, distance_to_threshold
+from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.core.scene_types import SceneTypes
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.science import confusion
-from maia_cloudmask.science.layers import Layers, Status
-from maia_cloudmask.science.mask import Distances, Thresholds, cloud_mask, distance_to_threshold
-from maia_cloudmask.science.recipes import OBSERVABLES, RECIPES
-from maia_cloudmask.science.scene_types import SceneTypes
+from maia_cloudmask.verification import confusion
 
 LAND, COAST, WATER, GLINT, SNOW = 0, 16, 17, 18, 19
 CLEAR = {"vis": 0.1, "nir": 0.1, "cirrus": 0.1, "svi": 0.1, "wi": 0.3, "ndvi": 0.3, "ndsi": 0.3}

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from made_up import made_up_scene
 
-from maia_cloudmask.science.mod35_tests import mod35_verdict
-from maia_cloudmask.science.mod35_thresholds import split_window
+from maia_cloudmask.methods.mod35.limits import split_window
+from maia_cloudmask.methods.mod35.spectral_tests import mod35_verdict
 
 NIGHT = {"solar_zenith": 120}
 

@@ -7,15 +7,15 @@ from hdf_edits import read_hdf4, rewrite_hdf4
 from projects import CENTRE
 from pyorbital.astronomy import get_alt_az
 
+from maia_cloudmask.core.bands import MODIS_BANDS
+from maia_cloudmask.core.regrid import WHOLE
+from maia_cloudmask.core.sphere import unit_vectors
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.formats.granule import Granule, read_granule
-from maia_cloudmask.formats.hdf4 import open_hdf4
-from maia_cloudmask.formats.modis_cloud_mask import read_first_byte
-from maia_cloudmask.formats.modis_scene import calibrate
-from maia_cloudmask.science.bands import MODIS_BANDS
-from maia_cloudmask.science.mod35 import Mod35
-from maia_cloudmask.science.regrid import WHOLE
-from maia_cloudmask.science.sphere import unit_vectors
+from maia_cloudmask.sensors.modis.cloud_mask import read_first_byte
+from maia_cloudmask.sensors.modis.granule import Granule, read_granule
+from maia_cloudmask.sensors.modis.hdf4 import open_hdf4
+from maia_cloudmask.sensors.modis.mod35 import Mod35
+from maia_cloudmask.sensors.modis.scene import calibrate
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
 

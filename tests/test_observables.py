@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import generic_filter
 
+from maia_cloudmask.core.bands import MODIS_BANDS, Band
+from maia_cloudmask.core.layers import Status
+from maia_cloudmask.core.observables import observables
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.science.bands import MODIS_BANDS, Band
-from maia_cloudmask.science.layers import Status
-from maia_cloudmask.science.observables import observables
-from maia_cloudmask.science.reflectance import modis_brf, modis_nir_saturated
+from maia_cloudmask.sensors.modis.reflectance import modis_brf, modis_nir_saturated
 
 SPECTRUM = {"red": 0.2, "nir": 0.6, "blue": 0.1, "green": 0.3, "swir": 0.1, "cirrus": 0.01}
 

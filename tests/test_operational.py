@@ -10,7 +10,7 @@ from hdf_edits import datasets
 from projects import fails, mcm, succeeds
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.operational_settings import read_config_csv
+from maia_cloudmask.sensors.maia.config_csv import read_config_csv
 
 HEADER = (
     "Sun-glint exclusion angle,Max RDQI,Max valid DTT,Min valid DTT,fill val 1,fill val 2,"

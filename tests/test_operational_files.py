@@ -4,13 +4,12 @@ import h5py
 import numpy as np
 import pytest
 
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.thresholds import DATASETS, read_thresholds, write_thresholds
+from maia_cloudmask.core.mask import Thresholds
+from maia_cloudmask.core.recipes import PUBLISHED, CloudTest, Recipe
+from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds, write_thresholds
 from maia_cloudmask.planning.configuration import load_settings
-from maia_cloudmask.planning.scene_settings import scene_settings
-from maia_cloudmask.science.mask import Thresholds
-from maia_cloudmask.science.recipes import PUBLISHED, RECIPES, CloudTest, Recipe
 from maia_cloudmask.stages.thresholds import configure, join
+from maia_cloudmask.store.provenance import Provenance
 
 WATER, GLINT, SNOW = 17, 18, 19
 

@@ -11,9 +11,8 @@ import xarray as xr
 from projects import ORBIT, Project, agreement, false_alarms, succeeds
 from reports import check_in_a_browser, check_numbers
 
-from maia_cloudmask.formats.counts import read_counts
-from maia_cloudmask.science.recipes import RECIPES
 from maia_cloudmask.stages import masks, thresholds, tuning
+from maia_cloudmask.verification.counts import read_counts
 
 WATER, SNOW = 17, 19
 METHODS = ["published", "revised", "tuned", "ml-maia", "ml-modis", "hycma", "mod35-tests"]

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maia_cloudmask.science.geometry import Geometry
-from maia_cloudmask.science.mod35 import Mod35
-from maia_cloudmask.science.scene import surface_from_flags
-from maia_cloudmask.science.scene_types import classify
-from maia_cloudmask.science.seasons import doy_bin
+from maia_cloudmask.core.geometry import Geometry
+from maia_cloudmask.core.scene_types import classify
+from maia_cloudmask.core.seasons import doy_bin
+from maia_cloudmask.core.surface_flags import surface_from_flags
+from maia_cloudmask.sensors.modis.mod35 import Mod35
 
 
 def types(sza=30, vza=10, saa=0, vaa=0, surface=2, snow=False, classes=16):

@@ -3,17 +3,16 @@
 import numpy as np
 import pytest
 
-from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.operational_scene import read_operational_scene
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.surface import write_surface
-from maia_cloudmask.formats.thresholds import write_thresholds
-from maia_cloudmask.planning.scene_settings import scene_settings
-from maia_cloudmask.science.mask import Mask, Thresholds
-from maia_cloudmask.science.recipes import OBSERVABLES, RECIPES
-from maia_cloudmask.science.seasons import doy_bin
-from maia_cloudmask.stages.loose_scenes import LooseScenes
-from maia_cloudmask.stages.methods import Method
+from maia_cloudmask.cli.loose_scenes import LooseScenes
+from maia_cloudmask.core.mask import Mask, Thresholds
+from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.core.seasons import doy_bin
+from maia_cloudmask.methods.method import Method
+from maia_cloudmask.methods.thresholds.file import write_thresholds
+from maia_cloudmask.sensors.maia.scene import read_operational_scene
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.surface.file import write_surface
 
 KLID = {"surface": {"clusters": 16}}
 

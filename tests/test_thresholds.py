@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maia_cloudmask.formats.pixels import SCHEMA, write_pixels
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.science.grouping import stable_order
-from maia_cloudmask.science.recipes import PUBLISHED, RECIPES, Recipe
-from maia_cloudmask.science.thresholds import derive_table, fill_nearest
+from maia_cloudmask.core.grouping import stable_order
+from maia_cloudmask.core.recipes import PUBLISHED, Recipe
+from maia_cloudmask.methods.thresholds.percentiles import derive_table, fill_nearest
 from maia_cloudmask.stages.thresholds import pool
+from maia_cloudmask.store.pixels import SCHEMA, write_pixels
+from maia_cloudmask.store.provenance import Provenance
 
 SHAPE = (10, 15, 12, 20)
 

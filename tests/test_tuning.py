@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maia_cloudmask.formats.pixels import SCHEMA, write_pixels
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.science.recipes import OBSERVABLES, RECIPES
-from maia_cloudmask.science.tuning import MARGIN, tune
+from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.methods.thresholds.tuning import MARGIN, tune
 from maia_cloudmask.stages import tuning
+from maia_cloudmask.store.pixels import SCHEMA, write_pixels
+from maia_cloudmask.store.provenance import Provenance
 
 WATER, SNOW = 17, 19
 

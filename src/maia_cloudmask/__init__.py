@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from maia_cloudmask._version import __version__
 
 if TYPE_CHECKING:
+    from maia_cloudmask.core.layers import Status
+    from maia_cloudmask.core.mask import Mask, cloud_mask, distance_to_threshold
+    from maia_cloudmask.core.observables import observables
+    from maia_cloudmask.core.scene_types import scene_types
     from maia_cloudmask.errors import InputError
-    from maia_cloudmask.formats.surface import read_surface
-    from maia_cloudmask.formats.thresholds import read_thresholds
-    from maia_cloudmask.science.layers import Status
-    from maia_cloudmask.science.mask import Mask, cloud_mask, distance_to_threshold
-    from maia_cloudmask.science.observables import observables
-    from maia_cloudmask.science.scene_types import scene_types
+    from maia_cloudmask.methods.thresholds.file import read_thresholds
+    from maia_cloudmask.surface.file import read_surface
 
 __all__ = [
     "InputError",
@@ -30,14 +30,14 @@ __all__ = [
 # Imported on first use, so that `mcm --help` and the Snakefile load no library they do not need.
 _MODULES = {
     "InputError": "errors",
-    "Mask": "science.mask",
-    "Status": "science.layers",
-    "cloud_mask": "science.mask",
-    "distance_to_threshold": "science.mask",
-    "observables": "science.observables",
-    "read_surface": "formats.surface",
-    "read_thresholds": "formats.thresholds",
-    "scene_types": "science.scene_types",
+    "Mask": "core.mask",
+    "Status": "core.layers",
+    "cloud_mask": "core.mask",
+    "distance_to_threshold": "core.mask",
+    "observables": "core.observables",
+    "read_surface": "surface.file",
+    "read_thresholds": "methods.thresholds.file",
+    "scene_types": "core.scene_types",
 }
 
 

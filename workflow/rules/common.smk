@@ -3,22 +3,20 @@
 import re
 import sys
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
+from maia_cloudmask.core.seasons import batch_of
+from maia_cloudmask.core.settings import plain
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.methods import METHODS
 from maia_cloudmask.planning import guards, summary
 from maia_cloudmask.planning.configuration import load_settings
-from maia_cloudmask.planning.plan import Plan, ingest_job, job
-from maia_cloudmask.science.methods import (
-    LEARNED_METHODS,
-    NIGHT_METHODS,
-    OTHER_METHODS,
-    THERMAL_METHODS,
-)
-from maia_cloudmask.science.recipes import RECIPES
-from maia_cloudmask.science.seasons import batch_of
+from maia_cloudmask.planning.fingerprint import code_digest
+from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.store.ledger import INGEST_VERSION
 
 
 @contextmanager
@@ -40,13 +38,19 @@ for warning in plan.warnings:
     logger.warning(f"Warning: {warning}")
 
 ENVIRONMENT = "../../envs/environment.yaml"
-ADAPTER = "../scripts/stage.py"
-HOLDOUT = settings.holdout.model_dump()
-ALL_RECIPES = {name: settings.recipe(name) for name in [*RECIPES, *settings.recipes]}
+KNOWN = {name: settings.method(name) for name in [*METHODS, *settings.recipes]}
 
 
 def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def methods_that(fit):
+    return one_of(name for name, method in KNOWN.items() if fit(method))
+
+
+def areas_with(source):
+    return one_of(name for name, area in plan.areas.items() if area.source == source)
 
 
 wildcard_constraints:
@@ -55,15 +59,10 @@ wildcard_constraints:
     doy_bin=r"\d\d",
     classes=r"\d+",
     scene=r"\d{7}\.\d{4}",
-    recipe=one_of(ALL_RECIPES),
-    method=one_of([*ALL_RECIPES, *OTHER_METHODS]),
+    method=one_of(KNOWN),
 
 
-def at(path):
-    """The pattern of a file in an area's folder."""
-    return str(Path(settings.results, "{area}", path))
-
-
+# What a job's wildcards stand for.
 def area(wildcards):
     # Snakemake has no hook between making its graph and judging it, but calls this in between.
     while unsound and workflow.dag is not None:
@@ -71,38 +70,107 @@ def area(wildcards):
     return plan.areas[wildcards.area]
 
 
-def file(wildcards, path):
-    return f"{area(wildcards).folder}/{path}"
+def method(wildcards):
+    return KNOWN[wildcards.method]
+
+
+def doy_bin(wildcards):
+    if "scene" in wildcards.keys():
+        return batch_of(wildcards.scene)[-2:]
+    return wildcards.get("doy_bin", "")
+
+
+def batches(wildcards):
+    """The years' DOY bins that a job covers."""
+    if "batch" in wildcards.keys():
+        return [wildcards.batch]
+    return area(wildcards).batches(doy_bin(wildcards))
+
+
+def granule_digest(wildcards):
+    if wildcards.doy_bin not in area(wildcards).bins:
+        raise WorkflowError(f"No granule falls in DOY bin {wildcards.doy_bin}.")
+    return area(wildcards).index.granules[wildcards.doy_bin]
+
+
+# Paths, all within an area's folder.
+def at(path):
+    return str(Path(settings.results, "{area}", path))
+
+
+def file(wildcards, path, **values):
+    values = {**wildcards, "doy_bin": doy_bin(wildcards), **values}
+    return f"{area(wildcards).folder}/{path.format(**values)}"
+
+
+def when(condition, path, otherwise=lambda w: []):
+    return lambda w: file(w, path) if condition(w) else otherwise(w)
+
+
+def each(path, only=lambda w: True, **values):
+    """`path` for every DOY bin that has granules, or for all that the given functions list."""
+    if "{doy_bin}" in path:
+        values.setdefault("doy_bin", lambda w: area(w).bins)
+
+    def paths(wildcards):
+        combinations = product(*(listed(wildcards) for listed in values.values()))
+        found = [file(wildcards, path, **dict(zip(values, each))) for each in combinations]
+        return found if only(wildcards) else []
+
+    return paths
 
 
 def in_each_area(path, only=lambda area: True):
     return [f"{area.folder}/{path}" for area in plan.areas.values() if only(area)]
 
 
-def for_each_bin(path):
-    """An input function: `path` for every DOY bin of the area that has granules."""
-    return lambda w: [file(w, path.format(**{**w, "doy_bin": b})) for b in area(w).bins]
+def kernel_bins(wildcards):
+    """Bins with kernels but no granules get a map too, so that a new granule rebuilds none."""
+    return area(wildcards).index.kernels
 
 
-def manifest(kind):
-    return f"cache/ingest/{kind}/{{doy_bin}}.json"
+def has_maps(wildcards):
+    return area(wildcards).source != "flags"
 
 
-def batches(wildcards):
-    """The years' DOY bins that a job covers, going by its wildcards."""
-    if "scene" in wildcards.keys():
-        return [batch_of(wildcards.scene)]
-    if "batch" in wildcards.keys():
-        return [wildcards.batch]
-    return area(wildcards).batches(wildcards.get("doy_bin", ""))
+# Parameters. Snakemake redoes a job when they change.
+def given(**values):
+    """A stage's settings, as one plain dict: Snakemake would miss two params that swap values."""
+    return lambda w: plain({key: v(w) if callable(v) else v for key, v in values.items()})
 
 
-def areas_with(source):
-    return one_of(name for name, area in plan.areas.items() if area.source == source)
+def code(stage):
+    """A digest of the stage's module, of the job's method, and of all that they import."""
+    return lambda w: [
+        code_digest(f"maia_cloudmask.stages.{stage}"),
+        code_digest(method(w).masker.__module__) if "method" in w.keys() else "",
+    ]
 
 
-def doy_bin_of(wildcards):
-    return wildcards.get("doy_bin") or batch_of(wildcards.scene)[-2:]
+def region(wildcards):
+    return area(wildcards).region
+
+
+def typing(wildcards):
+    return area(wildcards).typing
+
+
+def choice(wildcards):
+    return settings.choice(wildcards.method)
+
+
+def klid_settings(wildcards):
+    """The target `classes` tries other numbers of clusters."""
+    clusters = int(wildcards.get("classes", settings.surface.clusters))
+    own_water = area(wildcards).own_file("water_file")
+    stated = {
+        "doy_bin": int(wildcards.doy_bin),
+        "area": region(wildcards),
+        "clustering": settings.surface.model_dump(exclude={"source"}) | {"clusters": clusters},
+        "held_out_years": settings.holdout.years,
+        "seed": settings.seed,
+    }
+    return plain(stated | ({"water": own_water} if own_water else {}))
 
 
 def start_run():

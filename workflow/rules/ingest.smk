@@ -1,11 +1,16 @@
+"""These jobs go by their files and a version number, so that an upgrade redoes none."""
+
+
 rule ingest_day:
-    """Regrid the solar bands, geometry and MOD35 flags of a DOY bin's new granules."""
+    """Regrid the solar bands, geometry and flags of a DOY bin's new granules."""
     input:
-        after=simulated_granules,
+        each("simulated/granules/{batch}", only=lambda w: plan.simulated, batch=batches),
     output:
         scenes=at("cache/ingest/scenes/{doy_bin}.json"),
     params:
-        job=granule_job("ingest.day"),
+        settings=given(listing=lambda w: area(w).listing("scenes", w.doy_bin), area=region),
+        files=granule_digest,
+        version=INGEST_VERSION,
     log:
         at("logs/ingest_day/{doy_bin}.log"),
     resources:
@@ -14,22 +19,23 @@ rule ingest_day:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/ingest_day.py"
 
 
 rule ingest_water:
     """The static water and coast map, from the earliest 16 days with granules."""
     input:
-        scenes=water_map_scenes,
+        # Ancient, since other granules of these bins may come and go without changing the map.
+        scenes=lambda w: [
+            ancient(file(w, "cache/ingest/scenes/{doy_bin}.json", doy_bin=name))
+            for name in area(w).water_bins
+        ],
     output:
         water=at("cache/water.h5"),
     params:
-        job=lambda w: ingest_job(
-            "ingest.water",
-            area(w).index.water,
-            names=area(w).index.water_scenes,
-            area=area(w).definition,
-        ),
+        settings=given(names=lambda w: area(w).index.water_scenes, area=region),
+        files=lambda w: area(w).index.water,
+        version=INGEST_VERSION,
     log:
         at("logs/ingest_water.log"),
     resources:
@@ -38,24 +44,67 @@ rule ingest_water:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/ingest_water.py"
+
+
+rule ingest_thermal:
+    """The thermal bands and MOD35's test bits of a DOY bin's daylit granules."""
+    input:
+        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
+    output:
+        thermal=at("cache/ingest/thermal/{doy_bin}.json"),
+    params:
+        settings=given(listing=lambda w: area(w).listing("scenes", w.doy_bin), area=region),
+        files=granule_digest,
+        version=INGEST_VERSION,
+    log:
+        at("logs/ingest_thermal/{doy_bin}.log"),
+    resources:
+        mem_mb=megabytes(800, 40, at_most=4000),
+        runtime=minutes(10, 0.5),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/ingest_thermal.py"
+
+
+rule ingest_night:
+    """The thermal bands, geometry and flags of a DOY bin's dark granules."""
+    input:
+        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
+    output:
+        night=at("cache/ingest/night/{doy_bin}.json"),
+    params:
+        settings=given(listing=lambda w: area(w).listing("scenes", w.doy_bin), area=region),
+        files=granule_digest,
+        version=INGEST_VERSION,
+    log:
+        at("logs/ingest_night/{doy_bin}.log"),
+    resources:
+        mem_mb=megabytes(800, 40, at_most=4000),
+        runtime=minutes(10, 0.5),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/ingest_night.py"
 
 
 rule granule_table:
     """List every granule with its status."""
     localrule: True
     input:
-        scenes=for_each_bin("cache/ingest/scenes/{doy_bin}.json"),
-        thermal=later_ingests,
+        scenes=each("cache/ingest/scenes/{doy_bin}.json"),
+        thermal=each("cache/ingest/thermal/{doy_bin}.json", only=lambda w: plan.needs_thermal),
+        night=each("cache/ingest/night/{doy_bin}.json", only=lambda w: plan.needs_night),
     output:
         table=at("granules.csv"),
     params:
-        job=lambda w: job(
-            "granule_table.write",
-            listings=[area(w).listing("scenes", doy_bin) for doy_bin in area(w).bins],
-            name=w.area,
+        settings=given(
+            listings=lambda w: [area(w).listing("scenes", name) for name in area(w).bins],
+            name=lambda w: w.area,
             strict=settings.strict,
         ),
+        code=code("granule_table"),
         places=lambda w: area(w).index.places,
         # Any target then has work to do when these change, and so sets outdated files aside.
         choices=lambda w: {"methods": settings.methods, "source": area(w).source},
@@ -67,42 +116,4 @@ rule granule_table:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
-
-
-rule ingest_thermal:
-    """The thermal bands and MOD35's test bits of a DOY bin's daylit granules."""
-    input:
-        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
-    output:
-        thermal=at("cache/ingest/thermal/{doy_bin}.json"),
-    params:
-        job=granule_job("ingest.thermal"),
-    log:
-        at("logs/ingest_thermal/{doy_bin}.log"),
-    resources:
-        mem_mb=megabytes(800, 40, at_most=4000),
-        runtime=minutes(10, 0.5),
-    conda:
-        ENVIRONMENT
-    script:
-        ADAPTER
-
-
-rule ingest_night:
-    """The thermal bands, geometry and MOD35 flags of a DOY bin's dark granules."""
-    input:
-        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
-    output:
-        night=at("cache/ingest/night/{doy_bin}.json"),
-    params:
-        job=granule_job("ingest.night"),
-    log:
-        at("logs/ingest_night/{doy_bin}.log"),
-    resources:
-        mem_mb=megabytes(800, 40, at_most=4000),
-        runtime=minutes(10, 0.5),
-    conda:
-        ENVIRONMENT
-    script:
-        ADAPTER
+        "../scripts/granule_table.py"

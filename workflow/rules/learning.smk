@@ -1,18 +1,20 @@
 rule sample_pixels:
-    """A DOY bin's share of a learned mask's training sample."""
+    """What a DOY bin's training pixels teach a method's model."""
     input:
-        unpack(scene_inputs),
+        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
+        thermal=when(lambda w: method(w).thermal, "cache/ingest/thermal/{doy_bin}.json"),
+        surface=when(has_maps, "cache/surface/{doy_bin}.h5"),
     output:
         sample=at("cache/samples/{method}/{doy_bin}.h5"),
     params:
-        job=lambda w: job(
-            "learning.sample",
-            method=w.method,
-            size=settings.learning.max_samples // len(area(w).bins),
-            holdout=HOLDOUT,
+        settings=given(
+            method=lambda w: settings.choice(w.method, training=True),
+            typing=typing,
+            holdout=settings.holdout,
+            bins=lambda w: len(area(w).bins),
             seed=settings.seed,
-            typing=area(w).scene_settings(),
         ),
+        code=code("models"),
     log:
         at("logs/sample_pixels/{method}/{doy_bin}.log"),
     resources:
@@ -21,24 +23,49 @@ rule sample_pixels:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/sample_pixels.py"
 
 
 rule fit_model:
-    """Gradient-boosted trees, and the importance of each input."""
+    """A method's model, from all DOY bins."""
     input:
-        samples=for_each_bin("cache/samples/{method}/{doy_bin}.h5"),
+        samples=each("cache/samples/{method}/{doy_bin}.h5"),
     output:
         model=at("models/{method}.h5"),
-        importance=at("verification/importance_{method}.csv"),
+    wildcard_constraints:
+        method=methods_that(lambda method: method.learner),
     params:
-        job=lambda w: job("learning.fit", method=w.method, seed=settings.seed),
+        settings=given(
+            method=lambda w: settings.choice(w.method, training=True),
+            seed=settings.seed,
+        ),
+        code=code("models"),
     log:
         at("logs/fit_model/{method}.log"),
     resources:
         mem_mb=megabytes(700 + SAMPLE_MEGABYTES),
-        runtime=minutes(10 + settings.learning.max_samples / 1e5),
+        runtime=minutes(10 + SAMPLE_MEGABYTES / 60),
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/fit_model.py"
+
+
+rule tabulate_importance:
+    """What each of a model's inputs is worth."""
+    localrule: True
+    input:
+        model=at("models/{method}.h5"),
+    output:
+        table=at("verification/importance_{method}.csv"),
+    params:
+        code=code("models"),
+    log:
+        at("logs/tabulate_importance/{method}.log"),
+    resources:
+        mem_mb=megabytes(500),
+        runtime=minutes(5),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/tabulate_importance.py"

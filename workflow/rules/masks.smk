@@ -1,16 +1,25 @@
 rule masks:
-    """Mask every scene of a DOY bin by one method, and count the agreement with MOD35."""
+    """Mask every scene of a DOY bin by one method, and count the agreement with the label."""
     input:
-        unpack(mask_inputs),
+        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
+        thermal=when(lambda w: method(w).thermal, "cache/ingest/thermal/{doy_bin}.json"),
+        night=when(lambda w: method(w).night, "cache/ingest/night/{doy_bin}.json"),
+        surface=when(has_maps, "cache/surface/{doy_bin}.h5"),
+        trained=when(
+            lambda w: method(w).recipe,
+            "cache/thresholds/{method}/{doy_bin}.h5",
+            otherwise=when(lambda w: method(w).learner, "models/{method}.h5"),
+        ),
     output:
         counts=at("cache/counts/{method}/{doy_bin}.h5"),
     params:
-        job=lambda w: job(
-            "masks.count",
-            holdout=HOLDOUT,
-            folder=str(area(w).folder),
-            **mask_settings(w),
+        settings=given(
+            method=choice,
+            typing=typing,
+            folder=lambda w: area(w).folder,
+            holdout=settings.holdout,
         ),
+        code=code("masks"),
     log:
         at("logs/masks/{method}/{doy_bin}.log"),
     resources:
@@ -19,19 +28,20 @@ rule masks:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/masks.py"
 
 
 rule confusion:
     """Add up all methods' counts."""
     localrule: True
     input:
-        counts=all_counts,
+        counts=each("cache/counts/{method}/{doy_bin}.h5", method=lambda w: settings.methods),
         after=at("granules.csv"),
     output:
         **{name: at(path) for name, path in plan.verification_tables.items()},
     params:
-        job=lambda w: job("verify.tables", methods=settings.methods),
+        settings=given(methods=settings.methods),
+        code=code("verify"),
     log:
         at("logs/confusion.log"),
     resources:
@@ -40,4 +50,4 @@ rule confusion:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/confusion.py"

@@ -1,11 +1,13 @@
 rule pixel_partition:
     """The observables and scene types of a DOY bin's daytime pixels."""
     input:
-        unpack(scene_inputs),
+        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
+        surface=when(has_maps, "cache/surface/{doy_bin}.h5"),
     output:
         pixels=at("pixels/doy_bin={doy_bin}/pixels.parquet"),
     params:
-        job=lambda w: job("pixels.partition", typing=area(w).scene_settings()),
+        settings=given(typing=typing),
+        code=code("pixels"),
     log:
         at("logs/pixel_partition/{doy_bin}.log"),
     resources:
@@ -14,18 +16,18 @@ rule pixel_partition:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/pixel_partition.py"
 
 
 rule pixel_index:
     """List the partitions, and remove stale ones."""
     localrule: True
     input:
-        partitions=for_each_bin("pixels/doy_bin={doy_bin}/pixels.parquet"),
+        partitions=each("pixels/doy_bin={doy_bin}/pixels.parquet"),
     output:
         index=at("pixels/_partitions.json"),
     params:
-        job=lambda w: job("pixels.index"),
+        code=code("pixels"),
     log:
         at("logs/pixel_index.log"),
     resources:
@@ -34,4 +36,4 @@ rule pixel_index:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/pixel_index.py"

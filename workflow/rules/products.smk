@@ -1,12 +1,24 @@
+"""Products come after the counts, because making those anew discards a DOY bin's products."""
+
+
 rule product:
     """One scene's mask by one method, as CF netCDF."""
     input:
-        unpack(mask_inputs),
-        after=counts_of_bin,
+        scenes=lambda w: file(w, "cache/ingest/scenes/{doy_bin}.json"),
+        thermal=when(lambda w: method(w).thermal, "cache/ingest/thermal/{doy_bin}.json"),
+        night=when(lambda w: method(w).night, "cache/ingest/night/{doy_bin}.json"),
+        surface=when(has_maps, "cache/surface/{doy_bin}.h5"),
+        trained=when(
+            lambda w: method(w).recipe,
+            "cache/thresholds/{method}/{doy_bin}.h5",
+            otherwise=when(lambda w: method(w).learner, "models/{method}.h5"),
+        ),
+        after=lambda w: file(w, "cache/counts/{method}/{doy_bin}.h5"),
     output:
         product=at("products/{method}/{scene}.nc"),
     params:
-        job=lambda w: job("products.one", **mask_settings(w)),
+        settings=given(method=choice, typing=typing),
+        code=code("products"),
     log:
         at("logs/product/{method}/{scene}.log"),
     resources:
@@ -15,23 +27,32 @@ rule product:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/product.py"
 
 
 rule products_of_bin:
     """The products that the setting `products` asks for, a DOY bin to a job."""
     input:
-        unpack(mask_inputs),
-        after=counts_of_bin,
+        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
+        thermal=when(lambda w: method(w).thermal, "cache/ingest/thermal/{doy_bin}.json"),
+        night=when(lambda w: method(w).night, "cache/ingest/night/{doy_bin}.json"),
+        surface=when(has_maps, "cache/surface/{doy_bin}.h5"),
+        trained=when(
+            lambda w: method(w).recipe,
+            "cache/thresholds/{method}/{doy_bin}.h5",
+            otherwise=when(lambda w: method(w).learner, "models/{method}.h5"),
+        ),
+        after=at("cache/counts/{method}/{doy_bin}.h5"),
     output:
         index=at("cache/products/{method}/{doy_bin}.json"),
     params:
-        job=lambda w: job(
-            "products.many",
-            folder=file(w, f"products/{w.method}"),
-            holdout=HOLDOUT if settings.products == "holdout" else None,
-            **mask_settings(w),
+        settings=given(
+            method=choice,
+            typing=typing,
+            folder=lambda w: area(w).folder,
+            holdout=settings.holdout if settings.products == "holdout" else None,
         ),
+        code=code("products"),
     log:
         at("logs/products/{method}/{doy_bin}.log"),
     resources:
@@ -40,4 +61,4 @@ rule products_of_bin:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/products_of_bin.py"

@@ -1,17 +1,22 @@
 rule write_report:
     """One self-contained page, and a CSV file for each of its plots."""
     input:
-        unpack(report_inputs),
+        counts=each("cache/counts/{method}/{doy_bin}.h5", method=lambda w: settings.methods),
+        trained=each("{name}", name=lambda w: plan.trained_files),
+        tables=each("{name}", name=lambda w: ["granules.csv", *plan.tables]),
+        scenes=each("cache/ingest/scenes/{doy_bin}.json"),
+        thermal=each("cache/ingest/thermal/{doy_bin}.json", only=lambda w: plan.needs_thermal),
+        surface=when(has_maps, "surface.h5"),
     output:
         page=at("report.html"),
         data=directory(at("report_data")),
     params:
-        job=lambda w: job(
-            "report.write",
-            name=w.area,
-            methods=settings.methods,
-            typing=area(w).scene_settings(),
+        settings=given(
+            name=lambda w: w.area,
+            methods=[settings.choice(name) for name in settings.methods],
+            typing=typing,
         ),
+        code=code("report"),
     log:
         at("logs/report.log"),
     resources:
@@ -20,18 +25,26 @@ rule write_report:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/write_report.py"
 
 
 rule try_class_count:
-    """A DOY bin's counts by the published method, with another number of land classes."""
+    """A DOY bin's counts by the thesis's recipe, with another number of land classes."""
     input:
-        unpack(klid_inputs),
+        kernels=at("cache/ingest/kernels/{doy_bin}.json"),
+        water=when(lambda w: not area(w).area.water_file, "cache/water.h5"),
         scenes=at("cache/ingest/scenes/{doy_bin}.json"),
     output:
         counts=at("cache/classes/{classes}/{doy_bin}.h5"),
     params:
-        job=lambda w: job("class_trials.count", **trial_settings(w)),
+        settings=lambda w: klid_settings(w)
+        | given(
+            typing=plain(typing(w)) | {"land_classes": int(w.classes)},
+            min_samples=settings.thresholds.min_samples,
+            mask=settings.mask,
+            holdout=settings.holdout,
+        )(w),
+        code=code("class_trials"),
     log:
         at("logs/try_class_count/{classes}/{doy_bin}.log"),
     resources:
@@ -40,18 +53,18 @@ rule try_class_count:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/try_class_count.py"
 
 
 rule class_errors:
     """The thesis's Figure 19."""
     input:
-        counts=trial_counts,
+        counts=each("cache/classes/{classes}/{doy_bin}.h5", classes=lambda w: settings.class_counts),
     output:
         table=at("classes.csv"),
         picture=at("classes.png"),
     params:
-        job=lambda w: job("class_errors.draw"),
+        code=code("class_errors"),
     log:
         at("logs/class_errors.log"),
     resources:
@@ -60,4 +73,4 @@ rule class_errors:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/class_errors.py"

@@ -3,12 +3,13 @@ rule simulate_granules:
     output:
         folder=directory(at("simulated/granules/{batch}")),
     params:
-        job=lambda w: job(
-            "simulate.granules",
-            batch=w.batch,
+        settings=given(
+            batch=lambda w: w.batch,
             platform=settings.platform,
-            **area(w).extent,
+            centre=lambda w: area(w).extent["centre"],
+            size_km=lambda w: area(w).extent["size_km"],
         ),
+        code=code("simulate"),
     log:
         at("logs/simulate_granules/{batch}.log"),
     resources:
@@ -17,7 +18,7 @@ rule simulate_granules:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/simulate_granules.py"
 
 
 rule simulate_kernels:
@@ -25,7 +26,12 @@ rule simulate_kernels:
     output:
         folder=directory(at("simulated/kernels/{doy_bin}")),
     params:
-        job=lambda w: job("simulate.kernels", doy_bin=int(w.doy_bin), **area(w).extent),
+        settings=given(
+            doy_bin=lambda w: int(w.doy_bin),
+            centre=lambda w: area(w).extent["centre"],
+            size_km=lambda w: area(w).extent["size_km"],
+        ),
+        code=code("simulate"),
     log:
         at("logs/simulate_kernels/{doy_bin}.log"),
     resources:
@@ -34,4 +40,4 @@ rule simulate_kernels:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/simulate_kernels.py"

@@ -1,16 +1,13 @@
 rule mosaic_kernels:
     """Every year's red kernel weights for a DOY bin, on the area's grid."""
     input:
-        simulated=simulated_kernels,
+        simulated=when(lambda w: plan.simulated_kernels, "simulated/kernels/{doy_bin}"),
     output:
         kernels=at("cache/ingest/kernels/{doy_bin}.json"),
     params:
-        job=lambda w: ingest_job(
-            "kernels.mosaic",
-            area(w).index.kernels[w.doy_bin],
-            listing=area(w).listing("kernels", w.doy_bin),
-            area=area(w).definition,
-        ),
+        settings=given(listing=lambda w: area(w).listing("kernels", w.doy_bin), area=region),
+        files=lambda w: area(w).index.kernels[w.doy_bin],
+        version=INGEST_VERSION,
     log:
         at("logs/mosaic_kernels/{doy_bin}.log"),
     resources:
@@ -19,18 +16,19 @@ rule mosaic_kernels:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/mosaic_kernels.py"
 
 
 rule kernel_table:
     """List every tile with its status."""
     localrule: True
     input:
-        kernels=for_each_kernel_bin("cache/ingest/kernels/{doy_bin}.json"),
+        kernels=each("cache/ingest/kernels/{doy_bin}.json", doy_bin=kernel_bins),
     output:
         table=at("kernels.csv"),
     params:
-        job=lambda w: job("kernels.table", years=plan.kernel_years),
+        settings=given(years=plan.kernel_years),
+        code=code("kernels"),
     log:
         at("logs/kernel_table.log"),
     resources:
@@ -39,19 +37,21 @@ rule kernel_table:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/kernel_table.py"
 
 
 rule klid:
     """A DOY bin's land classes, by k-means on the maximum BRF."""
     input:
-        unpack(klid_inputs),
+        kernels=at("cache/ingest/kernels/{doy_bin}.json"),
+        water=when(lambda w: not area(w).area.water_file, "cache/water.h5"),
     output:
         surface=at("cache/surface/{doy_bin}.h5"),
     wildcard_constraints:
         area=areas_with("klid"),
     params:
-        job=lambda w: job("surface.classify", **klid_settings(w)),
+        settings=klid_settings,
+        code=code("surface"),
     log:
         at("logs/klid/{doy_bin}.log"),
     resources:
@@ -60,7 +60,7 @@ rule klid:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/klid.py"
 
 
 rule adopt_surface:
@@ -70,13 +70,13 @@ rule adopt_surface:
     wildcard_constraints:
         area=areas_with("file"),
     params:
-        job=lambda w: job(
-            "surface.adopt",
-            doy_bin=int(w.doy_bin),
-            area=area(w).definition,
-            surface_file=area(w).own_file("surface_file"),
-            land_classes=area(w).land_classes,
+        settings=given(
+            doy_bin=lambda w: int(w.doy_bin),
+            area=region,
+            surface_file=lambda w: area(w).own_file("surface_file"),
+            land_classes=lambda w: area(w).land_classes,
         ),
+        code=code("surface"),
     log:
         at("logs/adopt_surface/{doy_bin}.log"),
     resources:
@@ -85,18 +85,19 @@ rule adopt_surface:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/adopt_surface.py"
 
 
 rule join_surfaces:
     """All DOY bins' maps in one file, in the operational layout."""
     localrule: True
     input:
-        parts=for_each_kernel_bin("cache/surface/{doy_bin}.h5"),
+        parts=each("cache/surface/{doy_bin}.h5", doy_bin=kernel_bins),
     output:
         surface=at("surface.h5"),
     params:
-        job=lambda w: job("surface.join", area=area(w).definition),
+        settings=given(area=region),
+        code=code("surface"),
     log:
         at("logs/join_surfaces.log"),
     resources:
@@ -105,4 +106,4 @@ rule join_surfaces:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/join_surfaces.py"

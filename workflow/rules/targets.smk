@@ -33,8 +33,7 @@ def threshold_targets():
 
 
 def verify_targets():
-    tables = [*plan.verification_tables.values(), *plan.importance_tables]
-    return pixel_targets() + [path for name in tables for path in in_each_area(name)]
+    return pixel_targets() + [path for name in plan.tables for path in in_each_area(name)]
 
 
 def report_targets():

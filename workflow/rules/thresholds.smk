@@ -1,62 +1,74 @@
 rule derive_thresholds:
     """A DOY bin's thresholds, by a recipe's percentile and histogram rules."""
     input:
-        unpack(pooled_tables),
         pixels=at("pixels/doy_bin={doy_bin}/pixels.parquet"),
+        pooled=when(lambda w: method(w).recipe.pools, "cache/thresholds/{method}/pooled.h5"),
     output:
-        thresholds=at("cache/thresholds/{recipe}/{doy_bin}.h5"),
+        thresholds=at("cache/thresholds/{method}/{doy_bin}.h5"),
     wildcard_constraints:
-        recipe=one_of(name for name, recipe in ALL_RECIPES.items() if not recipe.tuned),
+        method=methods_that(lambda method: method.recipe and not method.recipe.tuned),
     params:
-        job=lambda w: job("thresholds.derive", doy_bin=int(w.doy_bin), **recipe_settings(w)),
+        settings=given(
+            doy_bin=lambda w: int(w.doy_bin),
+            recipe=lambda w: method(w).recipe,
+            min_samples=settings.thresholds.min_samples,
+            holdout=settings.holdout,
+        ),
+        code=code("thresholds"),
     log:
-        at("logs/thresholds/{recipe}/{doy_bin}.log"),
+        at("logs/thresholds/{method}/{doy_bin}.log"),
     resources:
         mem_mb=megabytes(700, 22),
         runtime=minutes(5, 0.1),
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/derive_thresholds.py"
 
 
 rule pool_thresholds:
     """The thresholds of a recipe's tests that learn from the whole year."""
     input:
-        pixels=for_each_bin("pixels/doy_bin={doy_bin}/pixels.parquet"),
+        pixels=each("pixels/doy_bin={doy_bin}/pixels.parquet"),
     output:
-        pooled=at("cache/thresholds/{recipe}/pooled.h5"),
+        pooled=at("cache/thresholds/{method}/pooled.h5"),
     params:
-        job=lambda w: job("thresholds.pool", **recipe_settings(w)),
+        settings=given(
+            recipe=lambda w: method(w).recipe,
+            min_samples=settings.thresholds.min_samples,
+            holdout=settings.holdout,
+        ),
+        code=code("thresholds"),
     log:
-        at("logs/thresholds/{recipe}/pooled.log"),
+        at("logs/thresholds/{method}/pooled.log"),
     resources:
         mem_mb=megabytes(500, 3),
         runtime=minutes(10, 0.02),
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/pool_thresholds.py"
 
 
 rule join_thresholds:
     """All of a recipe's DOY bins in one file, in the operational layout."""
     localrule: True
     input:
-        parts=for_each_bin("cache/thresholds/{recipe}/{doy_bin}.h5"),
+        parts=each("cache/thresholds/{method}/{doy_bin}.h5"),
     output:
-        thresholds=at("thresholds/{recipe}.h5"),
+        thresholds=at("thresholds/{method}.h5"),
     params:
-        job=lambda w: job("thresholds.join", area=area(w).definition, source=area(w).source),
+        settings=given(area=region, source=lambda w: area(w).source),
+        code=code("thresholds"),
     log:
-        at("logs/thresholds/{recipe}/join.log"),
+        at("logs/thresholds/{method}/join.log"),
     resources:
         mem_mb=megabytes(500),
         runtime=minutes(5),
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/join_thresholds.py"
 
 
 rule write_config_csv:
@@ -65,7 +77,8 @@ rule write_config_csv:
     output:
         config=at("config.csv"),
     params:
-        job=job("thresholds.configure", mask=settings.mask.model_dump()),
+        settings=given(mask=settings.mask),
+        code=code("thresholds"),
     log:
         at("logs/thresholds/config.log"),
     resources:
@@ -74,4 +87,4 @@ rule write_config_csv:
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/write_config_csv.py"

@@ -3,43 +3,51 @@ rule lend_samples:
     input:
         pixels=at("pixels/doy_bin={doy_bin}/pixels.parquet"),
     output:
-        lent=at("cache/lent/{recipe}/{doy_bin}.h5"),
+        lent=at("cache/lent/{method}/{doy_bin}.h5"),
     params:
-        job=lambda w: job("tuning.lend", seed=settings.seed, **recipe_settings(w)),
+        settings=given(
+            recipe=lambda w: method(w).recipe,
+            min_samples=settings.thresholds.min_samples,
+            holdout=settings.holdout,
+            seed=settings.seed,
+        ),
+        code=code("tuning"),
     log:
-        at("logs/lend_samples/{recipe}/{doy_bin}.log"),
+        at("logs/lend_samples/{method}/{doy_bin}.log"),
     resources:
         mem_mb=megabytes(700, 5),
         runtime=minutes(5, 0.1),
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/lend_samples.py"
 
 
 rule tune_thresholds:
     """A DOY bin's thresholds, chosen together to minimise the cost of errors."""
     input:
         pixels=at("pixels/doy_bin={doy_bin}/pixels.parquet"),
-        lenders=for_each_bin("cache/lent/{recipe}/{doy_bin}.h5"),
+        lenders=each("cache/lent/{method}/{doy_bin}.h5"),
     output:
-        thresholds=at("cache/thresholds/{recipe}/{doy_bin}.h5"),
+        thresholds=at("cache/thresholds/{method}/{doy_bin}.h5"),
     wildcard_constraints:
-        recipe=one_of(name for name, recipe in ALL_RECIPES.items() if recipe.tuned),
+        method=methods_that(lambda method: method.recipe and method.recipe.tuned),
     params:
-        job=lambda w: job(
-            "tuning.derive",
-            doy_bin=int(w.doy_bin),
+        settings=given(
+            doy_bin=lambda w: int(w.doy_bin),
+            recipe=lambda w: method(w).recipe,
+            min_samples=settings.thresholds.min_samples,
+            holdout=settings.holdout,
             false_alarm_cost=settings.thresholds.false_alarm_cost,
             seed=settings.seed,
-            **recipe_settings(w),
         ),
+        code=code("tuning"),
     log:
-        at("logs/thresholds/{recipe}/{doy_bin}.log"),
+        at("logs/thresholds/{method}/{doy_bin}.log"),
     resources:
         mem_mb=megabytes(700, 40, at_most=6000),
         runtime=minutes(10, 0.1),
     conda:
         ENVIRONMENT
     script:
-        ADAPTER
+        "../scripts/tune_thresholds.py"

@@ -21,8 +21,8 @@ def download(
     Files go to the first folder of `granules` and of `kernels`. Run it again to resume.
     """
     from maia_cloudmask.download import catalogue, earthdata, transfer
-    from maia_cloudmask.formats.yaml_settings import read_yaml
     from maia_cloudmask.planning.configuration import load_settings
+    from maia_cloudmask.store.yaml_settings import read_yaml
 
     settings, wanted = load_settings(read_yaml(configfile)), catalogue.Catalogue()
     searches = catalogue.searches(settings)

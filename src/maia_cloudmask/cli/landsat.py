@@ -32,29 +32,30 @@ def hycma(
     png_file: PngFile = None,
 ) -> None:
     """Mask a Landsat scene with HyspIRI's two-pass algorithm."""
-    from maia_cloudmask.formats.landsat import open_scene, scene_paths
-    from maia_cloudmask.formats.landsat_metadata import Metadata
-    from maia_cloudmask.science.hycma_constants import HycmaConstants
-    from maia_cloudmask.science.mask import describe_mask
-    from maia_cloudmask.stages import landsat
+    from maia_cloudmask.cli import hycma_strips
+    from maia_cloudmask.core.mask import describe_mask
+    from maia_cloudmask.core.validation import validated
+    from maia_cloudmask.methods.hycma.constants import HycmaConstants
+    from maia_cloudmask.sensors.landsat.bands import open_scene, scene_paths
+    from maia_cloudmask.sensors.landsat.metadata import Metadata
 
     swath = {} if vswir_swath is None else {"vswir_swath_percent": vswir_swath}
-    constants = HycmaConstants.overridden(dict(map(_constant, constant or ())) | swath)
+    constants = validated(HycmaConstants, dict(map(_constant, constant or ())) | swath, "--set")
     height, picture = _height(elevation), picture_path(output, png, png_file)
     check_format(output, ".nc", ".h5", ".tif")
     check_format(picture, ".png")
     metadata = Metadata(mtl)
-    bands = metadata.bands(landsat.HYCMA_BANDS, landsat.HYCMA_EXTRAS)
+    bands = metadata.bands(hycma_strips.HYCMA_BANDS, hycma_strips.HYCMA_EXTRAS)
     inputs = mtl, metadata.path, Path(elevation), *scene_paths(metadata, bands).values()
     check_outputs([output, picture], inputs)
     with open_scene(metadata, bands) as scene:
-        verdict, notes = landsat.mask_scene(scene, height, constants)
-        landsat.write_mask(output, metadata.name, scene, verdict, height, constants)
+        verdict, notes = hycma_strips.mask_scene(scene, height, constants)
+        hycma_strips.write_mask(output, metadata.name, scene, verdict, height, constants)
         if picture is not None:
-            from maia_cloudmask.pictures.canvas import save_png
-            from maia_cloudmask.pictures.quicklook import landsat_quicklook
+            from maia_cloudmask.report.canvas import save_png
+            from maia_cloudmask.report.quicklook import landsat_quicklook
 
-            colours = landsat.browse(scene, -(-max(scene.shape) // _QUICKLOOK_PIXELS))
+            colours = hycma_strips.browse(scene, -(-max(scene.shape) // _QUICKLOOK_PIXELS))
             save_png(picture, landsat_quicklook(metadata.name, colours, verdict))
     print(f"{output}: {describe_mask(verdict.cloud_mask)}")
     for name, value in verdict.statistics.items():
@@ -69,17 +70,17 @@ def browse(
     step: Annotated[int, Option(min=1, help="Take every n-th pixel.")] = 1,
 ) -> None:
     """Write a Landsat scene's browse picture, to pick cloud in."""
-    from maia_cloudmask.formats.images import write_png
-    from maia_cloudmask.formats.landsat import open_scene, scene_paths
-    from maia_cloudmask.formats.landsat_metadata import Metadata
-    from maia_cloudmask.stages import landsat
+    from maia_cloudmask.cli import hycma_strips
+    from maia_cloudmask.sensors.landsat.bands import open_scene, scene_paths
+    from maia_cloudmask.sensors.landsat.metadata import Metadata
+    from maia_cloudmask.store.images import write_png
 
     check_format(output, ".png")
     metadata = Metadata(mtl)
-    bands = metadata.bands(landsat.BROWSE_BANDS)
+    bands = metadata.bands(hycma_strips.BROWSE_BANDS)
     check_outputs([output], [mtl, metadata.path, *scene_paths(metadata, bands).values()])
     with open_scene(metadata, bands) as scene:
-        write_png(output, landsat.browse(scene, step))
+        write_png(output, hycma_strips.browse(scene, step))
 
 
 def assess(
@@ -96,10 +97,10 @@ def assess(
     reference: Annotated[Path | None, Option(help="Save the reference mask as a PNG.")] = None,
 ) -> None:
     """Compare a mask with cloud that was picked by eye."""
-    from maia_cloudmask.formats.images import read_painted, write_png
-    from maia_cloudmask.formats.provenance import Provenance
-    from maia_cloudmask.formats.tables import write_table
-    from maia_cloudmask.stages import assessment
+    from maia_cloudmask.cli import assessment
+    from maia_cloudmask.store.images import read_painted, write_png
+    from maia_cloudmask.store.provenance import Provenance
+    from maia_cloudmask.store.tables import write_table
 
     check_format(output, ".csv", ".txt")
     check_format(reference, ".png")

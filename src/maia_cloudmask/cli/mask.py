@@ -3,9 +3,9 @@
 import sys
 from collections import Counter
 from enum import StrEnum
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
@@ -19,12 +19,12 @@ from maia_cloudmask.cli.outputs import (
     picture_path,
     progress,
 )
-from maia_cloudmask.errors import InputError, suggest
-from maia_cloudmask.science.methods import LEARNED_METHODS, NIGHT_METHODS, OTHER_METHODS
+from maia_cloudmask.errors import InputError
 
 if TYPE_CHECKING:
-    from maia_cloudmask.stages.loose_scenes import LooseScenes
-    from maia_cloudmask.stages.methods import Method
+    from maia_cloudmask.cli.loose_scenes import LooseScenes
+    from maia_cloudmask.methods.loaded import Loaded
+    from maia_cloudmask.sensors.maia.settings import OperationalSettings
 
 
 class Layout(StrEnum):
@@ -52,7 +52,7 @@ def mask(
         Path | None, Option(help="Surface maps. Thresholds made with flags need none.")
     ] = None,
     method: Annotated[
-        str | None, Option(help="hycma or mod35-tests, in place of --thresholds.")
+        str | None, Option(help="A method that needs no training, in place of --thresholds.")
     ] = None,
     area: Annotated[
         str | None,
@@ -95,8 +95,9 @@ def mask(
       mcm mask scene.h5 --thresholds tuned.h5 --surface surface.h5 -o mask.nc --png
       mcm mask MOD021KM.*.hdf --thresholds tuned.h5 --surface surface.h5 -o masks
     """
-    from maia_cloudmask.planning.scene_settings import parse_activation
-    from maia_cloudmask.stages.loose_scenes import LooseScenes
+    from maia_cloudmask.cli.loose_scenes import LooseScenes
+    from maia_cloudmask.cli.scene_settings import chosen_method, parse_activation
+    from maia_cloudmask.sensors.sensor import Request
 
     options = {
         "activation": parse_activation(activation) if activation else None,
@@ -106,8 +107,8 @@ def mask(
         "max_rdqi": max_rdqi,
         "cutoff": cutoff,
     }
-    chosen = _method(method, thresholds, settings, options)
-    if layout is Layout.operational and chosen.name in OTHER_METHODS:
+    chosen, operational = chosen_method(method, thresholds, settings, options)
+    if layout is Layout.operational and not chosen.method.recipe:
         raise InputError(f"--layout operational holds thresholds' masks, not {chosen.name}'s.")
     paths = _outputs(scenes, output, ".nc" if layout is Layout.cf else ".h5")
     pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
@@ -115,11 +116,13 @@ def mask(
     for scene, path in paths.items():
         check_format(path, *((".nc", ".h5") if layout is Layout.cf else (".h5",)))
         check_format(pictures[scene], ".png")
-    opener = LooseScenes(chosen, surface, area, cache(note))
+    needs = chosen.method.thermal, chosen.method.night, operational.max_rdqi
+    opener = LooseScenes(chosen, surface, area, Request(None, *needs, cache(note)))
+    as_operational = operational if layout is Layout.operational else None
     failed = 0
     for scene in progress(paths, "Masking", len(paths)):
         try:
-            _mask_one(scene, paths[scene], pictures[scene], layout, opener, chosen)
+            _mask_one(scene, paths[scene], pictures[scene], as_operational, opener, chosen)
         except (InputError, OSError) as error:
             print(f"Error: {error}", file=sys.stderr)
             failed += 1
@@ -128,31 +131,8 @@ def mask(
     raise typer.Exit(1 if failed else 0)
 
 
-def _method(
-    name: str | None, trained: Path | None, file: Path | None, options: dict[str, Any]
-) -> "Method":
-    from maia_cloudmask.formats.stated_settings import checked_provenance
-    from maia_cloudmask.planning.scene_settings import scene_settings
-    from maia_cloudmask.stages.methods import Method
-
-    if (name is None) == (trained is None):
-        raise InputError("Give either --thresholds or --method.")
-    if name is not None and name not in NIGHT_METHODS:
-        raise InputError(f"--method: '{name}' is not allowed. {suggest(name, NIGHT_METHODS)}")
-    made = checked_provenance(trained).settings if trained else {}
-    name = name or made.get("model") or made.get("recipe", {"name": "published"})["name"]
-    if trained and name in OTHER_METHODS and "model" not in made:
-        raise InputError(f"{trained} is damaged: no recipe can be named {name}.")
-    unused = [] if name in LEARNED_METHODS else ["cutoff"]
-    unused += ["activation", "min_tests", "switch_off"] if name in OTHER_METHODS else []
-    for option in (option for option in unused if options[option] is not None):
-        raise InputError(f"--{option.replace('_', '-')} has no effect on {name}.")
-    settings = scene_settings(made, file, options)
-    return Method(str(name), {key: settings[key] for key in settings if key not in unused}, trained)
-
-
 def _outputs(scenes: list[Path], typed: str, suffix: str) -> dict[Path, Path]:
-    from maia_cloudmask.formats.modis_names import RADIANCE, parse_granule_name
+    from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
 
     output = Path(typed)
     if len(scenes) == 1 and not (output.is_dir() or typed.endswith("/")):
@@ -177,30 +157,31 @@ def _mask_one(
     path: Path,
     output: Path,
     picture: Path | None,
-    layout: Layout,
+    operational: "OperationalSettings | None",
     opener: "LooseScenes",
-    method: "Method",
+    method: "Loaded",
 ) -> None:
-    from maia_cloudmask.formats.operational_output import write_operational
-    from maia_cloudmask.formats.product import write_product
-    from maia_cloudmask.science.gaps import explain_gaps
-    from maia_cloudmask.science.mask import describe_mask
+    from maia_cloudmask.core.mask import describe_mask
+    from maia_cloudmask.methods.gaps import explain_gaps
+    from maia_cloudmask.methods.thresholds.file import read_thresholds
+    from maia_cloudmask.sensors.maia.output import write_operational
+    from maia_cloudmask.store.product import write_product
 
-    scene, position = opener.open(path)
+    scene = opener.open(path)
     verdict = method(scene)
     provenance = method.provenance_of(opener.provenance, scene.simulated)
-    if layout is Layout.cf:
-        write_product(output, scene, verdict, position, provenance)
+    if operational is None:
+        write_product(output, scene, verdict, provenance)
     else:
-        tables = method.thresholds(scene.day_of_year)
-        write_operational(output, scene, verdict, tables, method.settings, provenance)
+        tables = read_thresholds(method.setup.file, scene.day_of_year)
+        write_operational(output, scene, tables, operational, provenance)
     if picture is not None:
-        from maia_cloudmask.pictures.canvas import save_png
-        from maia_cloudmask.pictures.mod35_comparison import mod35_comparison
-        from maia_cloudmask.pictures.quicklook import quicklook
+        from maia_cloudmask.report.bit_comparison import bit_comparison
+        from maia_cloudmask.report.canvas import save_png
+        from maia_cloudmask.report.quicklook import quicklook
 
-        draw = mod35_comparison if verdict.bits else partial(quicklook, method=method.name)
-        save_png(picture, draw(scene, verdict))
+        draw = bit_comparison if verdict.bits else quicklook
+        save_png(picture, draw(scene, verdict, method.name))
     print(f"{output}: {describe_mask(verdict.cloud_mask)}{' (simulated)' * provenance.simulated}")
-    if gaps := explain_gaps(scene, verdict, method.name):
+    if gaps := explain_gaps(scene, verdict, method.method):
         note(f"In {path}, {gaps}")

@@ -8,7 +8,7 @@ from typing import Annotated, TypeVar
 from typer import Option
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.modis_names import parse_granule_name
+from maia_cloudmask.sensors.modis.names import parse_granule_name
 
 Item = TypeVar("Item")
 Png = Annotated[bool, Option("--png", help="Also draw a quicklook, beside the output.")]
@@ -53,7 +53,7 @@ def _is_netcdf_granule(path: Path) -> bool:
     name = parse_granule_name(path.name)
     if not (name and name.netcdf and path.is_file()):
         return False
-    from maia_cloudmask.formats.swath_file import open_swath
+    from maia_cloudmask.sensors.modis.swath_file import open_swath
 
     try:
         with open_swath(path) as file:

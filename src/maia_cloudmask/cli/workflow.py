@@ -27,8 +27,8 @@ def init(
     path: Annotated[Path, typer.Argument(help="The file to write.")] = LOCAL_CONFIG,
 ) -> None:
     """Write a commented configuration to start from."""
-    from maia_cloudmask.formats.atomic import write_text
     from maia_cloudmask.planning.configuration import pipeline_folder
+    from maia_cloudmask.store.atomic import write_text
 
     path = path / LOCAL_CONFIG if path.is_dir() else path
     if path.exists():
@@ -135,9 +135,9 @@ def _tidy_copy(path: Path, folder: Path) -> Path:
     """Plain JSON, in the working folder, where cluster jobs can read it too."""
     import json
 
-    from maia_cloudmask.formats.atomic import write_text
-    from maia_cloudmask.formats.yaml_settings import read_yaml
     from maia_cloudmask.planning.fingerprint import digest
+    from maia_cloudmask.store.atomic import write_text
+    from maia_cloudmask.store.yaml_settings import read_yaml
 
     text = json.dumps(read_yaml(path), default=str)
     copy = folder.absolute() / ".snakemake" / "maia-cloudmask" / f"config-{digest(text)}.json"

@@ -5,22 +5,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.download.earthdata import Box, Remote, search
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.modis_names import (
+from maia_cloudmask.planning.plan import AreaPlan
+from maia_cloudmask.planning.settings import Settings
+from maia_cloudmask.sensors.modis.names import (
     RADIANCE,
     ROLES,
     parse_granule_name,
     parse_tile_name,
     product_name,
 )
-from maia_cloudmask.planning.plan import AreaPlan
-from maia_cloudmask.planning.settings import Settings
-from maia_cloudmask.science.grid import Grid
-from maia_cloudmask.science.seasons import doy_bin
-from maia_cloudmask.science.sinusoidal import project, tiles_under
+from maia_cloudmask.store.grid_file import area_grid
+from maia_cloudmask.surface.sinusoidal import project, tiles_under
 
+_NO_POSITION = "A native area has no position to search by. Give areas that have one."
 SWATHS = {"version": "6.1", "provider": "LAADS"}
 KERNELS = {"product": "MCD19A3D", "version": "061", "provider": "LPCLOUD"}
 
@@ -31,8 +32,9 @@ class Catalogue:
     incomplete: set[str] = field(default_factory=set)  # scenes of which NASA lacks a file
 
     def add(self, area: AreaPlan, year: int) -> None:
-        settings, grid = area.settings, area_grid(area.definition)
-        assert grid is not None
+        settings, grid = area.settings, area_grid(area.region)
+        if grid is None:
+            raise InputError(_NO_POSITION)
         for scene, triple in _daylit_scenes(settings.platform, year, bounding_box(grid)).items():
             if len(triple) < len(ROLES):
                 self.incomplete.add(scene)
@@ -49,7 +51,7 @@ def searches(settings: Settings) -> list[tuple[AreaPlan, int]]:
     if not settings.granules:
         raise InputError("Set `granules` to the folder that the granules shall go to.")
     if any(area.area.native for area in areas):
-        raise InputError("A native area has no position to search by. Give areas that have one.")
+        raise InputError(_NO_POSITION)
     if not settings.kernels and any(area.source == "klid" for area in areas):
         raise InputError(
             "Set `kernels` to the folder that the tiles shall go to, or `surface: {source: flags}`."

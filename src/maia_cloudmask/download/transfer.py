@@ -7,8 +7,8 @@ from pathlib import Path
 
 from maia_cloudmask.download.earthdata import FetchError, Remote, fetch
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.formats.hdf4 import open_hdf4
 from maia_cloudmask.planning.folders import walk
+from maia_cloudmask.sensors.modis.hdf4 import open_hdf4
 
 
 def still_needed(files: Mapping[Path, Remote], folders: Sequence[str]) -> dict[Path, Remote]:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from maia_cloudmask.formats.ledger import Entry
-from maia_cloudmask.formats.modis_names import (
+from maia_cloudmask.core.seasons import scene_year
+from maia_cloudmask.planning.folders import signature, walk
+from maia_cloudmask.sensors.modis.names import (
     CLOUD_MASK,
     GEOLOCATION,
     RADIANCE,
@@ -16,9 +17,8 @@ from maia_cloudmask.formats.modis_names import (
     product_name,
     why_no_granule,
 )
-from maia_cloudmask.formats.modis_triples import lacking, triples
-from maia_cloudmask.planning.folders import signature, walk
-from maia_cloudmask.science.seasons import scene_year
+from maia_cloudmask.sensors.modis.triples import lacking, triples
+from maia_cloudmask.store.ledger import Entry
 
 
 class Archive(NamedTuple):

@@ -1,20 +1,16 @@
 """Layering the defaults, the demo overlay and the user's settings, and explaining what is wrong."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from pydantic import ValidationError
-
-from maia_cloudmask.errors import InputError, suggest
-from maia_cloudmask.formats.yaml_settings import alias_problem, read_yaml
+from maia_cloudmask.core.settings import Section
+from maia_cloudmask.core.validation import validated
+from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning.holdings import has_scenes
-from maia_cloudmask.planning.settings import Section, Settings
+from maia_cloudmask.planning.settings import Settings
 from maia_cloudmask.simulate.schedule import granule_years
-
-Schema = TypeVar("Schema", bound=Section)
-_LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+from maia_cloudmask.store.yaml_settings import alias_problem, read_yaml
 
 
 def pipeline_folder() -> Path:
@@ -59,14 +55,6 @@ def validate(given: Mapping[str, Any]) -> Settings:
     return validated(Settings, given, "The configuration")
 
 
-def validated(schema: type[Schema], given: Mapping[str, Any], source: str) -> Schema:
-    try:
-        return schema.model_validate(given)
-    except ValidationError as error:
-        problems = dict.fromkeys(_explain(problem, given) for problem in error.errors())
-        raise InputError(f"{source} is not valid. {' '.join(problems)}") from None
-
-
 def _is_section(key: str) -> bool:
     field = Settings.model_fields.get(key)
     return field is not None and isinstance(field.default, Section | dict)
@@ -79,32 +67,3 @@ def _differences(section: Section, usual: Section) -> dict[str, Any]:
         for key, value in section
         if value != getattr(usual, key)
     }
-
-
-def _explain(problem: Mapping[str, Any], given: Mapping[str, Any]) -> str:
-    value, context, kind = problem["input"], problem.get("ctx", {}), problem["type"]
-    limit = next((key for key in _LIMITS if key in context), None)
-    if kind == "value_error":
-        cause = str(context["error"])
-    elif kind == "literal_error":
-        choices = re.findall(r"'(.*?)'", context["expected"])
-        cause = f"'{value}' is not allowed. {suggest(str(value), choices)}"
-    elif limit:
-        cause = f"must be {_LIMITS[limit]} {context[limit]:g}, not {value}"
-    elif kind == "missing":
-        cause = "a value is missing"
-    elif kind == "model_type":
-        cause = f"needs settings of the form `key: value`, not {value!r}"
-    elif kind.endswith("_parsing") and "," in str(value):
-        cause = f"'{value}' is ambiguous: write numbers with a decimal point and no comma"
-    else:
-        cause = f"{problem['msg'].removeprefix('Input ').replace('Tuple', 'the list')}: {value!r}"
-    place = _place(problem["loc"], given)
-    return f"{place}{': ' if place else ''}{cause}{'' if cause[-1] in '.?' else '.'}"
-
-
-def _place(location: tuple[str | int, ...], given: Mapping[str, Any]) -> str:
-    if "activation" in location and not isinstance(given.get("mask", given)["activation"], dict):
-        location = location[: location.index("activation") + 1]
-    parts = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
-    return "".join(parts).removesuffix(".[key]").lstrip(".")

@@ -9,7 +9,8 @@ from typing import Any
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^\s*from maia_cloudmask([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-# These cannot change a number, so a new release or a reworded message redoes nothing.
+# These cannot change a number, so a new release or a reworded message redoes nothing. Nor is the
+# list of methods followed: a job adds the digest of the one that it runs.
 _INERT = {"__init__.py", "_version.py", "errors.py"}
 
 
@@ -25,13 +26,13 @@ def file_digest(path: str) -> str:
 
 @cache
 def code_digest(module: str) -> str:
-    """Covers a module of this package, such as `stages.pixels`, and all that it imports from it."""
+    """Covers a module of this package, and all that it imports from it."""
     return digest([_source(path) for path in sorted(dependencies(module))])
 
 
 def dependencies(module: str) -> set[Path]:
     found: set[Path] = set()
-    pending = [_path(module)]
+    pending = [_path(module.removeprefix("maia_cloudmask"))]
     while pending:
         path = pending.pop()
         if path in found or path.name in _INERT or not path.is_file():

@@ -8,19 +8,21 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import IO, Any
 
+from maia_cloudmask.core.settings import plain
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.atomic import write_text
-from maia_cloudmask.formats.ingested import Manifest
-from maia_cloudmask.formats.wholeness import is_whole
+from maia_cloudmask.methods import METHODS
 from maia_cloudmask.planning.fingerprint import code_digest, digest
 from maia_cloudmask.planning.holdings import grid_key, has_scenes
 from maia_cloudmask.planning.outputs import OUTDATED, existing_files, retire_outdated
 from maia_cloudmask.planning.plan import AreaPlan, Plan
+from maia_cloudmask.store.atomic import write_text
+from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.store.wholeness import is_whole
 
 # Lives and dies with Snakemake's own record of which settings made which file.
 _RECORD_ID = Path(".snakemake/maia-cloudmask/record-id")
 _LAST_RUN = "last-run.json"
-_STAGES = ("surface", "pixels", "thresholds", "tuning", "learning", "masks")
+_STAGES = ("surface", "pixels", "thresholds", "tuning", "models", "masks")
 _PLACES = ("granules", "kernels")
 _held_locks: list[IO[str]] = []
 
@@ -114,10 +116,11 @@ def lock(area: AreaPlan) -> None:
 
 def _run(area: AreaPlan) -> str:
     settings = area.settings.model_dump(exclude={"areas", "results", "products", *_PLACES})
-    code = [code_digest(f"stages.{stage}") for stage in _STAGES]
-    own_files = [area.own_file(key) for key in ("surface_file", "water_file")]
+    code = [code_digest(f"maia_cloudmask.stages.{stage}") for stage in _STAGES]
+    code += [code_digest(method.masker.__module__) for method in METHODS.values()]
+    own_files = [plain(area.own_file(key)) for key in ("surface_file", "water_file")]
     files = [area.index.granules, area.index.kernels]
-    return digest([settings, grid_key(area.definition), own_files, files, code])
+    return digest([settings, grid_key(area.region), own_files, files, code])
 
 
 def _last_run(area: AreaPlan) -> Any:

@@ -3,28 +3,26 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from maia_cloudmask.formats import ledger
-from maia_cloudmask.formats.ingested import KINDS, Store
-from maia_cloudmask.formats.ledger import Entry, Record
+from maia_cloudmask.core.settings import Box, GridFile, Region
+from maia_cloudmask.store import ledger
+from maia_cloudmask.store.ingested import KINDS, Store
+from maia_cloudmask.store.ledger import Entry, Record
 
 if TYPE_CHECKING:
-    from maia_cloudmask.formats.version_1 import OldFile
+    from maia_cloudmask.planning.version_1 import OldFile
 
 INGESTED = "ingested"
 
 
-def grid_key(area: Mapping[str, Any]) -> str:
+def grid_key(area: Region) -> str:
     """Names a grid by what fixes its cells, and not by where its file lies."""
-    if area.get("native"):
-        return "native"
-    if "grid_digest" in area:
-        return f"grid_{area['grid_digest']}"
-    (latitude, longitude), (columns, rows) = area["centre"], area["size_km"]
-    return f"{float(latitude)}_{float(longitude)}_{columns}x{rows}"
+    if isinstance(area, Box):
+        return "{}_{}_{}x{}".format(*area.centre, *area.size_km)
+    return f"grid_{area.grid_digest}" if isinstance(area, GridFile) else "native"
 
 
 def has_scenes(area_folder: Path) -> bool:
@@ -35,7 +33,7 @@ def has_scenes(area_folder: Path) -> bool:
 
 
 class Holdings:
-    def __init__(self, area_folder: Path, area: Mapping[str, Any], keep: bool) -> None:
+    def __init__(self, area_folder: Path, area: Region, keep: bool) -> None:
         self.store, self.keep = Store(area_folder / INGESTED / grid_key(area)), keep
         self.damaged: list[Path] = []
         self.records = {kind: self.store.records(kind, damaged=self.damaged) for kind in KINDS}
@@ -44,7 +42,7 @@ class Holdings:
             self._segment_of(kind, old): old
             for kind in KINDS
             for old in _old_files(area_folder, kind)
-            if grid_key(old.provenance.settings["area"]) == grid_key(area)
+            if grid_key(old.area) == grid_key(area)
         }
         for segment, old in self.old_files.items():
             for record in () if segment.exists() else old.records:
@@ -53,7 +51,7 @@ class Holdings:
     def adopt_old_files(self) -> None:
         for segment, old in self.old_files.items():
             if not segment.exists():
-                from maia_cloudmask.formats.version_1 import adopt
+                from maia_cloudmask.planning.version_1 import adopt
 
                 adopt(old, segment, self._area)
 
@@ -103,6 +101,6 @@ _STATUS_FOR = {"thermal": "used", "night": "night"}
 
 def _old_files(area_folder: Path, kind: str) -> Iterator["OldFile"]:
     if (area_folder / "cache" / kind).is_dir():
-        from maia_cloudmask.formats.version_1 import old_files  # imports h5py
+        from maia_cloudmask.planning.version_1 import old_files  # imports h5py
 
         yield from old_files(area_folder, kind)

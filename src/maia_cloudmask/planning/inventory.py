@@ -11,16 +11,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from maia_cloudmask.formats import ledger
-from maia_cloudmask.formats.atomic import write_text
-from maia_cloudmask.formats.ledger import Entry
-from maia_cloudmask.formats.listings import Listing
-from maia_cloudmask.formats.modis_names import parse_tile_name, tile_entries
+from maia_cloudmask.core.seasons import batch_of, scene_year
+from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.planning.fingerprint import digest
 from maia_cloudmask.planning.folders import signature, walk
 from maia_cloudmask.planning.holdings import Holdings
-from maia_cloudmask.planning.settings import HoldoutSettings
-from maia_cloudmask.science.seasons import batch_of, scene_year
+from maia_cloudmask.sensors.modis.names import parse_tile_name, tile_entries
+from maia_cloudmask.store import ledger
+from maia_cloudmask.store.atomic import write_text
+from maia_cloudmask.store.ledger import Entry
+from maia_cloudmask.store.listings import Listing
 
 WATER_MAP_DAYS = 16
 _INDEX = "index.json"
@@ -49,7 +49,7 @@ class Inventory:
     def load(cls, folder: Path) -> "Inventory":
         return cls(Index(**json.loads((folder / _INDEX).read_text(encoding="utf-8"))))
 
-    def add_granules(self, granules: Listing, held: Holdings, holdout: HoldoutSettings) -> None:
+    def add_granules(self, granules: Listing, held: Holdings, holdout: Holdout) -> None:
         entries, index = granules.entries, self.index
         self.scenes = {entry["scene"] for entry in entries}
         index.granules = self._add("scenes", granules, held, ())
@@ -113,7 +113,7 @@ def _digest(kind: str, listing: Listing, held: Holdings) -> str:
     return digest([ledger.identity(e, held.of(kind, e), held.keep) for e in listing.entries])
 
 
-def _water_map_granules(entries: Iterable[Entry], holdout: HoldoutSettings) -> list[Entry]:
+def _water_map_granules(entries: Iterable[Entry], holdout: Holdout) -> list[Entry]:
     """The earliest days' granules. Held-out ones stay out, or they would shape thresholds."""
     training = [
         entry

@@ -53,7 +53,7 @@ def _move(source: Path, destination: Path) -> None:
 
 def _expected(plan: Plan, area: AreaPlan) -> Iterator[str]:
     yield from ("granules.csv", "pixels/_partitions.json", "report.html")
-    yield from (*plan.trained_files, *plan.verification_tables.values(), *plan.importance_tables)
+    yield from (*plan.trained_files, *plan.tables)
     for doy_bin in area.bins:
         yield from (f"cache/ingest/{kind}/{doy_bin}.json" for kind in plan.ingest_kinds)
         yield f"pixels/doy_bin={doy_bin}/pixels.parquet"

@@ -7,40 +7,22 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from maia_cloudmask.core.seasons import batch_of, scene_year
+from maia_cloudmask.core.settings import FLAG_LAND_CLASSES, GridFile, OwnFile, Region, SceneTyping
 from maia_cloudmask.errors import InputError, suggest
-from maia_cloudmask.formats.ledger import INGEST_VERSION, Entry
-from maia_cloudmask.formats.listings import Listing
-from maia_cloudmask.formats.wholeness import is_whole
+from maia_cloudmask.methods.thresholds.declaration import untuned_note
 from maia_cloudmask.planning.configuration import is_simulation
-from maia_cloudmask.planning.fingerprint import code_digest, file_digest
+from maia_cloudmask.planning.fingerprint import file_digest
 from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.inventory import Index, Inventory, list_path
 from maia_cloudmask.planning.settings import Area, Settings
 from maia_cloudmask.planning.survey import Survey
-from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, TARGET_AREAS
-from maia_cloudmask.science.methods import (
-    FLAG_LAND_CLASSES,
-    LEARNED_METHODS,
-    NIGHT_METHODS,
-    OTHER_METHODS,
-    THERMAL_METHODS,
-)
-from maia_cloudmask.science.recipes import untuned_note
-from maia_cloudmask.science.seasons import batch_of, scene_year
 from maia_cloudmask.simulate import schedule
+from maia_cloudmask.store.ledger import Entry
+from maia_cloudmask.store.listings import Listing
+from maia_cloudmask.store.wholeness import is_whole
 
 _WHOLE_GRANULE = (1354, 2040)
-
-
-def job(function: str, **settings: Any) -> dict[str, Any]:
-    """All that decides a job's result, as the one plain dict whose changes Snakemake notices."""
-    module = f"stages.{function.partition('.')[0]}"
-    return {"function": function, "code": code_digest(module), "settings": settings}
-
-
-def ingest_job(function: str, files: str, **settings: Any) -> dict[str, Any]:
-    """Goes by the digest of its `files` and a version number, so that an upgrade redoes none."""
-    return {"function": function, "version": INGEST_VERSION, "files": files, "settings": settings}
 
 
 class AreaPlan:
@@ -59,34 +41,31 @@ class AreaPlan:
         )
 
     @cached_property
-    def definition(self) -> dict[str, Any]:
-        content = {"grid_digest": file_digest(self.area.grid_file)} if self.area.grid_file else {}
-        return self.area.definition() | content
+    def region(self) -> Region:
+        return self.area.region()
 
     @cached_property
-    def extent(self) -> dict[str, list[Any]]:
+    def extent(self) -> dict[str, Any]:
         """The centre and size of the ground to simulate or download."""
-        if self.area.native:
-            return {"centre": list(TARGET_AREAS["LosAngeles"]), "size_km": list(DEFAULT_SIZE_KM)}
-        if not self.area.grid_file:
-            return self.definition
-        from maia_cloudmask.formats.grid_file import grid_extent  # imports h5py
+        if not isinstance(self.region, GridFile):
+            return dict(Area(name="LosAngeles").region() if self.area.native else self.region)
+        from maia_cloudmask.store.grid_file import grid_extent  # imports h5py
 
-        return grid_extent(Path(self.area.grid_file))
+        return grid_extent(Path(self.region.grid_file))
 
     @cached_property
     def tiles(self) -> list[str]:
         """The names of the kernel tiles under the area."""
-        from maia_cloudmask.formats.grid_file import area_grid  # imports h5py
-        from maia_cloudmask.science.sinusoidal import project, tile_name, tiles_under
+        from maia_cloudmask.store.grid_file import area_grid  # imports h5py
+        from maia_cloudmask.surface.sinusoidal import project, tile_name, tiles_under
 
-        grid = area_grid(self.definition)
+        grid = area_grid(self.region)
         under = tiles_under(*project(grid.latitude, grid.longitude)) if grid else []
         return list(map(tile_name, under))
 
     @cached_property
     def holdings(self) -> Holdings:
-        return Holdings(self.folder, self.definition, self.settings.removed_granules == "keep")
+        return Holdings(self.folder, self.region, self.settings.removed_granules == "keep")
 
     @property
     def index(self) -> Index:
@@ -95,6 +74,10 @@ class AreaPlan:
     @cached_property
     def bins(self) -> list[str]:
         return list(self.index.granules)
+
+    @property
+    def water_bins(self) -> list[str]:
+        return sorted({batch_of(scene)[-2:] for scene in self.index.water_scenes})
 
     def batches(self, doy_bin: str = "") -> list[str]:
         return [batch for batch in self.index.granule_counts if batch.endswith(doy_bin)]
@@ -116,29 +99,23 @@ class AreaPlan:
         """An upper bound, for memory and time requests."""
         return self.scene_megapixels * sum(self.index.granule_counts.get(b, 0) for b in batches)
 
-    def scene_settings(self) -> dict[str, Any]:
-        """What it takes to give a stored scene its scene types."""
-        return {
-            "area": self.definition,
-            "source": self.source,
-            "land_classes": self.land_classes,
-            "glint_angle": self.settings.mask.glint_angle,
-        }
+    @property
+    def typing(self) -> SceneTyping:
+        return SceneTyping(
+            area=self.region,
+            source=self.source,
+            land_classes=self.land_classes,
+            glint_angle=self.settings.mask.glint_angle,
+        )
 
     def overwrites(self, path: Path) -> bool:
         outputs = (self.folder.resolve() / name for name in ("surface.h5", "cache"))
         return any(map(path.resolve().is_relative_to, outputs))
 
-    def own_file(self, key: str) -> dict[str, str] | None:
-        """The user's `surface_file` or `water_file`, with a digest that notices an edit."""
+    def own_file(self, key: str) -> OwnFile | None:
+        """The user's `surface_file` or `water_file`."""
         path = getattr(self.area, key)
-        return {"path": str(Path(path).absolute()), "digest": file_digest(path)} if path else None
-
-    def klid_settings(self) -> dict[str, Any]:
-        return self.settings.surface.model_dump(exclude={"source"}) | {
-            "held_out_years": self.settings.holdout.years,
-            "seed": self.settings.seed,
-        }
+        return OwnFile(path=Path(path).absolute(), digest=file_digest(path)) if path else None
 
     def products(self, method: str) -> Iterator[str]:
         """The index of each DOY bin's products, and any listed product that has been deleted."""
@@ -172,10 +149,11 @@ class Plan:
         simulated_years = [schedule.KERNEL_YEARS[0], schedule.KERNEL_YEARS[-1]]
         self.kernel_years = simulated_years if self.simulated_kernels else list(settings.years)
         self.areas = {area.name: AreaPlan(area, settings) for area in settings.areas}
-        self.recipes = [method for method in settings.methods if method not in OTHER_METHODS]
-        self.models = [method for method in settings.methods if method in LEARNED_METHODS]
-        self.needs_thermal = not set(settings.methods).isdisjoint(THERMAL_METHODS)
-        self.needs_night = not set(settings.methods).isdisjoint(NIGHT_METHODS)
+        self.methods = [settings.method(name) for name in settings.methods]
+        self.recipes = [method.name for method in self.methods if method.recipe]
+        self.models = [method.name for method in self.methods if method.learner]
+        self.needs_thermal = any(method.thermal for method in self.methods)
+        self.needs_night = any(method.night for method in self.methods)
         self.warnings: list[str] = []
         if scan:
             self._check_files()
@@ -191,29 +169,24 @@ class Plan:
 
     @property
     def trained_files(self) -> list[str]:
-        tables = [f"thresholds/{name}.h5" for name in self.recipes]
-        return tables + [f"models/{name}.h5" for name in self.models]
+        return [method.trained_file for method in self.methods if method.trained_file]
 
     @property
     def importance_tables(self) -> list[str]:
-        return [f"verification/importance_{name}.csv" for name in self.models]
+        ranked = [m.name for m in self.methods if m.learner and m.learner.importance]
+        return [f"verification/importance_{name}.csv" for name in ranked]
 
     @property
     def verification_tables(self) -> dict[str, str]:
         tables = {"confusion": "verification/confusion.csv"}
         if self.needs_night:
             tables["night"] = "verification/confusion_night.csv"
-        if "mod35-tests" in self.settings.methods:
-            tables["bits"] = "verification/mod35_tests.csv"
-        return tables
+        bits = [method.bit_table for method in self.methods if method.bit_table]
+        return tables | {name: f"verification/{name}.csv" for name in bits}
 
-    def method_settings(self, method: str) -> dict[str, Any]:
-        """Only what this method reads, so that no other setting redoes its masks."""
-        if method not in OTHER_METHODS:
-            return self.settings.mask.model_dump(exclude={"glint_angle"})
-        if method == "hycma":
-            return {"hycma": dict(self.settings.hycma)}
-        return {} if method == "mod35-tests" else {"cutoff": self.settings.learning.cutoff}
+    @property
+    def tables(self) -> list[str]:
+        return [*self.verification_tables.values(), *self.importance_tables]
 
     def _check_files(self) -> None:
         for area in self.settings.areas:
@@ -243,8 +216,8 @@ class Plan:
             granules = area.listed(entries, self.simulated)
             area.inventory.add_granules(granules, held, self.settings.holdout)
             scenes |= area.inventory.scenes | (set() if self.simulated else survey.archive.scenes)
-            for kind, needing in (("thermal", THERMAL_METHODS), ("night", NIGHT_METHODS)):
-                methods = [method for method in self.settings.methods if method in needing]
+            for kind in ("thermal", "night"):
+                methods = [method.name for method in self.methods if getattr(method, kind)]
                 if methods and not self.simulated:
                     unread = survey.check_bands(name, held, kind, entries, methods)
                     area.inventory.unread |= {f"{kind}/{batch_of(each)[-2:]}" for each in unread}
@@ -259,9 +232,8 @@ class Plan:
             self.warnings.append(f"The archive mixes collections: {listed}. All are used.")
 
     def _check_tuning(self) -> None:
-        for name in self.recipes:
-            note = untuned_note(name, self.method_settings(name))
-            if note and self.settings.recipe(name).tuned:
+        for recipe in (method.recipe for method in self.methods if method.recipe):
+            if recipe.tuned and (note := untuned_note(recipe.name, self.settings.mask)):
                 self.warnings.append(note)
 
     def _check_holdout(self, scenes: set[str], years: set[int]) -> None:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from maia_cloudmask.formats import hdf5, ledger
-from maia_cloudmask.formats.ingested import KINDS, segment_records
-from maia_cloudmask.formats.ledger import Record
-from maia_cloudmask.formats.scene_store import read_scenes, write_batch
 from maia_cloudmask.planning.plan import AreaPlan
+from maia_cloudmask.store import hdf5, ledger
+from maia_cloudmask.store.ingested import KINDS, segment_records
+from maia_cloudmask.store.ledger import Record
+from maia_cloudmask.store.segments import read_scenes, write_batch
 
 _NOUNS = {
     "scenes": "scene",

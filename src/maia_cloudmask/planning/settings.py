@@ -1,56 +1,46 @@
 """The configuration's schema. Its defaults are the values in config/config.yaml."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
+    create_model,
     field_validator,
     model_validator,
 )
 
-from maia_cloudmask.errors import suggest
-from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, MAX_SIZE_KM, TARGET_AREAS
-from maia_cloudmask.science.hycma_constants import HycmaConstants
-from maia_cloudmask.science.methods import OTHER_METHODS
-from maia_cloudmask.science.recipes import (
+from maia_cloudmask.core.recipes import (
     PUBLISHED,
-    RECIPES,
-    TEST_GROUPS,
     CloudTest,
     Observable,
     Recipe,
     Surface,
-    by_observable,
 )
-
-
-def _not_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("a number is needed, not yes or no")
-    return value
-
-
-def _listed(value: Any) -> Any:
-    if value is None:
-        return []
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _scene_name(value: Any) -> str:
-    """YAML reads 2007001.0110 as a number and drops its last zero."""
-    name = str(value).strip()
-    if re.fullmatch(r"\d{7}\.\d{1,3}", name):
-        name = name.ljust(12, "0")
-    if not re.fullmatch(r"\d{7}\.\d{4}", name):
-        raise ValueError(f"'{value}' is not a scene name of the form YYYYDDD.HHMM")
-    return name
+from maia_cloudmask.core.settings import (
+    Box,
+    Clustering,
+    GridFile,
+    Holdout,
+    Listed,
+    MaskSettings,
+    Native,
+    Number,
+    Region,
+    Section,
+    Whole,
+    Year,
+    listed,
+)
+from maia_cloudmask.errors import suggest
+from maia_cloudmask.methods import METHODS
+from maia_cloudmask.methods.choice import Choice
+from maia_cloudmask.methods.method import Method
+from maia_cloudmask.methods.thresholds.declaration import by_recipe
+from maia_cloudmask.planning.fingerprint import file_digest
+from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, MAX_SIZE_KM, TARGET_AREAS
 
 
 def _path(text: str) -> str:
@@ -62,26 +52,9 @@ def _path(text: str) -> str:
         return text
 
 
-Whole = Annotated[int, BeforeValidator(_not_boolean)]
-Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
 PathText = Annotated[str, AfterValidator(_path)]
-Year = Annotated[Whole, Field(ge=2000, le=2099)]
 Kilometres = Annotated[Whole, Field(ge=3, le=MAX_SIZE_KM)]
 ClassCount = Annotated[Whole, Field(ge=1, le=250)]
-Cutoff = Annotated[Number, Field(gt=0, lt=1)]
-Listed = BeforeValidator(_listed)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _name_unknown_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, Mapping) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f"'{key}' is not a setting. {suggest(str(key), cls.model_fields)}")
-        return given
 
 
 class Area(Section):
@@ -122,55 +95,23 @@ class Area(Section):
             raise ValueError("a native area takes its surfaces from MOD35's flags, not from a file")
         return self
 
-    def definition(self) -> dict[str, Any]:
-        """Just what fixes the grid."""
+    def region(self) -> Region:
         if self.native:
-            return {"native": True}
+            return Native()
         if self.grid_file:
-            return {"grid_file": str(Path(self.grid_file).absolute())}
-        return {
-            "centre": list(self.centre or TARGET_AREAS[self.name]),
-            "size_km": list(self.size_km or DEFAULT_SIZE_KM),
-        }
+            path = str(Path(self.grid_file).absolute())
+            return GridFile(grid_file=path, grid_digest=file_digest(path))
+        centre = self.centre or TARGET_AREAS[self.name]
+        return Box(centre=centre, size_km=self.size_km or DEFAULT_SIZE_KM)
 
 
-class SurfaceSettings(Section):
+class SurfaceSettings(Clustering):
     source: Literal["klid", "flags"] = "klid"
-    clusters: ClassCount = 16
-    min_years: Annotated[Whole, Field(ge=1)] = 5
-    hot_spot: bool | None = None
 
 
 class ThresholdSettings(Section):
     min_samples: Annotated[Whole, Field(ge=1)] = 5000
     false_alarm_cost: Annotated[Number, Field(gt=0)] = 2
-
-
-class MaskSettings(Section):
-    activation: dict[Observable, Annotated[Number, Field(ge=-101, le=101)]] = Field(
-        default={}, validate_default=True
-    )
-    min_tests: Annotated[Whole, Field(ge=1, le=len(TEST_GROUPS))] = 1
-    glint_angle: Annotated[Number, Field(ge=0, le=90)] = 40
-    switch_off: Annotated[list[Observable], Listed] = []
-
-    @field_validator("activation", mode="before")
-    @classmethod
-    def _by_observable(cls, given: Any) -> Any:
-        if isinstance(given, Mapping):
-            return by_observable([0]) | dict(given)
-        return by_observable(_listed(given))
-
-
-class HoldoutSettings(Section):
-    years: Annotated[list[Year], Listed] = []
-    scenes: Annotated[list[Annotated[str, BeforeValidator(_scene_name)]], Listed] = []
-    row_blocks: Annotated[Whole, Field(ge=1)] | None = None
-
-
-class LearningSettings(Section):
-    max_samples: Annotated[Whole, Field(ge=1000, le=20_000_000)] = 500_000
-    cutoff: Cutoff = 0.5
 
 
 class RecipeTest(Section):
@@ -201,7 +142,14 @@ class RecipeTest(Section):
         )
 
 
-class Settings(Section):
+if TYPE_CHECKING:
+    _MethodSections = Section
+else:
+    _SECTIONS: Any = {m.section: (m.schema, m.schema()) for m in METHODS.values() if m.section}
+    _MethodSections = create_model("MethodSections", __base__=Section, **_SECTIONS)
+
+
+class Settings(_MethodSections):
     results: PathText = "results"
     granules: Annotated[list[PathText], Listed] = []
     kernels: Annotated[list[PathText], Listed] = []
@@ -213,21 +161,29 @@ class Settings(Section):
     surface: SurfaceSettings = SurfaceSettings()
     thresholds: ThresholdSettings = ThresholdSettings()
     mask: MaskSettings = MaskSettings()
-    holdout: HoldoutSettings = HoldoutSettings()
+    holdout: Holdout = Holdout()
     methods: Annotated[list[str], Listed, Field(min_length=1)] = ["published", "tuned"]
     recipes: dict[str, dict[Observable, RecipeTest]] = {}
-    learning: LearningSettings = LearningSettings()
-    hycma: dict[str, Number] = {}
     products: Literal["none", "holdout", "all"] = "none"
     class_counts: Annotated[list[ClassCount], Listed, Field(min_length=1)] = [2, 4, 8, 16, 24]
     seed: Annotated[Whole, Field(ge=0, lt=2**32)] = 0
 
-    def recipe(self, name: str) -> Recipe:
-        if name in RECIPES:
-            return RECIPES[name]
+    def method(self, name: str) -> Method[Any]:
+        if name in METHODS:
+            return METHODS[name]
         given = self.recipes[name]
         tuned = any(test.rule == "tuned" for test in given.values())
-        return Recipe(name, {key: test.as_test(key) for key, test in given.items()}, tuned)
+        tests: dict[str, CloudTest] = {key: test.as_test(key) for key, test in given.items()}
+        return by_recipe(Recipe(name, tests, tuned))
+
+    def choice(self, name: str, training: bool = False) -> Choice:
+        """Only what the method reads, so that no other setting redoes its work."""
+        method = self.method(name)
+        own = getattr(self, method.section).model_dump(mode="json") if method.section else {}
+        if training and method.learner:
+            return Choice(name=name, own={key: own[key] for key in method.learner.settings})
+        heeded = self.mask.model_dump(include={"glint_angle", *method.heeds})
+        return Choice(name=name, own=own, mask=MaskSettings(**heeded))
 
     @field_validator("results")
     @classmethod
@@ -246,7 +202,7 @@ class Settings(Section):
     @field_validator("areas", mode="before")
     @classmethod
     def _names_as_areas(cls, given: Any) -> Any:
-        return [{"name": area} if isinstance(area, str) else area for area in _listed(given)]
+        return [{"name": area} if isinstance(area, str) else area for area in listed(given)]
 
     @field_validator("areas", "methods", "class_counts")
     @classmethod
@@ -256,17 +212,11 @@ class Settings(Section):
             raise ValueError(f"'{max(names, key=names.count)}' is listed twice")
         return items
 
-    @field_validator("hycma")
-    @classmethod
-    def _known_constants(cls, constants: dict[str, float]) -> dict[str, float]:
-        HycmaConstants.overridden(constants)
-        return constants
-
     @field_validator("recipes")
     @classmethod
     def _sound_recipes(cls, recipes: dict[str, dict[str, RecipeTest]]) -> Any:
         for name, tests in recipes.items():
-            if name in (*RECIPES, *OTHER_METHODS) or not re.fullmatch(r"[A-Za-z][\w-]*", name):
+            if name in METHODS or not re.fullmatch(r"[A-Za-z][\w-]*", name):
                 raise ValueError(f"name '{name}' anew, from letters, digits, - and _")
             if len({test.rule == "tuned" for test in tests.values()}) != 1:
                 raise ValueError(f"'{name}' needs tests, either all 'tuned' or none")
@@ -274,7 +224,7 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _known_methods(self) -> Self:
-        known = [*RECIPES, *self.recipes, *OTHER_METHODS]
+        known = [*METHODS, *self.recipes]
         for method in self.methods:
             if method not in known:
                 raise ValueError(f"methods: '{method}' is not a method. {suggest(method, known)}")

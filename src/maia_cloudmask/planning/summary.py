@@ -4,9 +4,9 @@ from collections import Counter
 from math import isnan
 from pathlib import Path
 
-from maia_cloudmask.formats.tables import read_table, table_provenance
-from maia_cloudmask.formats.wholeness import is_whole
-from maia_cloudmask.science.scores import OUTCOMES, SPLIT_NAMES, scores, total
+from maia_cloudmask.store.tables import read_table, table_provenance
+from maia_cloudmask.store.wholeness import is_whole
+from maia_cloudmask.verification.scores import OUTCOMES, SPLIT_NAMES, scores, total
 
 
 def granule_count(folder: Path) -> str:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
+from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats import ledger
-from maia_cloudmask.formats.ledger import Entry, Record
 from maia_cloudmask.planning.archive import Archive, scan_archive
 from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.inventory import scan_tiles
 from maia_cloudmask.planning.settings import Settings
-from maia_cloudmask.science.seasons import scene_year
+from maia_cloudmask.store import ledger
+from maia_cloudmask.store.ledger import Entry, Record
 
 _KEEP = "Set `removed_granules: keep` to go on using them."
 _NO_KERNELS = (

@@ -5,7 +5,9 @@ import pandas as pd
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from maia_cloudmask.pictures.canvas import map_figure
+from maia_cloudmask.core.scene_types import AZIMUTH_STEP, GEOMETRY_SHAPE, VZA_STEP
+from maia_cloudmask.core.seasons import SEASONS, doy_bin, first_day, scene_day
+from maia_cloudmask.report.canvas import map_figure
 from maia_cloudmask.report.evidence import Evidence, scored, summed
 from maia_cloudmask.report.exhibits import (
     AGREEMENT,
@@ -16,9 +18,7 @@ from maia_cloudmask.report.exhibits import (
     legend_below,
     style,
 )
-from maia_cloudmask.science.scene_types import AZIMUTH_STEP, GEOMETRY_SHAPE, VZA_STEP
-from maia_cloudmask.science.scores import OUTCOMES
-from maia_cloudmask.science.seasons import SEASONS, doy_bin, first_day, scene_day
+from maia_cloudmask.verification.scores import OUTCOMES
 
 _LOWEST_AGREEMENT = 50
 

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from maia_cloudmask.formats.counts import Counts, read_counts
-from maia_cloudmask.science.layers import Array
-from maia_cloudmask.science.methods import OTHER_METHODS
-from maia_cloudmask.science.scene import Scene, Verdict
-from maia_cloudmask.science.scene_types import GEOMETRY_SHAPE, scene_id_names
-from maia_cloudmask.science.scores import OUTCOMES, SPLIT_NAMES, scores
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.scene import Scene, Verdict
+from maia_cloudmask.core.scene_types import GEOMETRY_SHAPE, scene_id_names
+from maia_cloudmask.methods import method_named
+from maia_cloudmask.store.stated_settings import stated_settings
+from maia_cloudmask.verification.counts import Counts, read_counts
+from maia_cloudmask.verification.scores import OUTCOMES, SPLIT_NAMES, scores
 
 SCORES = ("agreement", "false_alarms", "detection", "unclassified_percent")
 
@@ -33,12 +34,13 @@ class Evidence:
 
     @cached_property
     def recipes(self) -> list[str]:
-        return [method for method in self.methods if method not in OTHER_METHODS]
+        return [method for method in self.methods if method_named(method).recipe]
 
     @cached_property
     def headline(self) -> str:
         """The method of the plots that have room for one."""
-        return "tuned" if "tuned" in self.methods else [*self.recipes, *self.methods][0]
+        tuned = [m for m in self.recipes if stated_settings(self.trained[m]).recipe.tuned]
+        return [*tuned, *self.recipes, *self.methods][0]
 
     @cached_property
     def split(self) -> str:

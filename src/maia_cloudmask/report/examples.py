@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
 
-from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.doy_groups import bins_in, group_name
-from maia_cloudmask.formats.images import png_of
-from maia_cloudmask.formats.surface import read_surface
-from maia_cloudmask.pictures import canvas
-from maia_cloudmask.pictures.quicklook import quicklook
+from maia_cloudmask.core.mask import Mask
+from maia_cloudmask.core.scene_types import FIRST_LAND
+from maia_cloudmask.core.seasons import first_day
+from maia_cloudmask.report import canvas
 from maia_cloudmask.report.evidence import Evidence, scored
 from maia_cloudmask.report.exhibits import NO_RECIPE, Exhibit, chart, left_out, legend_below, style
-from maia_cloudmask.science.confusion import SWEEP, sweep_bins
-from maia_cloudmask.science.mask import Mask
-from maia_cloudmask.science.scene_types import FIRST_LAND
-from maia_cloudmask.science.seasons import first_day
+from maia_cloudmask.report.quicklook import quicklook
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.doy_groups import bins_in, group_name
+from maia_cloudmask.store.images import png_of
+from maia_cloudmask.surface.file import read_surface
+from maia_cloudmask.verification.confusion import SWEEP, sweep_bins
 
 _MAPS = 4
 _SLIDER_PIXELS = 700

@@ -1,24 +1,27 @@
 """What the methods that are not recipes have to show."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
-from maia_cloudmask.pictures.mod35_comparison import mod35_comparison
+from maia_cloudmask.methods import method_named
+from maia_cloudmask.methods.method import Method
+from maia_cloudmask.report.bit_comparison import bit_comparison
 from maia_cloudmask.report.evidence import SCORES, Evidence, summed
 from maia_cloudmask.report.examples import chosen_scenes
 from maia_cloudmask.report.exhibits import COLOURS, Exhibit, chart, left_out
-from maia_cloudmask.science.methods import LEARNED_METHODS
-from maia_cloudmask.science.scores import SPLIT_NAMES
+from maia_cloudmask.verification.scores import SPLIT_NAMES
 
 
 def other_exhibits(evidence: Evidence) -> Iterator[Exhibit]:
-    if learned := [method for method in evidence.methods if method in LEARNED_METHODS]:
+    if learned := [name for name in evidence.methods if f"importance_{name}" in evidence.tables]:
         yield _importances(evidence, learned)
-    if "mod35-tests" in evidence.methods:
-        yield from _mod35_bits(evidence)
-    if "hycma" in evidence.methods:
-        yield _hycma(evidence)
+    for method in map(method_named, evidence.methods):
+        if method.bit_table:
+            yield from _bits(evidence, method)
+        if method.branch:
+            yield _branches(evidence, method)
     if "confusion_night" in evidence.tables:
         yield _night(evidence)
     if len(evidence.recipes) == len(evidence.methods):
@@ -40,8 +43,8 @@ def _importances(evidence: Evidence, methods: list[str]) -> Exhibit:
     return Exhibit("Permutation importance", text, figures, numbers)
 
 
-def _mod35_bits(evidence: Evidence) -> Iterator[Exhibit]:
-    title, rows = "MOD35's tests against NASA's bits", evidence.table("mod35_tests")
+def _bits(evidence: Evidence, method: Method[Any]) -> Iterator[Exhibit]:
+    title, rows = "MOD35's tests against NASA's bits", evidence.table(method.bit_table)
     if rows.empty:
         yield left_out(title, "the MOD35 files say of no test that it ran")
     else:
@@ -49,17 +52,20 @@ def _mod35_bits(evidence: Evidence) -> Iterator[Exhibit]:
         rows = rows.rename(columns={"unclassified": "not_run"}).drop(columns=SCORES[-1])
         text = "On all pixels where NASA ran a test. Not run: we could not, as for want of a band."
         yield Exhibit(title, text, numbers={"mod35_bits": rows}, shown=rows)
-    scene, verdict = evidence.mask("mod35-tests", chosen_scenes(evidence).scene.iloc[0])
-    text = f"The target products/mod35-tests/{scene.name}.nc holds every pixel."
-    yield Exhibit("MOD35's tests on one scene", text, [mod35_comparison(scene, verdict)], wide=True)
+    scene, verdict = evidence.mask(method.name, chosen_scenes(evidence).scene.iloc[0])
+    text = f"The target products/{method.name}/{scene.name}.nc holds every pixel."
+    yield Exhibit(
+        "MOD35's tests on one scene", text, [bit_comparison(scene, verdict, method.name)], wide=True
+    )
 
 
-def _hycma(evidence: Evidence) -> Exhibit:
-    rows = pd.DataFrame(evidence.counts["hycma"].scenes)
-    branches = summed(rows, "pass_two")[["pass_two", *SCORES[:3]]]
-    branches.insert(1, "scenes", branches.pass_two.map(rows.groupby("pass_two").scene.nunique()))
-    text = "Daytime pixels of all scenes, by how pass two ended. HyCMA learns nothing from MOD35."
-    return Exhibit("HyCMA", text, numbers={"hycma_scenes": rows, "hycma": branches}, shown=branches)
+def _branches(evidence: Evidence, method: Method[Any]) -> Exhibit:
+    name, by = method.name, method.branch
+    rows = pd.DataFrame(evidence.counts[name].scenes)
+    branches = summed(rows, by)[[by, *SCORES[:3]]]
+    branches.insert(1, "scenes", branches[by].map(rows.groupby(by).scene.nunique()))
+    text = f"Daytime pixels of all scenes, by how {by.replace('_', ' ')} ended."
+    return Exhibit(name, text, numbers={f"{name}_scenes": rows, name: branches}, shown=branches)
 
 
 def _night(evidence: Evidence) -> Exhibit:

@@ -10,14 +10,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from maia_cloudmask._version import __version__
-from maia_cloudmask.pictures.canvas import png_bytes
+from maia_cloudmask.core.seasons import scene_date
 from maia_cloudmask.report import accuracy, examples, single_tests
+from maia_cloudmask.report.canvas import png_bytes
 from maia_cloudmask.report.evidence import Evidence, summed
 from maia_cloudmask.report.exhibits import Exhibit, left_out
 from maia_cloudmask.report.other_methods import other_exhibits
 from maia_cloudmask.report.threshold_tables import threshold_exhibits
-from maia_cloudmask.science.scores import SPLIT_NAMES
-from maia_cloudmask.science.seasons import scene_date
+from maia_cloudmask.verification.scores import SPLIT_NAMES
 
 _FAULTS_SHOWN = 20
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from maia_cloudmask.core.recipes import OBSERVABLES
 from maia_cloudmask.report.evidence import Evidence, scored
 from maia_cloudmask.report.exhibits import (
     COLOURS,
@@ -13,8 +14,7 @@ from maia_cloudmask.report.exhibits import (
     legend_below,
     style,
 )
-from maia_cloudmask.science.confusion import SWEEP, TEST_COUNTS
-from maia_cloudmask.science.recipes import OBSERVABLES
+from maia_cloudmask.verification.confusion import SWEEP, TEST_COUNTS
 
 _MARKED_ACTIVATIONS = (-25, 0, 25, 75)
 

@@ -9,8 +9,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.stats import ks_2samp
 
-from maia_cloudmask.formats.counts import read_counts
-from maia_cloudmask.formats.thresholds import read_derived, read_thresholds
+from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.core.seasons import first_day
+from maia_cloudmask.methods.thresholds.file import read_derived, read_thresholds
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.exhibits import (
     COLOURS,
@@ -23,8 +24,7 @@ from maia_cloudmask.report.exhibits import (
     legend_below,
     style,
 )
-from maia_cloudmask.science.recipes import OBSERVABLES
-from maia_cloudmask.science.seasons import first_day
+from maia_cloudmask.verification.counts import read_counts
 
 DIMENSIONS = {
     "doy_bin": "DOY",

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from maia_cloudmask.science.bands import FILL_COUNT, LARGEST_VALID_COUNT
-from maia_cloudmask.science.layers import Array
-from maia_cloudmask.science.reflectance import NO_VALID_SUBPIXEL_COUNT
+from maia_cloudmask.core.bands import FILL_COUNT, LARGEST_VALID_COUNT
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.sensors.modis.reflectance import NO_VALID_SUBPIXEL_COUNT
 from maia_cloudmask.simulate.hdf_eos import Dataset
 
 SWATH = "MODIS_SWATH_Type_L1B"

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.formats.modis_geolocation import ANGLES
-from maia_cloudmask.formats.modis_names import CLOUD_MASK, GEOLOCATION, RADIANCE, product_name
-from maia_cloudmask.science.layers import Array
-from maia_cloudmask.science.regrid import ROWS_PER_SCAN
-from maia_cloudmask.science.seasons import scene_day, scene_seed
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.regrid import ROWS_PER_SCAN
+from maia_cloudmask.core.seasons import scene_day, scene_seed
+from maia_cloudmask.sensors.modis.geolocation import ANGLES
+from maia_cloudmask.sensors.modis.names import CLOUD_MASK, GEOLOCATION, RADIANCE, product_name
 from maia_cloudmask.simulate import counts, optics, world
 from maia_cloudmask.simulate.hdf_eos import Dataset, core_metadata, odl_block, write_hdf4
 from maia_cloudmask.simulate.labels import cloud_mask_bytes

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from maia_cloudmask.science import mod35
-from maia_cloudmask.science.geometry import NIGHT_ZENITH, Geometry
-from maia_cloudmask.science.layers import Array
+from maia_cloudmask.core import surface_flags
+from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.sensors.modis import mod35
 from maia_cloudmask.simulate.world import Ground, Sky
 
 _CLASS_DEPTHS = (0.7, 0.4, 0.15)  # cloudy above the first, confident clear below the last
@@ -19,8 +20,8 @@ def cloud_mask_bytes(
     misjudged = np.exp(0.25 * rng.standard_normal(shape, np.float32))
     depth, high = (sky.low_cloud + sky.cirrus) * misjudged, sky.cirrus * misjudged
     surface = mod35.land_sea_flags(ground.land_sea_mask)
-    surface[(surface == mod35.LAND) & (ground.dryness > 0.6)] = mod35.DESERT
-    water, snow = surface == mod35.WATER, ground.snow > 0.3
+    surface[(surface == surface_flags.LAND) & (ground.dryness > 0.6)] = surface_flags.DESERT
+    water, snow = surface == surface_flags.WATER, ground.snow > 0.3
     day = geometry.solar_zenith <= NIGHT_ZENITH
     glint = water & day & (geometry.cos_glint_angle >= np.cos(np.radians(36)))
     everywhere = np.ones(shape, bool)

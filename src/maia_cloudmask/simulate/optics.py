@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import expit
 
-from maia_cloudmask.science.brdf import li_sparse, ross_thick
-from maia_cloudmask.science.geometry import Geometry
-from maia_cloudmask.science.layers import Array
-from maia_cloudmask.science.planck import BAND_CONSTANTS, planck_radiance
+from maia_cloudmask.core.brdf import li_sparse, ross_thick
+from maia_cloudmask.core.geometry import Geometry
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.sensors.modis.planck import BAND_CONSTANTS, planck_radiance
 from maia_cloudmask.simulate.world import Ground, Sky
 
 # By band: wavelength in um; forest and desert relative to red; sea; snow; water cloud; ice cloud.

@@ -3,8 +3,8 @@
 import random
 from typing import NamedTuple
 
-from maia_cloudmask.formats.modis_names import ROLES, product_name
-from maia_cloudmask.science.seasons import first_day
+from maia_cloudmask.core.seasons import first_day
+from maia_cloudmask.sensors.modis.names import ROLES, product_name
 
 DOY_BINS = (1, 21)  # snow in one hemisphere and glint in the other, then the reverse
 KERNEL_YEARS = range(2014, 2020)

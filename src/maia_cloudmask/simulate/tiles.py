@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.formats.maiac import USUAL_FILL, WEIGHTS
-from maia_cloudmask.science import sinusoidal
-from maia_cloudmask.science.grid import equal_area_grid
-from maia_cloudmask.science.layers import Array
-from maia_cloudmask.science.seasons import first_day
+from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.seasons import first_day
 from maia_cloudmask.simulate import world
 from maia_cloudmask.simulate.hdf_eos import Dataset, odl_block, write_hdf4
+from maia_cloudmask.surface import sinusoidal
+from maia_cloudmask.surface.maiac import USUAL_FILL, WEIGHTS
 
 _PIXELS, _BANDS = 1200, 8
 _SCALE = 1e-4

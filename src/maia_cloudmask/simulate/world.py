@@ -7,8 +7,8 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.special import expit
 
-from maia_cloudmask.science import sphere
-from maia_cloudmask.science.layers import Array
+from maia_cloudmask.core import sphere
+from maia_cloudmask.core.layers import Array
 
 _TEXTURE_SIZE = 512
 _TERRAIN_SEED = 1

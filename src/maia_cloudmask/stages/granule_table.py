@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.ingested import Manifest
-from maia_cloudmask.formats.ledger import Record, located
-from maia_cloudmask.formats.listings import read_listing
-from maia_cloudmask.formats.modis_names import ROLES
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.tables import write_table
+from maia_cloudmask.sensors.modis.names import ROLES
 from maia_cloudmask.stages.stale_products import discard_products
+from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.store.ledger import Record, located
+from maia_cloudmask.store.listings import read_listing
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.tables import write_table
 
 COLUMNS = ("scene", "status", "reason", "collection", *(f"{role}_file" for role in ROLES))
 _SHOWN = 5
@@ -19,13 +19,14 @@ _SHOWN = 5
 
 def write(
     scenes: Sequence[Path],
-    thermal: Sequence[Path],
     table: Path,
     listings: Sequence[str],
     name: str,
     strict: bool,
+    thermal: Sequence[Path] = (),
+    night: Sequence[Path] = (),
 ) -> None:
-    """`thermal` holds the manifests of the thermal and night ingests, for their faults."""
+    """The faults of the `thermal` and `night` ingests are listed too."""
     manifests = list(map(Manifest, scenes))
     records = {record["scene"]: record for each in manifests for record in each.records}
     faults = {scene for scene, record in records.items() if record["status"] != "used"}
@@ -38,7 +39,7 @@ def write(
         else:
             record["reason"] = f"{record['reason']} Kept: its files are gone or changed.".strip()
             faults.discard(entry["scene"])
-    for later in (record for path in thermal for record in Manifest(path).records):
+    for later in (record for path in (*thermal, *night) for record in Manifest(path).records):
         if later["status"] == "unreadable":
             record = records[later["scene"]]
             record["reason"] = f"{record['reason']} No thermal bands: {later['reason']}".strip()

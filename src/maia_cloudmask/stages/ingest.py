@@ -3,30 +3,28 @@
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from maia_cloudmask.core.regrid import Target
+from maia_cloudmask.core.settings import Gridded, Region
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats import hdf5, ledger
-from maia_cloudmask.formats.granule import Granule, Part, try_granule
-from maia_cloudmask.formats.grid_file import area_grid, write_grid
-from maia_cloudmask.formats.ingested import Manifest, write_manifest
-from maia_cloudmask.formats.ledger import Entry, Record
-from maia_cloudmask.formats.listings import read_listing
-from maia_cloudmask.formats.modis_names import RADIANCE, parse_granule_name
-from maia_cloudmask.formats.modis_triples import Outcome, Triple, best_triple
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import StoredScene
-from maia_cloudmask.science.mod35 import Mod35
-from maia_cloudmask.science.regrid import Target
+from maia_cloudmask.sensors.modis.granule import Granule, Part, try_granule
+from maia_cloudmask.sensors.modis.mod35 import Mod35
+from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
+from maia_cloudmask.sensors.modis.triples import Outcome, Triple, best_triple
 from maia_cloudmask.stages.intake import Intake
-
-Area = Mapping[str, Any]
+from maia_cloudmask.store import hdf5, ledger
+from maia_cloudmask.store.grid_file import area_grid, grid_of, write_grid
+from maia_cloudmask.store.ingested import Manifest, write_manifest
+from maia_cloudmask.store.ledger import Entry, Record
+from maia_cloudmask.store.listings import read_listing
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.segments import StoredScene
 
 
 class _Reader:
-    def __init__(self, area: Area, parts: Collection[Part]) -> None:
+    def __init__(self, area: Region, parts: Collection[Part]) -> None:
         self._area, self._parts = area, parts
 
     @cached_property
@@ -60,27 +58,26 @@ class _Reader:
         return try_granule(granule, self._target, self._parts, skip_night=skip_night)
 
 
-def day(scenes: Path, listing: str, area: Area) -> None:
+def day(scenes: Path, listing: str, area: Region) -> None:
     """The six solar bands, geometry, height and flags of the daylit granules."""
     provenance, reader = Provenance({"area": area}), _Reader(area, ("geometry", "solar", "surface"))
     intake = Intake(read_listing(listing), "scenes", scenes.stem, provenance)
     write_manifest(scenes, intake.settle(reader.day), provenance)
 
 
-def thermal(scenes: Path, thermal: Path, listing: str, area: Area) -> None:
+def thermal(scenes: Path, thermal: Path, listing: str, area: Region) -> None:
     """The thermal bands and MOD35's test bits of the same granules."""
     _more_bands(thermal, scenes, "used", ["thermal"], listing, area)
 
 
-def night(scenes: Path, night: Path, listing: str, area: Area) -> None:
+def night(scenes: Path, night: Path, listing: str, area: Region) -> None:
     """All but the solar bands of the granules that `day` found dark."""
     _more_bands(night, scenes, "night", ["geometry", "thermal"], listing, area)
 
 
-def water(water: Path, scenes: Sequence[Path], names: Sequence[str], area: Area) -> None:
+def water(water: Path, names: Sequence[str], area: Gridded, scenes: Sequence[Path] = ()) -> None:
     """MOD03's land and sea flags, each cell from the view nearest to nadir; -1 if never seen."""
-    grid = area_grid(area)
-    assert grid is not None
+    grid = grid_of(area)
     flags, best_zenith = np.full(grid.shape, -1, np.int8), np.full(grid.shape, np.inf)
     manifests, simulated = list(map(Manifest, scenes)), False
     for scene in (scene for name in names for each in manifests for scene in each.scenes(name)):
@@ -96,7 +93,7 @@ def water(water: Path, scenes: Sequence[Path], names: Sequence[str], area: Area)
 
 
 def _more_bands(
-    manifest: Path, scenes: Path, status: str, parts: Collection[Part], listing: str, area: Area
+    manifest: Path, scenes: Path, status: str, parts: Collection[Part], listing: str, area: Region
 ) -> None:
     """The plan has told the user of any granule that is gone and was never read for these."""
     listed, provenance = read_listing(listing), Provenance({"area": area})

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
-from maia_cloudmask.formats import ledger
-from maia_cloudmask.formats.ingested import Records, Store
-from maia_cloudmask.formats.ledger import Entry, Record
-from maia_cloudmask.formats.listings import Listing
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import StoredScene
-from maia_cloudmask.science.seasons import batch_of
+from maia_cloudmask.core.seasons import batch_of
+from maia_cloudmask.store import ledger
+from maia_cloudmask.store.ingested import Records, Store
+from maia_cloudmask.store.ledger import Entry, Record
+from maia_cloudmask.store.listings import Listing
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.segments import StoredScene
 
 Reader = Callable[[Entry], tuple[Record, StoredScene | None]]
 log = logging.getLogger(__name__)

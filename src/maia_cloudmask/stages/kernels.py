@@ -1,44 +1,41 @@
 """Kernels: the only stage that opens MAIAC's tiles."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.seasons import scene_year
+from maia_cloudmask.core.settings import Gridded
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.ingested import Manifest, write_manifest
-from maia_cloudmask.formats.isolation import isolated
-from maia_cloudmask.formats.ledger import Entry, Record, Signature
-from maia_cloudmask.formats.listings import read_listing
-from maia_cloudmask.formats.maiac import read_red_weights
-from maia_cloudmask.formats.modis_names import parse_tile_name, tile_entries
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.scene_store import StoredScene
-from maia_cloudmask.formats.tables import write_table
-from maia_cloudmask.science.layers import Array
-from maia_cloudmask.science.seasons import scene_year
-from maia_cloudmask.science.sinusoidal import project, tile_name, tiles_under
+from maia_cloudmask.sensors.modis.names import parse_tile_name, tile_entries
 from maia_cloudmask.stages.intake import Intake
+from maia_cloudmask.store.grid_file import grid_of
+from maia_cloudmask.store.ingested import Manifest, write_manifest
+from maia_cloudmask.store.isolation import isolated
+from maia_cloudmask.store.ledger import Entry, Record, Signature
+from maia_cloudmask.store.listings import read_listing
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.segments import StoredScene
+from maia_cloudmask.store.tables import write_table
+from maia_cloudmask.surface.maiac import read_red_weights
+from maia_cloudmask.surface.sinusoidal import project, tile_name, tiles_under
 
 COLUMNS = ("doy_bin", "year", "tile", "status", "reason", "file")
 
 log = logging.getLogger(__name__)
 
 
-def mosaic(
-    kernels: Path, listing: str, area: Mapping[str, Any], simulated: Sequence[Path] = ()
-) -> None:
+def mosaic(kernels: Path, listing: str, area: Gridded, simulated: Path | None = None) -> None:
     """Each year's red weights for one DOY bin, from the tiles under the area."""
-    grid = area_grid(area)
-    assert grid is not None
+    grid = grid_of(area)
     x, y = project(grid.latitude, grid.longitude)
     tiles, listed = [tile_name(tile) for tile in tiles_under(x, y)], read_listing(listing)
     made: dict[str, Signature] = {
-        str(path): [] for folder in simulated for path in folder.glob("*.hdf")
+        str(path): [] for path in (simulated.glob("*.hdf") if simulated else ())
     }
     entries = [each for each in listed.entries + tile_entries(made) if each["scene"][8:] in tiles]
     provenance = Provenance({"area": area})

@@ -1,48 +1,43 @@
-"""Masks: one method on every scene of a DOY bin, counted against MOD35."""
+"""Masks: one method on every scene of a DOY bin, counted against the label."""
 
 import logging
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from maia_cloudmask.formats.counts import Counts, write_counts
-from maia_cloudmask.science.gaps import explain_gaps
-from maia_cloudmask.science.holdout import Holdout
-from maia_cloudmask.science.seasons import batch_of
-from maia_cloudmask.science.tally import Tally
-from maia_cloudmask.stages.methods import Method
+from maia_cloudmask.core.seasons import batch_of
+from maia_cloudmask.core.settings import Holdout, Native
+from maia_cloudmask.methods.choice import Choice
+from maia_cloudmask.methods.gaps import explain_gaps
+from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.stages.stale_products import discard_products
+from maia_cloudmask.verification.counts import Counts, write_counts
+from maia_cloudmask.verification.tally import Tally
 
-Settings = Mapping[str, Any]
 log = logging.getLogger(__name__)
 
 
 def count(
+    batches: Batches,
     counts: Path,
-    method: str,
-    settings: Settings,
-    holdout: Settings,
+    method: Choice,
+    holdout: Holdout,
     trained: Path | None = None,
-    folder: str | None = None,
-    **inputs: Any,
+    folder: Path | None = None,
 ) -> None:
-    """`inputs` are those of `Batches`. What outdates counts outdates the products in `folder`."""
+    """What outdates the counts outdates the products in the area's `folder`."""
     if folder is not None:
-        discard_products(Path(folder), method, lambda scene: batch_of(scene).endswith(counts.stem))
-    batches, mask = Batches(**inputs), Method(method, settings, trained)
-    tally = Tally(Holdout(**holdout), gridded="native" not in batches.typing["area"])
-    gaps = []
-    for scene in batches:
+        discard_products(folder, method.name, lambda scene: batch_of(scene).endswith(counts.stem))
+    mask, night, gaps = Loaded(method, trained), method.method.night, []
+    tally = Tally(holdout, gridded=not isinstance(batches.typing.area, Native))
+    for scene in batches.read():
         verdict = mask(scene)
-        tally.count(scene, verdict, settings, mask.night)
-        assert scene.mod35 is not None
-        labelled = scene.mod35.determined if mask.night else scene.mod35.day
-        if why := explain_gaps(scene, verdict, method, labelled):
+        tally.count(scene, verdict, method.mask, night)
+        labelled = scene.label.known if night else scene.label.day
+        if why := explain_gaps(scene, verdict, mask.method, labelled):
             gaps.append(f"In {scene.name}, {why}")
             log.info("%s", gaps[-1])
     if gaps:
         others = f" The job's log names {len(gaps) - 1} more such scenes." * (len(gaps) > 1)
-        log.warning("Warning: %s lacks input. %s%s", method, gaps[0], others)
+        log.warning("Warning: %s lacks input. %s%s", method.name, gaps[0], others)
     provenance = mask.provenance_of(batches.provenance).extended(holdout=holdout)
     write_counts(counts, Counts(tally.arrays, tally.scenes, provenance))

@@ -1,24 +1,21 @@
 """Pixels: the observables and scene types of every labelled daytime pixel, as Parquet."""
 
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.formats.pixels import TYPE_COLUMNS, Columns, PixelFile, write_pixels
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.tables import write_description
-from maia_cloudmask.science.scene import Scene
+from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.stages.scenes import Batches
+from maia_cloudmask.store.pixels import TYPE_COLUMNS, Columns, PixelFile, write_pixels
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.tables import write_description
 
 
-def partition(
-    scenes: Path, pixels: Path, typing: Mapping[str, Any], surface: Path | None = None
-) -> None:
-    batches = Batches(typing, scenes, surface)
-    write_pixels(pixels, ((scene.name, _columns(scene)) for scene in batches), batches.provenance)
+def partition(batches: Batches, pixels: Path) -> None:
+    tables = ((scene.name, _columns(scene)) for scene in batches.read())
+    write_pixels(pixels, tables, batches.provenance)
 
 
 def index(partitions: Sequence[Path], index: Path) -> None:
@@ -32,7 +29,6 @@ def index(partitions: Sequence[Path], index: Path) -> None:
 
 
 def _columns(scene: Scene) -> Columns:
-    assert scene.mod35 is not None
     wanted = scene.labelled_day
     rows, columns = np.indices(scene.shape, np.int16)
     height = np.full(scene.shape, np.nan, np.float32) if scene.height is None else scene.height
@@ -41,7 +37,7 @@ def _columns(scene: Scene) -> Columns:
         "col": columns,
         **scene.observables,
         **{name: getattr(scene.types, name) for name in TYPE_COLUMNS},
-        "mod35": scene.mod35.classes,
+        "mod35": scene.label.classes,
         "height": height,
     }
     if wanted.all():

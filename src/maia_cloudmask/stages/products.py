@@ -1,55 +1,44 @@
 """Products: scenes' masks as netCDF files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats.modis_scene import position_of
-from maia_cloudmask.formats.netcdf import Position
-from maia_cloudmask.formats.product import write_product
-from maia_cloudmask.formats.tables import write_description
-from maia_cloudmask.science.holdout import Holdout
-from maia_cloudmask.stages.methods import Method
+from maia_cloudmask.methods.choice import Choice
+from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.stages.scenes import Batches
+from maia_cloudmask.store.product import write_product
+from maia_cloudmask.store.tables import write_description
 
-Settings = Mapping[str, Any]
 
-
-def one(
-    product: Path, method: str, settings: Settings, trained: Path | None = None, **inputs: Any
-) -> None:
-    batches = Batches(**inputs)
-    if not _write(product.parent, [product.stem], batches, Method(method, settings, trained)):
+def one(batches: Batches, product: Path, method: Choice, trained: Path | None = None) -> None:
+    if not _write(product.parent, [product.stem], batches, Loaded(method, trained)):
         records = {record["scene"]: record for record in batches.manifest.records}
         reason = records.get(product.stem, {}).get("reason", "No granule has that name.")
         raise InputError(f"Scene {product.stem} has no product. {reason}")
 
 
 def many(
+    batches: Batches,
     index: Path,
-    folder: str,
-    holdout: Settings | None,
-    method: str,
-    settings: Settings,
+    folder: Path,
+    method: Choice,
+    holdout: Holdout | None,
     trained: Path | None = None,
-    **inputs: Any,
 ) -> None:
     """A DOY bin's scenes: all, or with `holdout` those that have held-out pixels."""
-    batches = Batches(**inputs)
     names = [record["scene"] for record in batches.manifest.records]
-    if holdout is not None and not holdout["row_blocks"]:
-        names = list(filter(Holdout(**holdout).covers_scene, names))
-    written = _write(Path(folder), names, batches, Method(method, settings, trained))
+    if holdout is not None and not holdout.row_blocks:
+        names = list(filter(holdout.covers_scene, names))
+    written = _write(folder / "products" / method.name, names, batches, Loaded(method, trained))
     write_description(index, "products", batches.provenance, scenes=written)
 
 
-def _write(folder: Path, names: Sequence[str], batches: Batches, method: Method) -> list[str]:
+def _write(folder: Path, names: Sequence[str], batches: Batches, method: Loaded) -> list[str]:
     written = []
-    for name in names:
-        for scene, stored in batches.with_stored(name):
-            position = Position(**position_of(stored, batches.grid))
-            provenance = method.provenance_of(batches.provenance, scene.simulated)
-            write_product(folder / f"{name}.nc", scene, method(scene), position, provenance)
-            written.append(name)
+    for scene in (scene for name in names for scene in batches.read(name, placed=True)):
+        provenance = method.provenance_of(batches.provenance, scene.simulated)
+        write_product(folder / f"{scene.name}.nc", scene, method(scene), provenance)
+        written.append(scene.name)
     return written

@@ -1,50 +1,45 @@
 """Running one Snakemake job: its named inputs, outputs and settings are a stage's arguments."""
 
+import inspect
 import logging
-import os
 import sys
 import time
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from maia_cloudmask.errors import InputError
+from pydantic import TypeAdapter
 
-THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",  # also Arrow's
-    "ARROW_IO_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMEXPR_NUM_THREADS",
-)
-_ORDER_ONLY = "after"
+from maia_cloudmask.errors import InputError
 
 log = logging.getLogger("maia_cloudmask")
 
 
-def run(snakemake: Any) -> None:
-    # Before the stage is imported, since the libraries size their pools as they load.
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(snakemake.threads)))
+def run(stage: Callable[..., None], snakemake: Any) -> None:
     _log_to(Path(snakemake.log[0]))
-    job = snakemake.params.job
-    files = {
-        name: Path(paths) if isinstance(paths, str) else [Path(path) for path in paths]
-        for name, paths in (*snakemake.input.items(), *snakemake.output.items())
-        if name != _ORDER_ONLY
+    files = (*snakemake.input.items(), *snakemake.output.items())
+    given = {
+        name: paths if isinstance(paths, str) else list(paths) for name, paths in files if paths
     }
-    module, function = job["function"].split(".")
     started = time.perf_counter()
     try:
-        stage = getattr(import_module(f"maia_cloudmask.stages.{module}"), function)
-        stage(**files, **job["settings"])
+        stage(**_typed(stage, given | snakemake.params.get("settings", {})))
     except (InputError, OSError) as error:
         log.error("Error: %s%s", error, _remedy(str(error), snakemake.input))
         sys.exit(1)
     except Exception:
-        log.exception("%s failed. This is a fault in maia-cloudmask.", job["function"])
+        log.exception("%s failed. This is a fault in maia-cloudmask.", snakemake.rule)
         sys.exit(1)
-    log.info("%s took %.1f s", job["function"], time.perf_counter() - started)
+    log.info("%s took %.1f s", snakemake.rule, time.perf_counter() - started)
+
+
+def _typed(stage: Callable[..., None], given: dict[str, Any]) -> dict[str, Any]:
+    """Each argument as its annotation says. One that is not given is made of those that are."""
+    return {
+        name: TypeAdapter(each.annotation).validate_python(given.get(name, given))
+        for name, each in inspect.signature(stage).parameters.items()
+        if name in given or each.default is each.empty
+    }
 
 
 def _remedy(message: str, inputs: Any) -> str:

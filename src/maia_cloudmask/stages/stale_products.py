@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from maia_cloudmask.science.seasons import doy_bin, scene_day
+from maia_cloudmask.core.seasons import doy_bin, scene_day
 
 
 def discard_products(area: Path, method: str, stale: Callable[[str], bool]) -> None:

@@ -1,17 +1,18 @@
 """Surface maps: from kernels and the water map, or from the user's own file."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from maia_cloudmask.core.seasons import describe_bin, first_day, scene_year
+from maia_cloudmask.core.settings import Clustering, Gridded, OwnFile, plain
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.doy_groups import bins_in
-from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.ingested import Manifest
-from maia_cloudmask.formats.kernel_store import read_kernels
-from maia_cloudmask.formats.surface import (
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.doy_groups import bins_in
+from maia_cloudmask.store.grid_file import grid_of
+from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.surface.file import (
     check_place,
     join_surfaces,
     other_class_count,
@@ -20,10 +21,8 @@ from maia_cloudmask.formats.surface import (
     write_problem,
     write_surface,
 )
-from maia_cloudmask.science.grid import Grid
-from maia_cloudmask.science.seasons import describe_bin, first_day, scene_year
+from maia_cloudmask.surface.mosaics import read_kernels
 
-Settings = Mapping[str, Any]
 _WORRYING_PERCENT = 10
 _GUESSES = {
     "filled_percent": "the land has too few years of kernels, and copies its nearest neighbour's "
@@ -35,38 +34,44 @@ _GUESSES = {
 log = logging.getLogger(__name__)
 
 
-def classify(
-    kernels: Path,
-    surface: Path,
-    doy_bin: int,
-    area: Settings,
-    klid: Settings,
-    water: Path | None = None,
-    water_file: Settings | None = None,
-) -> None:
-    """KLID. A bin that fails stops only the jobs that need its map."""
-    from maia_cloudmask.science.klid import classify_surface  # imports scikit-learn
+@dataclass(frozen=True)
+class Ground:
+    """What KLID needs for one DOY bin. `water` is the run's water map, or else the user's."""
 
-    tiles = Manifest(kernels)
-    provenance = tiles.provenance.extended(surface=klid, water_file=water_file)
-    if water_file:
-        flags = read_water_map(Path(water_file["path"]), _grid(area))
+    kernels: Path
+    doy_bin: int
+    area: Gridded
+    clustering: Clustering
+    held_out_years: list[int]
+    seed: int
+    water: Path | OwnFile
+
+
+def classify(ground: Ground, surface: Path) -> None:
+    """KLID. A bin that fails stops only the jobs that need its map."""
+    from maia_cloudmask.surface.klid import classify_surface  # imports scikit-learn
+
+    tiles, klid, doy_bin = Manifest(ground.kernels), ground.clustering, ground.doy_bin
+    stated = plain(klid) | {"held_out_years": ground.held_out_years, "seed": ground.seed}
+    provenance = tiles.provenance.extended(surface=stated, water_file=None)
+    if isinstance(ground.water, OwnFile):
+        flags = read_water_map(ground.water.path, grid_of(ground.area))
+        provenance = provenance.extended(water_file=ground.water)
     else:
-        assert water is not None
-        with hdf5.open_file(water) as file:
+        with hdf5.open_file(ground.water) as file:
             flags = hdf5.read(file, "surface_flags")
             provenance = provenance.merged(hdf5.provenance(file))
-    weights, hot_spot = read_kernels(tiles, flags.shape, klid["held_out_years"])
-    if klid["hot_spot"] is not None:
-        hot_spot[:] = klid["hot_spot"]
+    weights, hot_spot = read_kernels(tiles, flags.shape, ground.held_out_years)
+    if klid.hot_spot is not None:
+        hot_spot[:] = klid.hot_spot
     try:
         if not len(weights) and (flags < 0).all():
-            raise InputError("no granule shows where the land is.")
+            raise InputError(_no_kernels(tiles))
         found = classify_surface(
-            weights, hot_spot, flags, klid["clusters"], klid["min_years"], klid["seed"]
+            weights, hot_spot, flags, klid.clusters, klid.min_years, ground.seed
         )
     except InputError as error:
-        cause = _cause(tiles, str(error), len(weights), klid["held_out_years"])
+        cause = _cause(tiles, str(error) if len(weights) else _no_kernels(tiles), ground)
         write_problem(surface, f"No surface map for {describe_bin(doy_bin)}: {cause}", provenance)
         return
     guessed = {"filled_percent": found.filled_percent, "unseen_percent": 100 * (flags < 0).mean()}
@@ -79,10 +84,10 @@ def classify(
 
 
 def adopt(
-    surface: Path, doy_bin: int, area: Settings, surface_file: Settings, land_classes: int
+    surface: Path, doy_bin: int, area: Gridded, surface_file: OwnFile, land_classes: int
 ) -> None:
     """One DOY bin of the user's own file, checked against the area."""
-    path, grid = Path(surface_file["path"]), _grid(area)
+    path, grid = surface_file.path, grid_of(area)
     provenance = hdf5.read_provenance(path).extended(area=area, surface_file=surface_file)
     with hdf5.open_file(path) as file:
         held = bins_in(file)
@@ -96,27 +101,23 @@ def adopt(
     write_surface(surface, doy_bin, codes, provenance)
 
 
-def join(parts: Sequence[Path], surface: Path, area: Settings) -> None:
-    for problem in join_surfaces(surface, parts, _grid(area)):
+def join(parts: Sequence[Path], surface: Path, area: Gridded) -> None:
+    for problem in join_surfaces(surface, parts, grid_of(area)):
         log.warning("Warning: %s", problem)
 
 
-def _grid(area: Settings) -> Grid:
-    grid = area_grid(area)
-    assert grid is not None
-    return grid
+def _no_kernels(kernels: Manifest) -> str:
+    return (
+        f"there are no usable kernels for it. Add MCD19A3 or MCD19A3D tiles "
+        f"{', '.join(kernels.content['tiles'])} of those days to `kernels`, or set "
+        f"`surface: {{source: flags}}`."
+    )
 
 
-def _cause(kernels: Manifest, cause: str, years: int, held_out: Sequence[int]) -> str:
-    tiles = kernels.content["tiles"]
-    records = [each for record in kernels.records for each in record.get("tried", [record])]
-    if not years:
-        cause = (
-            f"there are no usable kernels for it. Add MCD19A3 or MCD19A3D tiles "
-            f"{', '.join(tiles)} of those days to `kernels`, or set `surface: {{source: flags}}`."
-        )
-    if any(scene_year(record["scene"]) in held_out for record in kernels.records):
+def _cause(kernels: Manifest, cause: str, ground: Ground) -> str:
+    if any(scene_year(record["scene"]) in ground.held_out_years for record in kernels.records):
         cause += " The kernels of `holdout.years` are not used."
-    if reasons := [record["reason"] for record in records if record["status"] == "unreadable"]:
+    tried = [each for record in kernels.records for each in record.get("tried", [record])]
+    if reasons := [record["reason"] for record in tried if record["status"] == "unreadable"]:
         cause += f" Unreadable tiles: {len(reasons)}. For example, {reasons[0]}"
     return cause

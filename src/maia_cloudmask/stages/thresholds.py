@@ -1,32 +1,31 @@
 """Thresholds by percentile and histogram rules, and the files for the operational program."""
 
 import logging
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.grid_file import area_grid
-from maia_cloudmask.formats.operational_settings import write_config_csv
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.thresholds import (
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.mask import Thresholds
+from maia_cloudmask.core.recipes import OBSERVABLES, CloudTest, Recipe
+from maia_cloudmask.core.scene_types import table_shape
+from maia_cloudmask.core.settings import Holdout, MaskSettings, Region
+from maia_cloudmask.methods.thresholds.file import (
     has_threshold,
     join_thresholds,
     read_each_bin,
     write_thresholds,
 )
-from maia_cloudmask.science.layers import Array
-from maia_cloudmask.science.mask import Thresholds
-from maia_cloudmask.science.recipes import OBSERVABLES, CloudTest, Recipe
-from maia_cloudmask.science.scene_types import table_shape
-from maia_cloudmask.science.thresholds import derive_table, fill_nearest, informs
-from maia_cloudmask.stages.training import TrainingPixels
+from maia_cloudmask.methods.thresholds.percentiles import derive_table, fill_nearest, informs
+from maia_cloudmask.methods.thresholds.training import TrainingPixels
+from maia_cloudmask.sensors.maia.config_csv import write_config_csv
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.grid_file import travelling_grid
+from maia_cloudmask.store.provenance import Provenance
 
 log = logging.getLogger(__name__)
-Settings = Mapping[str, Any]
 _FLAG_CLASSES = 2  # MOD35's land and desert
 
 
@@ -34,41 +33,39 @@ def derive(
     pixels: Path,
     thresholds: Path,
     doy_bin: int,
-    recipe: Settings,
+    recipe: Recipe,
     min_samples: int,
-    holdout: Settings,
+    holdout: Holdout,
     pooled: Path | None = None,
 ) -> None:
-    rules, training = Recipe.from_dict(recipe), TrainingPixels(pixels, holdout, remember=True)
+    training = TrainingPixels(pixels, holdout, remember=True)
     tables = {name: np.full(table_shape(training.land_classes), np.nan) for name in OBSERVABLES}
-    for name, test in rules.tests.items():
-        if test.pool_doy:
-            assert pooled is not None
+    for name, test in recipe.tests.items():
+        if test.pool_doy and pooled:
             with hdf5.open_file(pooled) as file:
                 tables[name] = hdf5.read(file, name)
         else:
             tables[name] = _table([training], name, test, min_samples)
     derived = {name: np.isfinite(table) for name, table in tables.items()}
-    filled = Thresholds({name: fill_nearest(table) for name, table in tables.items()}, rules)
+    filled = Thresholds({name: fill_nearest(table) for name, table in tables.items()}, recipe)
     provenance = training.provenance.extended(min_samples=min_samples)
     write_thresholds(thresholds, doy_bin, filled, derived, provenance)
 
 
 def pool(
-    pixels: Sequence[Path], pooled: Path, recipe: Settings, min_samples: int, holdout: Settings
+    pixels: Sequence[Path], pooled: Path, recipe: Recipe, min_samples: int, holdout: Holdout
 ) -> None:
     """The tables of the tests that learn from all DOY bins together."""
     year = [TrainingPixels(path, holdout) for path in pixels]
     provenance = Provenance({"recipe": recipe, "min_samples": min_samples})
     with hdf5.create(pooled, "pooled", provenance.merged(*(b.provenance for b in year))) as file:
-        for name, test in Recipe.from_dict(recipe).tests.items():
+        for name, test in recipe.tests.items():
             if test.pool_doy:
                 hdf5.store(file, name, _table(year, name, test, min_samples))
 
 
-def join(parts: Sequence[Path], thresholds: Path, area: Settings, source: str) -> None:
-    """A grid from a file travels with the thresholds. Any other follows from the settings."""
-    join_thresholds(thresholds, parts, area_grid(area) if "grid_file" in area else None)
+def join(parts: Sequence[Path], thresholds: Path, area: Region, source: str) -> None:
+    join_thresholds(thresholds, parts, travelling_grid(area))
     if gaps := _gaps(thresholds, source):
         log.warning(
             "Warning: %s has no threshold for %s. Such pixels stay unclassified. If the area has "
@@ -80,7 +77,7 @@ def join(parts: Sequence[Path], thresholds: Path, area: Settings, source: str) -
         )
 
 
-def configure(config: Path, mask: Settings) -> None:
+def configure(config: Path, mask: MaskSettings) -> None:
     if lost := write_config_csv(config, mask):
         log.warning(
             "Warning: %s cannot express all `mask` settings, so with it %s. "

@@ -1,39 +1,38 @@
 """Jointly tuned thresholds, and the samples that DOY bins lend each other."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.formats import hdf5
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.thresholds import write_thresholds
-from maia_cloudmask.science.grouping import stable_order
-from maia_cloudmask.science.mask import Thresholds
-from maia_cloudmask.science.pooling import (
+from maia_cloudmask.core.grouping import stable_order
+from maia_cloudmask.core.mask import Thresholds
+from maia_cloudmask.core.recipes import OBSERVABLES, Recipe
+from maia_cloudmask.core.scene_types import GEOMETRY_BINS, scene_id_names, table_shape
+from maia_cloudmask.core.seasons import bins_apart, scene_seed
+from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.methods.thresholds.file import write_thresholds
+from maia_cloudmask.methods.thresholds.pooling import (
     Samples,
     enough,
     land_lenders,
     sample_limit,
     tuned_column,
 )
-from maia_cloudmask.science.recipes import OBSERVABLES, Recipe
-from maia_cloudmask.science.scene_types import GEOMETRY_BINS, scene_id_names, table_shape
-from maia_cloudmask.science.seasons import bins_apart, scene_seed
-from maia_cloudmask.stages.training import TrainingPixels
+from maia_cloudmask.methods.thresholds.training import TrainingPixels
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.provenance import Provenance
 
-Settings = Mapping[str, Any]
 _FIELDS = ("values", "kept", "counts")
 
 
 def lend(
-    pixels: Path, lent: Path, recipe: Settings, min_samples: int, holdout: Settings, seed: int
+    pixels: Path, lent: Path, recipe: Recipe, min_samples: int, holdout: Holdout, seed: int
 ) -> None:
     """A small sample of coast, water, glint and snow, which mean the same in every DOY bin."""
     training = TrainingPixels(pixels, holdout)
     first = training.land_classes
-    samples = _sample(training, Recipe.from_dict(recipe), min_samples, seed, first)
+    samples = _sample(training, recipe, min_samples, seed, first)
     with hdf5.create(lent, "lent samples", training.provenance) as file:
         for surface, sample in zip(scene_id_names(0), samples[first:], strict=True):
             for field in _FIELDS:
@@ -45,15 +44,15 @@ def derive(
     lenders: Sequence[Path],
     thresholds: Path,
     doy_bin: int,
-    recipe: Settings,
+    recipe: Recipe,
     min_samples: int,
     false_alarm_cost: float,
-    holdout: Settings,
+    holdout: Holdout,
     seed: int,
 ) -> None:
-    rules, training = Recipe.from_dict(recipe), TrainingPixels(pixels, holdout)
+    training = TrainingPixels(pixels, holdout)
     land_classes = training.land_classes
-    samples = _sample(training, rules, sample_limit(min_samples), seed)
+    samples = _sample(training, recipe, sample_limit(min_samples), seed)
     others = [path for path in lenders if int(path.stem) != doy_bin]
     others.sort(key=lambda path: bins_apart(int(path.stem), doy_bin))
     columns, own = [], []
@@ -62,7 +61,9 @@ def derive(
         offered = (
             land_lenders(samples[:land_classes], scene_id) if is_land else _lent(others, surface)
         )
-        tests = {n: test for n, test in rules.tests.items() if test.applies(land_classes)[scene_id]}
+        tests = {
+            n: test for n, test in recipe.tests.items() if test.applies(land_classes)[scene_id]
+        }
         sources = enough(samples[scene_id], offered, min_samples)
         column, derived = tuned_column(sources, tests, min_samples, false_alarm_cost)
         columns.append(column)
@@ -77,7 +78,7 @@ def derive(
         )
         for parts in (columns, own)
     )
-    tuned = Thresholds(tables, rules)
+    tuned = Thresholds(tables, recipe)
     provenance = training.provenance.extended(
         min_samples=min_samples, false_alarm_cost=false_alarm_cost, seed=seed
     )

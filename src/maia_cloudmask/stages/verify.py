@@ -5,14 +5,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from maia_cloudmask.formats.counts import Counts, read_counts
-from maia_cloudmask.formats.provenance import Provenance
-from maia_cloudmask.formats.tables import remove_table, write_table
-from maia_cloudmask.science.confusion import named
-from maia_cloudmask.science.holdout import SPLITS
-from maia_cloudmask.science.methods import NIGHT_METHODS
-from maia_cloudmask.science.scores import OUTCOMES
-from maia_cloudmask.science.tally import BIT_SURFACES, PERIODS
+from maia_cloudmask.methods import METHODS, method_named
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.tables import remove_table, write_table
+from maia_cloudmask.verification.confusion import named
+from maia_cloudmask.verification.counts import Counts, read_counts
+from maia_cloudmask.verification.scores import OUTCOMES, SPLITS
+from maia_cloudmask.verification.tally import BIT_SURFACES, PERIODS
 
 COLUMNS = ("method", "split", "scene_id", *OUTCOMES)
 BIT_COLUMNS = ("bit", *OUTCOMES[:4], "not_run", "period", "surface")
@@ -23,7 +22,6 @@ def tables(
     methods: Sequence[str],
     confusion: Path,
     night: Path | None = None,
-    bits: Path | None = None,
 ) -> None:
     found = read_counts(counts)
     by_day = {method: found[method] for method in methods}
@@ -35,12 +33,14 @@ def tables(
     if night is None:
         remove_table(confusion.with_name("confusion_night.csv"))
     else:
-        by_night = {method: found[method] for method in methods if method in NIGHT_METHODS}
+        by_night = {method: found[method] for method in methods if method_named(method).night}
         write_table(night, COLUMNS, _rows(by_night, "night"), provenance)
-    if bits is None:
-        remove_table(confusion.with_name("mod35_tests.csv"))
-    else:
-        write_table(bits, BIT_COLUMNS, _bit_rows(found["mod35-tests"]), provenance)
+    for method in (method for method in METHODS.values() if method.bit_table):
+        table = confusion.with_name(f"{method.bit_table}.csv")
+        if method.name in methods:
+            write_table(table, BIT_COLUMNS, _bit_rows(found[method.name]), provenance)
+        else:
+            remove_table(table)
 
 
 def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[dict[str, Any]]:

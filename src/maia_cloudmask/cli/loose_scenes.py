@@ -1,0 +1,148 @@
+"""Scenes outside the workflow, given their surface and grid as the workflow would give them."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.core.scene_types import FIRST_LAND
+from maia_cloudmask.core.settings import Box, GridFile
+from maia_cloudmask.errors import InputError, require_file, suggest
+from maia_cloudmask.methods.learned.features import shortwave_band
+from maia_cloudmask.methods.loaded import Loaded
+from maia_cloudmask.methods.thresholds.declaration import untuned_note
+from maia_cloudmask.planning.settings import Area
+from maia_cloudmask.planning.target_areas import TARGET_AREAS
+from maia_cloudmask.sensors import SENSORS
+from maia_cloudmask.sensors.sensor import Request
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.grid_file import area_grid, grid_of, has_grid, read_grid
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.stated_settings import stated_settings
+from maia_cloudmask.surface.file import check_place, other_class_count, read_surface
+
+_DESERT = FIRST_LAND + 1  # the last code that MOD35's flags give
+
+
+class LooseScenes:
+    """Opens scenes for one method. `request.note` is told whatever the user should know."""
+
+    def __init__(
+        self, method: Loaded, surface: Path | None, area: str | None, request: Request
+    ) -> None:
+        self._method, self._surface, self._area = method, surface, area
+        self._request, self._note = request, request.note
+        self._trained = method.setup.trained
+        by_classes = bool(self._trained) and not method.method.thermal
+        self._by_flags = by_classes and method.stated.source == "flags"
+        self._by_classes = by_classes and not self._by_flags
+        if surface is None and self._by_classes:
+            raise InputError(f"{self._trained} needs its surface maps, so give --surface.")
+        self._clustered = surface is not None and bool(stated_settings(surface).surface.clusters)
+        self.provenance = hdf5.read_provenance(surface) if surface else Provenance()
+        if self._by_flags:  # a stale map's settings must not pass for those of the mask
+            self.provenance = Provenance(simulated=self.provenance.simulated)
+        if method.stated.recipe.tuned and (untuned := untuned_note(method.name, method.mask)):
+            self._note(untuned)
+        if by_classes and method.stated.glint_angle not in (None, method.mask.glint_angle):
+            self._note(
+                f"{self._trained} was trained with a glint angle of "
+                f"{method.stated.glint_angle:g} degrees, not {method.mask.glint_angle:g}."
+            )
+
+    def open(self, path: Path) -> Scene:
+        require_file(path)
+        method, grid = self._method, self._grid
+        sensor = next(sensor for sensor in SENSORS if sensor.recognises(path))
+        scene = sensor.read(path, replace(self._request, grid=grid))
+        if method.method.thermal and not scene.temperatures:
+            raise InputError(f"{method.name} needs MODIS's thermal bands; {path} has none.")
+        if self._area is not None and grid and not scene.grid:
+            raise InputError(f"{path} has shape {scene.shape}, but --area has {grid.shape}.")
+        land_classes = method.land_classes(scene.day_of_year)
+        surface = self._surface_of(scene, path)
+        if sensor.cirrus_caveat and self._trained and "cirrus" not in method.mask.switch_off:
+            remedy = "; --switch-off cirrus leaves that test out" * bool(method.method.heeds)
+            self._note(f"{sensor.cirrus_caveat}{remedy}.")
+        if (band := shortwave_band(scene)) not in (method.stated.shortwave_bands or [band]):
+            self._note(f"{scene.name} offers band {band}, which the model was not trained on.")
+        glint_angle = method.mask.glint_angle
+        return replace(scene, surface=surface, land_classes=land_classes, glint_angle=glint_angle)
+
+    @cached_property
+    def _grid(self) -> Grid | None:
+        """From --area, or else the grid that the thresholds or the surface maps carry."""
+        if self._area is not None:
+            return _named_grid(self._area)
+        if isinstance(self._method.stated.area, Box):
+            return grid_of(self._method.stated.area)
+        for path in filter(None, (self._trained, self._surface)):
+            with hdf5.open_file(path) as file:
+                if has_grid(file):
+                    return read_grid(file)
+        return None
+
+    def _surface_of(self, scene: Scene, path: Path) -> Array | None:
+        """None leaves it to the scene's flags."""
+        if scene.label.source and self._has_untrained_classes(scene.day_of_year):
+            source = scene.label.source
+            self._note(f"{self._untrained}, so the map is ignored and {source}'s flags are used.")
+            return None
+        if self._surface is not None:
+            return self._surface_map(self._surface, scene)
+        if scene.label.source or (scene.flags >= 0).any():
+            return None
+        if scene.snow_unknown is None:
+            raise InputError(f"Without MOD35, nothing tells land from water in {path}.")
+        self._note("With no --surface, every pixel that is not snow is taken for dark land.")
+        return np.full(scene.shape, FIRST_LAND)
+
+    def _has_untrained_classes(self, day: int) -> bool:
+        """Whether the map has brightness classes, though training knew only land and desert."""
+        if self._surface is None or not self._by_flags:
+            return False
+        return self._clustered or bool((read_surface(self._surface, day) > _DESERT).any())
+
+    @property
+    def _untrained(self) -> str:
+        return (
+            f"{self._trained} was trained with `surface: {{source: flags}}`, "
+            f"not with the land classes of {self._surface}"
+        )
+
+    def _surface_map(self, path: Path, scene: Scene) -> Array:
+        day, shape, grid = scene.day_of_year, scene.shape, self._grid and scene.grid
+        codes = read_surface(path, day)
+        if codes.shape != shape:
+            hint = "" if self._grid else " (a granule needs --area to be put on the map's grid)"
+            raise InputError(
+                f"{path} has a map of shape {codes.shape}, but the scene {shape}{hint}."
+            )
+        if grid is not None:
+            check_place(path, codes, grid)
+        if self._has_untrained_classes(day):
+            self._note(
+                f"{self._untrained}, so all its land counts as one class. "
+                "Bright desert may be called cloudy."
+            )
+            return np.minimum(codes, FIRST_LAND)
+        if self._by_flags:
+            self._note(f"{self._trained} takes the map's 2 for land, and its 3 for desert.")
+        wanted = self._method.land_classes(day)
+        own = other_class_count(path, codes, wanted)
+        if own and (own > wanted or self._by_classes or self._by_flags):
+            raise InputError(f"{path} has {own} land classes, but the thresholds are for {wanted}.")
+        return codes
+
+
+def _named_grid(name: str) -> Grid | None:
+    if name in TARGET_AREAS or name == "native":
+        return area_grid(Area(name=name, native=name == "native").region())
+    if not Path(name).exists():
+        hint = suggest(name, [*TARGET_AREAS, "native"])
+        raise InputError(f"--area: '{name}' is neither a target area nor a grid file. {hint}")
+    return grid_of(GridFile(grid_file=name))

@@ -1,0 +1,72 @@
+"""The settings of `mcm mask`: defaults, then a settings file, then the options."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from maia_cloudmask.core.settings import plain
+from maia_cloudmask.core.validation import validated
+from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.methods import METHODS, method_named
+from maia_cloudmask.methods.choice import Choice
+from maia_cloudmask.methods.loaded import Loaded
+from maia_cloudmask.methods.method import MASK_SETTINGS, Method
+from maia_cloudmask.planning.configuration import validate
+from maia_cloudmask.sensors.maia.config_csv import read_config_csv
+from maia_cloudmask.sensors.maia.settings import OperationalSettings
+from maia_cloudmask.store.stated_settings import Stated, stated_settings
+from maia_cloudmask.store.yaml_settings import read_yaml
+
+
+def chosen_method(
+    name: str | None, trained: Path | None, file: Path | None, options: Mapping[str, Any]
+) -> tuple[Loaded, OperationalSettings]:
+    """The glint angle defaults to the one that the method was trained with."""
+    stated = stated_settings(trained) if trained else Stated()
+    method = _method(name, trained, stated)
+    options = {key: value for key, value in options.items() if value is not None}
+    own = {key: options.pop(key) for key in method.schema.model_fields if key in options}
+    heeded = OperationalSettings.model_fields.keys() - set(MASK_SETTINGS) | set(method.heeds)
+    for option in sorted(options.keys() - heeded):
+        raise InputError(f"--{option.replace('_', '-')} has no effect on {method.name}.")
+    given = {} if stated.glint_angle is None else {"glint_angle": stated.glint_angle}
+    if file is not None:
+        mask, own_in_file = _read(file, method)
+        given = validated(OperationalSettings, given | mask, str(file)).model_dump()
+        own = own_in_file | own
+    if isinstance(options.get("activation"), dict):
+        options["activation"] = plain(given).get("activation", {}) | options["activation"]
+    settings = validated(OperationalSettings, given | options, "An option")
+    own = plain(validated(method.schema, own, "An option"))
+    return Loaded(Choice(name=method.name, own=own, mask=settings), trained), settings
+
+
+def _method(name: str | None, trained: Path | None, stated: Stated) -> Method[Any]:
+    if (name is None) == (trained is None):
+        raise InputError("Give either --thresholds or --method.")
+    untrained = [method.name for method in METHODS.values() if not method.trained_file]
+    if name is not None and name not in untrained:
+        raise InputError(f"--method: '{name}' is not allowed. {suggest(name, untrained)}")
+    method = method_named(name or stated.model or stated.recipe.name)
+    if trained and not (method.learner if stated.model else method.recipe):
+        kind = "model" if stated.model else "recipe"
+        raise InputError(f"{trained} is damaged: no {kind} can be named {method.name}.")
+    return method
+
+
+def parse_activation(texts: Sequence[str]) -> list[str] | dict[str, str]:
+    """`10`, `25,-10,40,5,15` or `svi=20`, in one option or in several."""
+    parts = [part for text in texts for part in text.replace(",", " ").split()]
+    named = [part.partition("=")[::2] for part in parts if "=" in part]
+    if named and len(named) < len(parts):
+        raise InputError("--activation takes either numbers or pairs such as svi=20, not both.")
+    return dict(named) or parts
+
+
+def _read(file: Path, method: Method[Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The mask's settings, and the method's own."""
+    if file.suffix.lower() not in (".yaml", ".yml", ".json"):
+        return read_config_csv(file), {}
+    settings = validate({key: value for key, value in read_yaml(file).items() if value is not None})
+    own = plain(getattr(settings, method.section)) if method.section else {}
+    return settings.mask.model_dump(exclude_unset=True), own

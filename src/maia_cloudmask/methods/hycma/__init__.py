@@ -1,0 +1,1 @@
+"""HyspIRI's two-pass mask."""

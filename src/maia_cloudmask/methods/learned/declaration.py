@@ -1,0 +1,43 @@
+"""One mask learns from MAIA's bands, and one from MODIS's thermal bands too."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from maia_cloudmask.core.settings import Number, Section, Whole
+from maia_cloudmask.methods.method import SIX_BANDS, Learner, Lesson, Masker, Method, Setup
+
+
+class LearningSettings(Section):
+    max_samples: Annotated[Whole, Field(ge=1000, le=20_000_000)] = 500_000
+    cutoff: Annotated[Number, Field(gt=0, lt=1)] = 0.5
+
+
+def _masker(setup: Setup[LearningSettings]) -> Masker:
+    from maia_cloudmask.methods.learned.file import read_model
+    from maia_cloudmask.methods.learned.forest import learned_verdict
+
+    forest = read_model(setup.file)
+    return lambda scene: learned_verdict(scene, forest, setup.name, setup.own.cutoff)
+
+
+def _sample(setup: Setup[LearningSettings], lesson: Lesson, path: Path) -> None:
+    from maia_cloudmask.methods.learned.training import sample
+
+    sample(path, setup.name, setup.own.max_samples // lesson.bins, lesson)
+
+
+def _fit(setup: Setup[LearningSettings], samples: Sequence[Path], model: Path, seed: int) -> None:
+    from maia_cloudmask.methods.learned.training import fit
+
+    fit(samples, model, setup.name, seed)
+
+
+_LEARNER = Learner(_sample, _fit, settings=("max_samples",), importance=True)
+_BANDS = {"ml-maia": SIX_BANDS, "ml-modis": ("red", "nir", "cirrus", "bt_11")}
+LEARNED = [
+    Method(name, bands, _masker, LearningSettings, "learning", learner=_LEARNER)
+    for name, bands in _BANDS.items()
+]

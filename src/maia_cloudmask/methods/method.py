@@ -1,0 +1,77 @@
+"""What a method declares. The Snakefile imports this, so declarations import their code late."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from maia_cloudmask.core.recipes import Recipe
+from maia_cloudmask.core.settings import MaskSettings, Section
+from maia_cloudmask.errors import InputError
+
+if TYPE_CHECKING:
+    from maia_cloudmask.core.scene import Scene, Verdict
+    from maia_cloudmask.store.provenance import Provenance
+
+Own = TypeVar("Own", bound=Section)
+Masker = Callable[["Scene"], "Verdict"]
+SIX_BANDS = ("red", "nir", "blue", "green", "swir", "cirrus")
+MASK_SETTINGS = ("activation", "min_tests", "switch_off")
+
+
+@dataclass(frozen=True)
+class Setup(Generic[Own]):
+    name: str
+    own: Own
+    mask: MaskSettings
+    trained: Path | None = None
+
+    @property
+    def file(self) -> Path:
+        if self.trained is None:
+            raise InputError(f"{self.name} needs the file that its training wrote.")
+        return self.trained
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A DOY bin's scenes, in which no held-out pixel has a label."""
+
+    scenes: Iterable["Scene"]
+    provenance: "Provenance"
+    bins: int  # how many DOY bins the area has
+    seed: int
+
+
+@dataclass(frozen=True)
+class Learner(Generic[Own]):
+    """`sample` writes what a DOY bin teaches, and `fit` makes `models/<name>.h5` of all those."""
+
+    sample: Callable[[Setup[Own], Lesson, Path], None]
+    fit: Callable[[Setup[Own], Sequence[Path], Path, int], None]  # the last is the seed
+    settings: tuple[str, ...] = ()  # those of its own that change the model
+    importance: bool = False  # whether the model holds `features` and their `importance`
+
+
+@dataclass(frozen=True)
+class Method(Generic[Own]):
+    name: str
+    bands: tuple[str, ...]  # those that it leans on: of SIX_BANDS, and `bt_11` for thermal ones
+    masker: Callable[[Setup[Own]], Masker]
+    schema: type[Own]  # of its own settings
+    section: str = ""  # where the configuration has them
+    heeds: tuple[str, ...] = ()  # of MASK_SETTINGS
+    night: bool = False
+    recipe: Recipe | None = None  # it trains thresholds,
+    learner: Learner[Own] | None = None  # or a model, or nothing
+    bit_table: str = ""  # the table that compares its `Verdict.bits` with NASA's
+    branch: str = ""  # the one of its `Verdict.statistics` by which the report groups scenes
+
+    @property
+    def thermal(self) -> bool:
+        return "bt_11" in self.bands
+
+    @property
+    def trained_file(self) -> str:
+        folder = "thresholds" if self.recipe else "models" if self.learner else ""
+        return folder and f"{folder}/{self.name}.h5"

@@ -1,0 +1,1 @@
+"""MOD35's own spectral tests, recomputed."""

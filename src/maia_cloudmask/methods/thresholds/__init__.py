@@ -1,0 +1,1 @@
+"""The thesis's tables of thresholds, and the recipes that fill them."""

@@ -1,0 +1,35 @@
+"""Each recipe is a method."""
+
+from maia_cloudmask.core.recipes import PUBLISHED, REVISED, TUNED, Recipe
+from maia_cloudmask.core.settings import MaskSettings, Section
+from maia_cloudmask.methods.method import MASK_SETTINGS, SIX_BANDS, Masker, Method, Setup
+
+
+def _masker(setup: Setup[Section]) -> Masker:
+    from maia_cloudmask.methods.thresholds.verdict import threshold_masker
+
+    return threshold_masker(setup.file, setup.mask)
+
+
+def by_recipe(recipe: Recipe) -> Method[Section]:
+    return Method(recipe.name, SIX_BANDS, _masker, Section, heeds=MASK_SETTINGS, recipe=recipe)
+
+
+BUILT_IN_RECIPES = [by_recipe(recipe) for recipe in (PUBLISHED, REVISED, TUNED)]
+
+
+def untuned_note(name: str, mask: MaskSettings) -> str | None:
+    """What to tell the user of the tuned recipe `name`, if the mask's settings undo its tuning."""
+    departures = {
+        f"min_tests {mask.min_tests}": mask.min_tests > 1,
+        f"{', '.join(mask.switch_off)} switched off": mask.switch_off,
+        "activation values other than 0": any(mask.activation.values()),
+    }
+    if not any(departures.values()):
+        return None
+    found = " and ".join(text for text, holds in departures.items() if holds)
+    fewer = mask.min_tests > 1 or mask.switch_off
+    return (
+        f"Recipe {name} was tuned for min_tests 1, activation 0 and all its tests, not for {found}."
+        + " Many scene types keep only one test, so much cloud may be missed." * bool(fewer)
+    )

@@ -1,1 +1,0 @@
-"""Pictures of single scenes, for the command line and the report."""

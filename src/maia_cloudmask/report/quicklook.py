@@ -1,0 +1,88 @@
+"""A scene and a method's verdict on one page, as in the thesis's Figure 37."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.mask import Distances
+from maia_cloudmask.core.scene import Layer, Scene, Verdict
+from maia_cloudmask.core.settings import DTT_LIMIT
+from maia_cloudmask.report import canvas
+
+_COLUMNS = 4
+_LAYER_COLOURS = {
+    "none": "#0072b2",
+    "not_cloud": "#0072b2",
+    "snow": "#56b4e9",
+    "ambiguous": "#009e73",
+    "desert": "#e69f00",
+    "thermal_only": "#cc79a7",
+    "warm_cloud": "#f0e442",
+    "cold_cloud": "#ffffff",
+    "possible": "#ffffff",
+}
+
+
+def scene_title(scene: Scene) -> str:
+    return f"Scene {scene.name}{' (simulated)' * scene.simulated}"
+
+
+def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
+    details = len(verdict.dtt or verdict.layers)
+    rows = 1 + math.ceil(details / _COLUMNS)
+    figure, axes = canvas.panels(rows, _COLUMNS, scene.shape, scene_title(scene))
+    draw_overview(axes, scene, verdict, method)
+    colours = canvas.scene_id_colours(scene.types.land_classes)
+    canvas.draw_classes(axes[3], scene.types.scene_id, "Scene ID", colours)
+    for unused in axes[_COLUMNS + details :]:
+        unused.set_axis_off()
+    if verdict.dtt is not None:
+        _draw_distances(figure, axes[_COLUMNS:], verdict.dtt)
+    else:
+        for panel, layer in zip(axes[_COLUMNS:], verdict.layers.values(), strict=False):
+            draw_layer(figure, panel, layer)
+    return figure
+
+
+def landsat_quicklook(name: str, browse: Array, verdict: Verdict) -> Figure:
+    figure, axes = canvas.panels(2, 3, browse.shape, name)
+    canvas.draw(axes[0], browse, "SWIR, NIR, red")
+    canvas.draw_classes(axes[1], verdict.cloud_mask, "Mask: hycma", canvas.MASK_COLOURS)
+    for panel, layer in zip(axes[2:], verdict.layers.values(), strict=True):
+        draw_layer(figure, panel, layer)
+    return figure
+
+
+def draw_overview(axes: list[Axes], scene: Scene, verdict: Verdict, method: str) -> None:
+    """Three panels: the scene, our mask and MOD35's."""
+    canvas.draw(axes[0], canvas.true_colour(scene.brf), "True colour")
+    axes[0].set_xlabel("{} rows, {} columns".format(*scene.shape), fontsize=8)
+    canvas.draw_classes(axes[1], verdict.cloud_mask, f"Mask: {method}", canvas.MASK_COLOURS)
+    if source := scene.label.source:
+        canvas.draw_classes(axes[2], scene.label.classes, source, canvas.CONFIDENCE_COLOURS)
+    else:
+        axes[2].set_title("No label", fontsize=10)
+
+
+def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
+    if layer.meanings:
+        colours = {m.replace("_", " "): _LAYER_COLOURS.get(m, "#000000") for m in layer.meanings}
+        canvas.draw_classes(axes, layer.values, layer.long_name, colours)
+    else:
+        known = np.ma.masked_invalid(canvas.thinned(layer.values)).compressed()
+        low, high = np.percentile(known, [0.5, 99.5]) if known.size else (0, 1)
+        image = canvas.draw(axes, layer.values, layer.long_name, low=low, high=high)
+        bar = axes.inset_axes((0, -0.07, 1, 0.04))
+        label = "" if layer.units == "1" else layer.units
+        figure.colorbar(image, bar, orientation="horizontal", label=label, ticks=MaxNLocator(4))
+
+
+def _draw_distances(figure: Figure, axes: list[Axes], dtt: Distances) -> None:
+    for panel, (name, values) in zip(axes, dtt.items(), strict=False):
+        image = canvas.draw(panel, values, f"DTT: {name}", "RdBu_r", low=-DTT_LIMIT, high=DTT_LIMIT)
+    label = "Distance to threshold (%)\nred: cloud; grey: test not run"
+    figure.colorbar(image, axes[-1].inset_axes((0.1, 0, 0.08, 1)), label=label)

@@ -1,1 +1,0 @@
-"""Functions on NumPy arrays. Nothing here knows of files, Snakemake or the configuration."""

@@ -1,0 +1,1 @@
+"""Level-1 scenes of Landsat 4 to 9."""

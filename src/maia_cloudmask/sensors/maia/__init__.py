@@ -1,0 +1,1 @@
+"""The files of MAIA's operational program."""

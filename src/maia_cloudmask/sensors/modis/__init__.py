@@ -1,0 +1,1 @@
+"""MODIS granules, in HDF4 or netCDF."""

@@ -1,0 +1,41 @@
+"""Training a method's model: what each DOY bin teaches, and one model from them all."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.methods.choice import Choice
+from maia_cloudmask.methods.method import Learner, Lesson
+from maia_cloudmask.stages.scenes import Batches
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.tables import write_table
+
+
+def sample(
+    batches: Batches, sample: Path, method: Choice, holdout: Holdout, bins: int, seed: int
+) -> None:
+    provenance = batches.provenance.extended(holdout=holdout)
+    lesson = Lesson(batches.for_training(holdout), provenance, bins, seed)
+    _learner(method).sample(method.setup(), lesson, sample)
+
+
+def fit(samples: Sequence[Path], model: Path, method: Choice, seed: int) -> None:
+    _learner(method).fit(method.setup(), samples, model, seed)
+
+
+def tabulate_importance(model: Path, table: Path) -> None:
+    with hdf5.open_file(model) as file:
+        names, points = json.loads(file.attrs["features"]), hdf5.read(file, "importance")
+    rows = ({"input": names[index], "points_lost": points[index]} for index in np.argsort(-points))
+    write_table(table, ("input", "points_lost"), rows, hdf5.read_provenance(model))
+
+
+def _learner(choice: Choice) -> Learner[Any]:
+    if choice.method.learner is None:
+        raise InputError(f"{choice.name} trains no model.")
+    return choice.method.learner

@@ -1,0 +1,1 @@
+"""Our own files: written whole, with their provenance."""

@@ -1,0 +1,95 @@
+"""Images as a CF netCDF-4 file that xarray opens and GDAL places on the map."""
+
+import io
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5netcdf
+import numpy as np
+import pyproj
+
+from maia_cloudmask._version import __version__
+from maia_cloudmask.core.grid import Grid, Projected
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.store.atomic import write_bytes
+from maia_cloudmask.store.provenance import Provenance
+
+_CHUNK = 512
+_DEGREES = {"latitude": "degrees_north", "longitude": "degrees_east"}
+
+
+class Variable(NamedTuple):
+    values: Array
+    attributes: Mapping[str, Any]
+
+
+def measured(values: Array, long_name: str, units: str, **more: str) -> Variable:
+    described = {"long_name": long_name, "units": units, **more}
+    return Variable(values.astype(np.float32, copy=False), described)
+
+
+def flags(values: Array, long_name: str, meanings: Iterable[str], first: int = 0) -> Variable:
+    names = [meaning.lower() for meaning in meanings]
+    numbers = np.arange(first, first + len(names), dtype=values.dtype)
+    described = {"long_name": long_name, "flag_values": numbers, "flag_meanings": " ".join(names)}
+    return Variable(values, described)
+
+
+def write_netcdf(
+    path: Path,
+    variables: Mapping[str, Variable],
+    position: Grid | Projected | None,
+    attributes: Mapping[str, Any],
+    provenance: Provenance,
+) -> None:
+    image = io.BytesIO()
+    with h5netcdf.File(image, "w") as file:
+        about = {"Conventions": "CF-1.10", "source": f"maia-cloudmask {__version__}"}
+        _describe(file, about | provenance.attributes("product") | dict(attributes))
+        file.dimensions = dict(zip("yx", next(iter(variables.values())).values.shape, strict=True))
+        links = _add_position(file, position)
+        for name, (values, described) in variables.items():
+            _add_image(file, name, Variable(values, {**described, **links}))
+    write_bytes(path, image.getbuffer())
+
+
+def _add_position(file: Any, position: Grid | Projected | None) -> dict[str, str]:
+    """Returns the attributes that tie an image to it."""
+    links = {}
+    if isinstance(position, Grid):
+        links["coordinates"] = " ".join(_DEGREES)
+        for name, units in _DEGREES.items():
+            degrees = measured(getattr(position, name), name, units, standard_name=name)
+            _add_image(file, name, degrees)
+        position = position.projected
+    if position is not None:
+        links["grid_mapping"] = "crs"
+        _describe(file.create_variable("crs", (), "i4"), pyproj.CRS(position.crs_wkt).to_cf())
+        for axis in "xy":
+            metres = file.create_variable(axis, (axis,), data=getattr(position, axis))
+            name = f"projection_{axis}_coordinate"
+            _describe(metres, {"standard_name": name, "units": "m", "axis": axis.upper()})
+    return links
+
+
+def _add_image(file: Any, name: str, variable: Variable) -> None:
+    values = variable.values
+    created = file.create_variable(
+        name,
+        ("y", "x"),
+        data=values,
+        fillvalue=values.dtype.type(np.nan) if values.dtype.kind == "f" else None,
+        chunks=tuple(min(size, _CHUNK) for size in values.shape),
+        compression="gzip",
+        compression_opts=1,
+        shuffle=True,
+    )
+    _describe(created, variable.attributes)
+
+
+def _describe(holder: Any, attributes: Mapping[str, Any]) -> None:
+    for name, value in attributes.items():
+        # As characters, which every netCDF reader knows, and not as netCDF-4 strings.
+        text = isinstance(value, str)
+        holder.attrs[name] = np.bytes_(value.encode("utf-8", "replace")) if text else value

@@ -1,0 +1,75 @@
+"""What a scene's product holds (thesis Table 6), by name and meaning."""
+
+from pathlib import Path
+
+from maia_cloudmask.core.label import CLASS_NAMES
+from maia_cloudmask.core.layers import Status
+from maia_cloudmask.core.mask import Distances, Mask
+from maia_cloudmask.core.scene import Scene, Verdict
+from maia_cloudmask.core.scene_types import scene_id_names
+from maia_cloudmask.store.netcdf import Variable, flags, measured, write_netcdf
+from maia_cloudmask.store.provenance import Provenance
+
+_OBSERVABLES = {
+    "vis": "BRF in the red",
+    "nir": "BRF in the near infrared",
+    "cirrus": "BRF in the water-vapour band",
+    "svi": "spatial variability index",
+    "wi": "whiteness index",
+    "ndvi": "normalised difference vegetation index",
+    "ndsi": "normalised difference snow index",
+}
+_ANGLES = {
+    "solar_zenith": "solar_zenith_angle",
+    "view_zenith": "sensor_zenith_angle",
+    "solar_azimuth": "solar_azimuth_angle",
+    "view_azimuth": "sensor_azimuth_angle",
+}
+
+
+def write_product(path: Path, scene: Scene, verdict: Verdict, provenance: Provenance) -> None:
+    variables = verdict_variables(verdict) | _scene_variables(scene)
+    if verdict.dtt is not None:
+        variables |= _distance_variables(verdict.dtt)
+    attributes = {
+        "title": f"Cloud mask of {'simulated ' * scene.simulated}scene {scene.name}",
+        "scene": scene.name,
+        "day_of_year": scene.day_of_year,
+        **verdict.statistics,
+    }
+    write_netcdf(path, variables, scene.grid, attributes, provenance)
+
+
+def verdict_variables(verdict: Verdict) -> dict[str, Variable]:
+    variables = {"cloud_mask": flags(verdict.cloud_mask, "cloud mask", Mask.__members__)}
+    for name, layer in verdict.layers.items():
+        variables[name] = (
+            flags(layer.values, layer.long_name, layer.meanings)
+            if layer.meanings
+            else measured(layer.values, layer.long_name, layer.units)
+        )
+    return variables
+
+
+def _distance_variables(distances: Distances) -> dict[str, Variable]:
+    variables = {}
+    for name, dtt in distances.items():
+        long_name, status = f"distance to threshold of {name}; cloud is positive", f"status_{name}"
+        variables[f"dtt_{name}"] = measured(dtt, long_name, "percent", ancillary_variables=status)
+        why = f"whether the {name} test ran, or why not"
+        variables[status] = flags(distances.status[name], why, Status.__members__)
+    return variables
+
+
+def _scene_variables(scene: Scene) -> dict[str, Variable]:
+    surfaces = ["unknown", *scene_id_names(scene.types.land_classes)]
+    variables = {"scene_id": flags(scene.types.scene_id, "scene ID", surfaces, first=-1)}
+    for name, long_name in _OBSERVABLES.items():
+        variables[name] = measured(scene.observables[name], long_name, "1")
+    for name, standard in _ANGLES.items():
+        angle, long_name = getattr(scene.geometry, name), standard.replace("_", " ")
+        variables[standard] = measured(angle, long_name, "degree", standard_name=standard)
+    if source := scene.label.source:
+        classes = ["undetermined", *CLASS_NAMES]
+        variables["mod35"] = flags(scene.label.classes, f"{source}'s class", classes, first=-1)
+    return variables

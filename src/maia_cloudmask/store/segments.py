@@ -1,0 +1,70 @@
+"""Ingested scenes: one HDF5 file a batch, one group a scene, in the instrument's own integers."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from maia_cloudmask.core.bands import Band
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.hdf5_images import read_image, read_number, store_image
+from maia_cloudmask.store.ledger import Record
+from maia_cloudmask.store.provenance import Provenance
+
+INT16_FILL = -32767
+_KIND = "scenes"
+
+
+@dataclass
+class StoredScene:
+    """Angles among the `fields` are int16 hundredths of a degree, and `height` is int16 metres."""
+
+    name: str
+    platform: str
+    simulated: bool
+    bands: dict[str, Band] = field(default_factory=dict)
+    fields: dict[str, Array] = field(default_factory=dict)
+
+
+def write_batch(
+    path: Path, results: Iterable[tuple[Record, StoredScene | None]], provenance: Provenance
+) -> None:
+    with hdf5.create(path, _KIND, provenance) as file:
+        records, groups = [], file.create_group("scenes")
+        for record, scene in results:
+            records.append(record)
+            if scene is not None:
+                _write_scene(groups.create_group(scene.name), scene)
+                provenance = provenance.merged(Provenance(simulated=scene.simulated))
+        file["granules"] = json.dumps(records)
+        file.attrs.update(provenance.attributes(_KIND))
+
+
+def read_scenes(path: Path, only: str | None = None) -> Iterator[StoredScene]:
+    """The batch's scenes in order of time, or only the one named."""
+    with hdf5.open_file(path) as file:
+        for name in [only] if only else file["scenes"]:
+            yield _read_scene(name, file["scenes"][name])
+
+
+def _write_scene(group: Any, scene: StoredScene) -> None:
+    group.attrs.update(platform=scene.platform, simulated=scene.simulated)
+    for number, band in scene.bands.items():
+        dataset = store_image(group, f"band_{number}", band.counts)
+        dataset.attrs.update(scale=band.scale, offset=band.offset)
+    for name, values in scene.fields.items():
+        store_image(group, name, values)
+
+
+def _read_scene(name: str, group: Any) -> StoredScene:
+    scene = StoredScene(name, group.attrs["platform"], bool(group.attrs["simulated"]))
+    for key in group:
+        values = read_image(group, key)
+        if key.startswith("band_"):
+            scale, offset = (read_number(group, key, each) for each in ("scale", "offset"))
+            scene.bands[key.removeprefix("band_")] = Band(values, scale, offset)
+        else:
+            scene.fields[key] = values
+    return scene

@@ -1,0 +1,42 @@
+"""The settings in a user's thresholds, model or surface file, checked before they are acted on."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import BaseModel, Field, ValidationError
+
+from maia_cloudmask.core.limits import LARGEST_SURFACE_CODE
+from maia_cloudmask.core.recipes import PUBLISHED, Recipe
+from maia_cloudmask.core.settings import FLAG_LAND_CLASSES, Native, Region
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.store import hdf5
+
+_Classes = Annotated[int, Field(ge=1, le=LARGEST_SURFACE_CODE, strict=True)]
+
+
+class _Surface(BaseModel):
+    clusters: _Classes | None = None
+
+
+class Stated(BaseModel):
+    """Any key may be absent, and others may be there."""
+
+    model: str = ""
+    recipe: Recipe = PUBLISHED
+    area: Region = Native()
+    source: str = ""
+    surface: _Surface = _Surface()
+    land_classes: _Classes = FLAG_LAND_CLASSES
+    glint_angle: Annotated[float, Field(ge=0, le=90, strict=True)] | None = None
+    shortwave_bands: list[str] = []
+
+
+def stated_settings(path: Path) -> Stated:
+    try:
+        return Stated.model_validate(hdf5.read_provenance(path).settings)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        where = ".".join(map(str, fault["loc"]))
+        raise InputError(
+            f"{path} is damaged in its `settings` attribute, at {where}: {fault['msg']}."
+        ) from None

@@ -1,0 +1,1 @@
+"""Land classes: from kernels to the surface file."""

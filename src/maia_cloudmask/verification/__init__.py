@@ -1,0 +1,1 @@
+"""Counts and scores of a mask against a label."""

@@ -1,0 +1,57 @@
+"""Counting agreement with MOD35. Positive is cloudy."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.mask import Activation, Distances, decisive_distance, fired_tests
+from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.core.settings import DTT_LIMIT
+from maia_cloudmask.verification.scores import OUTCOMES
+
+TP, FP, FN, TN, UNCLASSIFIED = range(len(OUTCOMES))
+TEST_COUNTS = ("clear_tested", "false_alarms", "cloudy_tested", "detections", "sole_detections")
+# The activation values of a sweep. Below them comes one more bin, for pixels that never fire.
+SWEEP = np.arange(-int(DTT_LIMIT), int(DTT_LIMIT) + 1)
+
+
+def outcomes(cloud_mask: Array, reference_cloudy: Array) -> Array:
+    """Each pixel's index into OUTCOMES."""
+    code = cloud_mask * np.uint8(2) + (~reference_cloudy).view(np.uint8)
+    return np.asarray(np.minimum(code, np.uint8(UNCLASSIFIED)))
+
+
+def count_by(groups: Array, outcome: Array, size: int) -> Array:
+    """(size, 5): how often each outcome occurs in each group."""
+    flat = groups.astype(np.intp) * len(OUTCOMES) + outcome
+    return np.bincount(flat, minlength=size * len(OUTCOMES)).reshape(size, -1)
+
+
+def count_tests(dtt: Distances, activation: Activation, cloudy: Array, where: Array) -> Array:
+    """(7, 5): TEST_COUNTS for each observable, among the pixels `where` is true."""
+    fired = fired_tests(dtt, activation)
+    alone = sum(fires.view(np.uint8) for fires in fired.values()) == 1
+    clear, cloudy = where & ~cloudy, where & cloudy
+    counts = []
+    for name in OBSERVABLES:
+        ran, fires = dtt.status[name] == 0, fired[name]
+        cases = (ran & clear, fires & clear, ran & cloudy, fires & cloudy, fires & cloudy & alone)
+        counts.append([np.count_nonzero(case) for case in cases])
+    return np.array(counts)
+
+
+def sweep_bins(dtt: Distances, min_tests: int) -> Array:
+    """A pixel is cloudy at activation value SWEEP[i] exactly if its bin is above i."""
+    distance = np.maximum(decisive_distance(dtt, min_tests), SWEEP[0] - 1)
+    return np.asarray((np.floor(distance) - (SWEEP[0] - 1)).astype(np.uint8))
+
+
+def count_sweep(bins: Array, cloudy: Array) -> Array:
+    """(2, 204): the histograms of `sweep_bins` for clear and for cloudy pixels."""
+    size = SWEEP.size + 1
+    return np.bincount(bins + size * cloudy.astype(np.intp), minlength=2 * size).reshape(2, size)
+
+
+def named(counts: Array) -> Mapping[str, int]:
+    return dict(zip(OUTCOMES, counts.tolist(), strict=False))

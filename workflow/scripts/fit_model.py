@@ -1,0 +1,4 @@
+from maia_cloudmask.stages.models import fit
+from maia_cloudmask.stages.runner import run
+
+run(fit, snakemake)
