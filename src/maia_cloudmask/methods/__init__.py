@@ -1,21 +1,18 @@
 """The one list of methods. Each is a folder, whose `declaration` says all that others may know."""
 
+from importlib import import_module
 from typing import Any
 
 from maia_cloudmask.core.recipes import Recipe
-from maia_cloudmask.methods.hycma.declaration import HYCMA
-from maia_cloudmask.methods.learned.declaration import LEARNED
 from maia_cloudmask.methods.method import Method
-from maia_cloudmask.methods.mod35.declaration import MOD35_TESTS
-from maia_cloudmask.methods.thresholds.declaration import BUILT_IN_RECIPES, by_recipe
+from maia_cloudmask.methods.thresholds.declaration import by_recipe
 
-_LISTED: list[Method[Any]] = [
-    *BUILT_IN_RECIPES,
-    *LEARNED,
-    HYCMA,
-    MOD35_TESTS,
-]
-METHODS = {method.name: method for method in _LISTED}
+_FOLDERS = ("thresholds", "learned", "hycma", "mod35")
+METHODS: dict[str, Method[Any]] = {
+    method.name: method
+    for folder in _FOLDERS
+    for method in import_module(f"{__name__}.{folder}.declaration").DECLARED
+}
 
 
 def method_named(name: str) -> Method[Any]:

@@ -1,9 +1,10 @@
 """The one list of sensors. The first that recognises a file reads it."""
 
-from maia_cloudmask.sensors.maia.declaration import MAIA
-from maia_cloudmask.sensors.modis.declaration import MODIS
+from importlib import import_module
 
-SENSORS = [
-    MODIS,
-    MAIA,
+from maia_cloudmask.sensors.sensor import Sensor
+
+_FOLDERS = ("modis", "maia")
+SENSORS: list[Sensor] = [
+    import_module(f"{__name__}.{folder}.declaration").DECLARED for folder in _FOLDERS
 ]

@@ -12,12 +12,14 @@ def _masker(setup: Setup[HycmaConstants]) -> Masker:
     return partial(hycma_verdict, constants=setup.own)
 
 
-HYCMA = Method(
-    "hycma",
-    bands=("red", "nir", "green", "swir", "bt_11"),
-    masker=_masker,
-    schema=HycmaConstants,
-    section="hycma",
-    night=True,
-    branch="pass_two",
-)
+DECLARED = [
+    Method(
+        "hycma",
+        bands=("red", "nir", "green", "swir", "bt_11"),
+        masker=_masker,
+        schema=HycmaConstants,
+        section="hycma",
+        night=True,
+        branch="pass_two",
+    )
+]

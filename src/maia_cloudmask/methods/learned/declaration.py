@@ -37,7 +37,7 @@ def _fit(setup: Setup[LearningSettings], samples: Sequence[Path], model: Path, s
 
 _LEARNER = Learner(_sample, _fit, settings=("max_samples",), importance=True)
 _BANDS = {"ml-maia": SIX_BANDS, "ml-modis": ("red", "nir", "cirrus", "bt_11")}
-LEARNED = [
+DECLARED = [
     Method(name, bands, _masker, LearningSettings, "learning", learner=_LEARNER)
     for name, bands in _BANDS.items()
 ]

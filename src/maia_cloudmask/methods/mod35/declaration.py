@@ -10,11 +10,13 @@ def _masker(setup: Setup[Section]) -> Masker:
     return mod35_verdict
 
 
-MOD35_TESTS = Method(
-    "mod35-tests",
-    bands=("red", "nir", "cirrus", "bt_11"),
-    masker=_masker,
-    schema=Section,
-    night=True,
-    bit_table="mod35_tests",
-)
+DECLARED = [
+    Method(
+        "mod35-tests",
+        bands=("red", "nir", "cirrus", "bt_11"),
+        masker=_masker,
+        schema=Section,
+        night=True,
+        bit_table="mod35_tests",
+    )
+]

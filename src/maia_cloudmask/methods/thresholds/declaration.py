@@ -15,7 +15,7 @@ def by_recipe(recipe: Recipe) -> Method[Section]:
     return Method(recipe.name, SIX_BANDS, _masker, Section, heeds=MASK_SETTINGS, recipe=recipe)
 
 
-BUILT_IN_RECIPES = [by_recipe(recipe) for recipe in (PUBLISHED, REVISED, TUNED)]
+DECLARED = [by_recipe(recipe) for recipe in (PUBLISHED, REVISED, TUNED)]
 
 
 def untuned_note(name: str, mask: MaskSettings) -> str | None:

@@ -15,7 +15,7 @@ def _read(path: Path, request: Request) -> "Scene":
     return read_operational_scene(path, request)
 
 
-MAIA = Sensor(
+DECLARED = Sensor(
     recognises=lambda _: True,
     read=_read,
     cirrus_caveat="What was learned from MODIS's 1.38 um cirrus band may not suit MAIA's "

@@ -22,4 +22,4 @@ def _read(path: Path, request: Request) -> "Scene":
     return read_modis(path, request)
 
 
-MODIS = Sensor(_recognises, _read)
+DECLARED = Sensor(_recognises, _read)
