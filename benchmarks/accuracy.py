@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from maia_cloudmask.methods import METHODS
 from maia_cloudmask.report.evidence import SCORES, summed
 
 SURFACES = {17: "water", 19: "snow"}
@@ -40,7 +41,7 @@ def run(folder):
     settings = {"granules": [str(orbit)], "platform": "aqua", "thresholds": {"min_samples": 500}}
     settings |= {
         "areas": [{"name": "Track", "native": True}],
-        "methods": [*RECIPES, *OTHER_METHODS],
+        "methods": list(METHODS),
     }
     blocks = verify(folder, settings | {"holdout": {"row_blocks": 100}})
     show_by_surface("Alternate blocks of 100 rows held out", blocks)

@@ -12,14 +12,18 @@ from benchmarks.measure import in_new_process, show
 SCENES, TRACKS, BATCH = 217, 16, 12
 AREA = {"centre": [35.3, -118.6], "size_km": [300, 400]}
 DOY_BIN = 8
+MANIFEST = f"scenes/{DOY_BIN:02d}.json"  # stages take the DOY bin from its name
 TYPING = {"area": AREA, "source": "klid", "land_classes": 16, "glint_angle": 40}
 HOLDOUT = {"years": [], "scenes": [], "row_blocks": None}
-MASK = {"activation": 0, "min_tests": 1, "switch_off": []}
 
 
 def stage(function, /, **arguments):
+    """With its arguments typed as a job's are."""
+    from maia_cloudmask.stages.runner import _typed
+
     module, name = function.split(".")
-    getattr(import_module(f"maia_cloudmask.stages.{module}"), name)(**arguments)
+    work = getattr(import_module(f"maia_cloudmask.stages.{module}"), name)
+    work(**_typed(work, arguments))
 
 
 def prepare(folder, scenes):
@@ -71,54 +75,61 @@ def store_scenes(folder, scenes):
         write_batch(path, (({}, scene) for scene in batch), Provenance())
         stored = {"status": "used", "segment": str(path), "simulated": True}
         records += [stored | {"scene": scene.name} for scene in batch]
-    write_manifest(folder / "scenes.json", records, Provenance())
+    write_manifest(folder / MANIFEST, records, Provenance())
 
 
 def prepare_surface(folder):
     stage("simulate.kernels", folder=folder / "tiles", doy_bin=DOY_BIN, **AREA)
     common = {"kernels": folder / f"{DOY_BIN:02d}.json", "area": AREA}
-    stage(
-        "kernels.mosaic", listing=write_listing(folder, []), simulated=[folder / "tiles"], **common
-    )
-    klid = {"clusters": 16, "min_years": 5, "hot_spot": None, "held_out_years": [], "seed": 0}
+    stage("kernels.mosaic", listing=write_listing(folder, []), simulated=folder / "tiles", **common)
+    klid = {"clusters": 16, "min_years": 5, "hot_spot": None}
     files = {"surface": folder / "surface.h5", "water": folder / "water.h5"}
-    stage("surface.classify", doy_bin=DOY_BIN, klid=klid, **files, **common)
+    stage(
+        "surface.classify",
+        doy_bin=DOY_BIN,
+        clustering=klid,
+        held_out_years=[],
+        seed=0,
+        **files,
+        **common,
+    )
 
 
 def jobs(folder):
     """By name, the stage and its arguments. The first three are the published method."""
-    pass
+    from maia_cloudmask.core.recipes import PUBLISHED, TUNED
+    from maia_cloudmask.core.settings import plain
 
-    scenes = {"scenes": folder / "scenes.json", "surface": folder / "surface.h5"}
+    scenes = {"scenes": folder / MANIFEST, "surface": folder / "surface.h5"}
     scenes["typing"] = TYPING
     pixels, lent = folder / "pixels.parquet", folder / f"{DOY_BIN:02d}.h5"
     training = {"pixels": pixels, "min_samples": 5000, "holdout": HOLDOUT}
-    published = training | {"recipe": RECIPES["published"].as_dict(), "doy_bin": DOY_BIN}
-    tuned = training | {"recipe": RECIPES["tuned"].as_dict(), "seed": 0}
+    published = training | {"recipe": plain(PUBLISHED), "doy_bin": DOY_BIN}
+    tuned = training | {"recipe": plain(TUNED), "seed": 0}
     tuning = {"lenders": [lent], "doy_bin": DOY_BIN, "false_alarm_cost": 2}
     counting = scenes | {"counts": folder / "counts.h5", "holdout": HOLDOUT}
-    learning = {"method": "ml-maia", "seed": 0}
+    learning = {"method": {"name": "ml-maia"}, "seed": 0}
     sample, model = folder / "sample.h5", folder / "model.h5"
     return {
         "pixels": ("pixels.partition", scenes | {"pixels": pixels}),
         "published thresholds": ("thresholds.derive", published | {"thresholds": folder / "p.h5"}),
         "masks and counts": (
             "masks.count",
-            counting | {"method": "published", "settings": MASK, "trained": folder / "p.h5"},
+            counting | {"method": {"name": "published"}, "trained": folder / "p.h5"},
         ),
         "tuned: lending": ("tuning.lend", tuned | {"lent": lent}),
         "tuned: thresholds": ("tuning.derive", tuned | tuning | {"thresholds": folder / "t.h5"}),
         "ml-maia: sample of 500,000": (
-            "learning.sample",
-            scenes | learning | {"sample": sample, "size": 500_000, "holdout": HOLDOUT},
+            "models.sample",
+            scenes | learning | {"sample": sample, "bins": 1, "holdout": HOLDOUT},
         ),
         "ml-maia: fit": (
-            "learning.fit",
-            learning | {"samples": [sample], "model": model, "importance": folder / "i.csv"},
+            "models.fit",
+            learning | {"samples": [sample], "model": model},
         ),
         "ml-maia: masks and counts": (
             "masks.count",
-            counting | {"method": "ml-maia", "settings": {"cutoff": 0.5}, "trained": model},
+            counting | {"method": {"name": "ml-maia"}, "trained": model},
         ),
     }
 

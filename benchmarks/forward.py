@@ -2,20 +2,25 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import h5py
 import numpy as np
 
 from benchmarks.measure import median_seconds, show
 from maia_cloudmask.core.bands import MAIA_BANDS
+from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.mask import cloud_mask
+from maia_cloudmask.core.settings import MaskSettings
 from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds
 from maia_cloudmask.methods.thresholds.verdict import threshold_verdict
+from maia_cloudmask.sensors.maia.radiance import Radiance, radiance_brf
 from maia_cloudmask.sensors.maia.scene import ANGLES, read_operational_scene
+from maia_cloudmask.sensors.sensor import Request
 from maia_cloudmask.surface.file import read_surface
 
 SHAPE = (400, 300)
-SETTINGS = {"activation": 0, "min_tests": 1, "switch_off": []}
+SETTINGS = MaskSettings()
 
 
 def write_inputs(folder):
@@ -39,13 +44,31 @@ def write_inputs(folder):
             file[f"001/{name}"] = rng.uniform(0.05, 0.5, (10, 15, 12, 20))
 
 
+def read_radiances(path):
+    with h5py.File(path) as file:
+        product = file["Anicillary_Radiometric_Product"]
+        return {
+            name: Radiance(
+                product[f"Radiance/rad_band_{band}"][()],
+                product[f"Radiometric_Data_Quality_Indicator/RDQI_band_{band}"][()].astype("f4"),
+                1500.0,
+            )
+            for name, band in MAIA_BANDS.items()
+        }
+
+
 def run(folder):
     write_inputs(folder)
-    given = read_operational_scene(folder / "scene.h5")
+    given = read_operational_scene(folder / "scene.h5", Request())
+    bands = read_radiances(folder / "scene.h5")
     surface, tables = (read(folder / "trained.h5", 1) for read in (read_surface, read_thresholds))
 
     def forward():
-        return threshold_verdict(given.calibrate(surface, 16, 40, 0), tables, SETTINGS)
+        """A new geometry and scene each time, since both remember what they have worked out."""
+        geometry = Geometry.screened(*(getattr(given.geometry, name) for name in ANGLES))
+        brf = radiance_brf(bands, geometry.cos_solar_zenith, 1.0, 0)
+        scene = replace(given, brf=brf, geometry=geometry, surface=surface)
+        return threshold_verdict(scene, tables, SETTINGS)
 
     def command(line):
         words = [sys.executable, "-m", "maia_cloudmask", *line.split()]

@@ -16,16 +16,18 @@ from pyresample.geometry import AreaDefinition
 from benchmarks.measure import show
 from maia_cloudmask.core.bands import MODIS_BANDS
 from maia_cloudmask.core.regrid import Target
+from maia_cloudmask.core.settings import Box
 from maia_cloudmask.planning.target_areas import TARGET_AREAS
 from maia_cloudmask.sensors.modis.granule import Granule, granule_reader, read_granule, try_granule
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
 from maia_cloudmask.store.grid_file import area_grid
+from maia_cloudmask.store.ingested import segment_records
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import read_scenes, write_batch
 from tests.hdf_edits import chunk_as_nasa_does
 
-AREA = {"centre": list(TARGET_AREAS["LosAngeles"]), "size_km": [300, 400]}
+AREA = Box(centre=TARGET_AREAS["LosAngeles"], size_km=(300, 400))
 PARTS = ("geometry", "solar", "surface")
 BATCH, ROUNDS = 12, 3
 ANGLES = [f"{body}_{to}_angle" for body in ("solar", "satellite") for to in ("zenith", "azimuth")]
@@ -68,7 +70,7 @@ def ingest_batch(path, files, target):
 
 def per_granule(path, files, target, expected):
     seconds = cpu_seconds(ingest_batch, path, files, target) / BATCH
-    assert {record["status"] for record in read_records(path)} == {expected}
+    assert {record["status"] for record in segment_records(path)} == {expected}
     return seconds
 
 
@@ -124,7 +126,7 @@ def compare(path, files):
 def run(folder):
     path = folder / "batch.h5"
     files, dark = (
-        simulate_granule(folder, Overpass(scene, -200), AREA["centre"])
+        simulate_granule(folder, Overpass(scene, -200), AREA.centre)
         for scene in ("2019171.1850", "2019171.0610")
     )
     target = Target(area_grid(AREA))
@@ -134,6 +136,6 @@ def run(folder):
     chunk_as_nasa_does(dark)
     show("granule", f"{sum(map(os.path.getsize, files.values())) / 1e6:.0f} MB")
     compare(path, files)
-    rome = Target(area_grid(AREA | {"centre": list(TARGET_AREAS["Rome"])}))
+    rome = Target(area_grid(Box(centre=TARGET_AREAS["Rome"], size_km=AREA.size_km)))
     show("a granule that misses the area", f"{per_granule(path, files, rome, 'outside'):.3f} s")
     show("a granule at night", f"{per_granule(path, dark, target, 'night'):.3f} s")

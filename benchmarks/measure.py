@@ -7,6 +7,15 @@ import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
 
+# As Snakemake sets them for a job. Arrow heeds OpenMP's.
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+)
+
 
 def use_one_core():
     """Call before NumPy is imported. Child processes inherit it."""
