@@ -3,8 +3,8 @@
 import numpy as np
 
 from maia_cloudmask.core.geometry import Geometry
+from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.scene import Scene
-from maia_cloudmask.core.scene_types import classify
 from maia_cloudmask.sensors.modis.mod35 import Mod35
 
 BRF = {"red": 0.03, "nir": 0.015, "blue": 0.1, "green": 0.05, "swir": 0.01, "cirrus": 0.001}
@@ -22,9 +22,12 @@ def made_up_scene(surface="water", **changes):
         day_of_year=1,
         brf={name: given[name] for name in BRF},
         geometry=geometry,
-        types=classify(geometry, np.zeros((1, 1)), flags.snow, 16, 40),
+        label=flags.label,
+        flags=flags.surface,
+        snow=flags.snow,
+        surface=np.zeros((1, 1)),
         height=given["height"],
-        mod35=flags,
+        glint_flag=flags.glint,
         temperatures={name[2:]: given[name] for name in KELVIN},
-        latitude=given["latitude"],
+        grid=Grid(given["latitude"], np.zeros((1, 1))),
     )

@@ -2,11 +2,18 @@
 
 import json
 
+from pydantic import TypeAdapter
+
+from maia_cloudmask.core.settings import Region
 from maia_cloudmask.planning.archive import scan_archive
 from maia_cloudmask.stages import ingest
 from maia_cloudmask.store.ingested import Manifest, Store, write_manifest
 from maia_cloudmask.store.listings import Listing
 from maia_cloudmask.store.provenance import Provenance
+
+
+def region(area):
+    return TypeAdapter(Region).validate_python(area)
 
 
 def listing_of(folder, entries, keep=False):
@@ -18,7 +25,7 @@ def listing_of(folder, entries, keep=False):
 def ingest_folder(folder, area, platform="terra", keep=False):
     """The granules in a folder, all of DOY bin 1."""
     entries = scan_archive([str(folder)], platform, (2000, 2099)).entries
-    ingest.day(folder / "01.json", listing_of(folder, entries, keep), area)
+    ingest.day(folder / "01.json", listing_of(folder, entries, keep), region(area))
     return Manifest(folder / "01.json")
 
 
