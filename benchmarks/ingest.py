@@ -23,6 +23,7 @@ from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
 from maia_cloudmask.store.grid_file import area_grid
 from maia_cloudmask.store.ingested import segment_records
+from maia_cloudmask.store.ledger import INGEST_VERSION
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import read_scenes, write_batch
 from tests.hdf_edits import chunk_as_nasa_does
@@ -62,7 +63,10 @@ def ingest_batch(path, files, target):
         for minute in range(BATCH):
             granule = Granule(f"2019171.18{minute:02d}", "terra", files)
             outcome, scene = try_granule(granule, target, PARTS, skip_night=True)
-            yield {"scene": granule.scene, "status": outcome.status}, scene
+            yield (
+                {"version": INGEST_VERSION, "scene": granule.scene, "status": outcome.status},
+                scene,
+            )
 
     write_batch(path, results(), Provenance({"area": AREA}))
     granule_reader(target).close()  # a child's time is counted only once it has ended
