@@ -13,7 +13,7 @@ from maia_cloudmask.store.provenance import Provenance
 
 
 def region(area):
-    return TypeAdapter(Region).validate_python(area)
+    return TypeAdapter(Region).validate_python({k: v for k, v in area.items() if k != "name"})
 
 
 def listing_of(folder, entries, keep=False):

@@ -17,12 +17,16 @@ import maia_cloudmask as mcm
 from maia_cloudmask.cli.main import app
 from maia_cloudmask.core.bands import MODIS_BANDS, Band
 from maia_cloudmask.core.mask import Thresholds
-from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.core.recipes import OBSERVABLES, PUBLISHED, TUNED
+from maia_cloudmask.core.settings import Box, GridFile, Holdout, Native, SceneTyping, plain
+from maia_cloudmask.methods import METHODS
+from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.learned.file import read_model, write_model
 from maia_cloudmask.methods.learned.forest import Forest
 from maia_cloudmask.methods.mod35.spectral_tests import mod35_verdict
 from maia_cloudmask.sensors.modis.scene import calibrate
 from maia_cloudmask.stages import masks
+from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.grid_file import area_grid, write_grid
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
@@ -43,7 +47,7 @@ def types(**changes):
 
 def tables(value=0.2, recipe="published"):
     table = np.full((10, 15, 12, 20), value, float)
-    return Thresholds(dict.fromkeys(OBSERVABLES, table), RECIPES[recipe])
+    return Thresholds(dict.fromkeys(OBSERVABLES, table), METHODS[recipe].recipe)
 
 
 def classified(observables, scene_types=None, thresholds=None):
@@ -109,7 +113,7 @@ def stored(count=3000, kelvin_count=9000, **changes):
 
 
 def test_impossible_modis_values_are_unknown():
-    scene = calibrate(stored(0, 1578, view_zenith=9100, height=32767), None, 16, 40)
+    scene = calibrate(stored(0, 1578, view_zenith=9100, height=32767))
     images = [*scene.brf.values(), scene.temperature("31"), scene.height]
     assert np.isnan([*images, scene.geometry.view_zenith]).all()
     assert (mod35_verdict(scene).cloud_mask > mcm.Mask.CLEAR).all()
@@ -119,9 +123,9 @@ def test_a_job_warns_once_of_all_its_blank_scenes(tmp_path, caplog):
     scenes = [replace(stored(0, 0), name=f"2019001.120{n}") for n in (0, 5)] + [stored()]
     scenes[-1].name = "2019001.1210"
     manifest = manifest_of(tmp_path, scenes)
-    typing = {"area": {"native": True}, "land_classes": 16, "glint_angle": 40}
+    batches = Batches(SceneTyping(area=Native()), manifest)
     with caplog.at_level(logging.WARNING):
-        masks.count(tmp_path / "c.h5", "mod35-tests", {}, {}, typing=typing, scenes=manifest)
+        masks.count(batches, tmp_path / "c.h5", Choice(name="mod35-tests"), Holdout())
     (warning,) = caplog.messages
     assert all(text in warning for text in ("Warning:", "1200", "band 1 (red)", "1 more"))
 
@@ -195,9 +199,9 @@ def state(case, settings, /, **attributes):
 
 
 def test_a_tuned_recipe_says_what_it_was_not_tuned_for(case):
-    state(case, {"recipe": RECIPES["published"].as_dict()})
+    state(case, {"recipe": plain(PUBLISHED)})
     assert "tuned for" not in mask(case, "-n", 2)
-    state(case, {"recipe": RECIPES["tuned"].as_dict()})
+    state(case, {"recipe": plain(TUNED)})
     assert "tuned for" not in mask(case)
     assert "not for min_tests 2" in mask(case, "-n", 2)
 
@@ -220,12 +224,12 @@ def test_malformed_attributes_are_named(case, attributes):
 
 def test_a_malformed_grid_or_model_is_named(tmp_path):
     with h5py.File(tmp_path / "grid.h5", "w") as file:
-        write_grid(file, area_grid({"centre": [30, 0], "size_km": [4, 3]}))
+        write_grid(file, area_grid(Box(centre=(30, 0), size_km=(4, 3))))
         file["Geolocation"].attrs["crs_wkt"] = 7
     with pytest.raises(mcm.InputError, match="crs_wkt"):
-        area_grid({"grid_file": tmp_path / "grid.h5"})
+        area_grid(GridFile(grid_file=str(tmp_path / "grid.h5")))
     leaves = [np.full((1, 1), -1)] * 6
     for forest in (Forest([3], *leaves), Forest(["vis"], *(each * 1.0 for each in leaves))):
-        write_model(tmp_path / "model.h5", forest, Provenance())
+        write_model(tmp_path / "model.h5", forest, np.zeros(1), Provenance())
         with pytest.raises(mcm.InputError, match="is damaged"):
             read_model(tmp_path / "model.h5")

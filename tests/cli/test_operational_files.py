@@ -4,8 +4,11 @@ import h5py
 import numpy as np
 import pytest
 
+from maia_cloudmask.cli.scene_settings import chosen_method
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import PUBLISHED, CloudTest, Recipe
+from maia_cloudmask.core.settings import Native
+from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds, write_thresholds
 from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.stages.thresholds import configure, join
@@ -31,9 +34,9 @@ def seven(path):
         return np.array([file["001"][dataset][3, 4, 5] for dataset in DATASETS.values()])
 
 
-@pytest.mark.parametrize("recipe", RECIPES)
+@pytest.mark.parametrize("recipe", [name for name in METHODS if METHODS[name].recipe])
 def test_a_scene_type_with_no_threshold_holds_the_fill_in_all_seven_tables(tmp_path, recipe):
-    tables = seven(written(tmp_path, RECIPES[recipe], [3, GLINT]))
+    tables = seven(written(tmp_path, METHODS[recipe].recipe, [3, GLINT]))
     assert np.flatnonzero((tables == -999).all(axis=0)).tolist() == [3, GLINT]
     assert tables[:, WATER].tolist() == [0.25, 0.25, 1, 1, 0.25, 0.25, 0.25]
 
@@ -51,7 +54,7 @@ def test_an_old_file_reads_as_before_and_is_mended_by_the_join(tmp_path):
         for dataset in ("WI", "NDSI", "visRef", "nirRef"):
             file["001"][dataset][..., GLINT] = 1
     assert (read_thresholds(old, 1).tables["wi"][..., GLINT] == 1).all()
-    join([old], tmp_path / "joined.h5", {}, "klid")
+    join([old], tmp_path / "joined.h5", Native(), "klid")
     assert np.array_equal(seven(tmp_path / "joined.h5"), right)
 
 
@@ -70,14 +73,18 @@ def test_an_old_file_reads_as_before_and_is_mended_by_the_join(tmp_path):
 )
 def test_one_warning_names_the_surfaces_with_no_threshold(tmp_path, caplog, source, lacking, named):
     parts = [written(tmp_path, lacking=ids, doy_bin=index) for index, ids in enumerate(lacking)]
-    join(parts, tmp_path / "joined.h5", {}, source)
+    join(parts, tmp_path / "joined.h5", Native(), source)
     expected = [f"Warning: {tmp_path / 'joined.h5'} has no threshold for {named}"] if named else []
     assert [message.partition(". Such")[0] for message in caplog.messages] == expected
 
 
+def mask_settings(folder, file, options):
+    return chosen_method(None, written(folder), file, options)[1].model_dump()
+
+
 def configured(folder, **mask):
-    configure(folder / "config.csv", load_settings({"mask": mask}).mask.model_dump())
-    return scene_settings({}, folder / "config.csv", {})
+    configure(folder / "config.csv", load_settings({"mask": mask}).mask)
+    return mask_settings(folder, folder / "config.csv", {})
 
 
 def test_config_csv_is_laid_out_as_the_programs_own(data, tmp_path):
@@ -90,7 +97,7 @@ def test_config_csv_is_laid_out_as_the_programs_own(data, tmp_path):
 
 def test_config_csv_gives_the_runs_settings_back(tmp_path, caplog):
     mask = {"activation": [1 / 3, -10, 1e-7, 5, 101], "min_tests": 2, "glint_angle": 32.5}
-    assert configured(tmp_path, **mask) == scene_settings({}, None, mask)
+    assert configured(tmp_path, **mask) == mask_settings(tmp_path, None, mask)
     assert not caplog.messages
 
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from maia_cloudmask.cli.loose_scenes import LooseScenes
+from maia_cloudmask.cli.scene_settings import chosen_method
 from maia_cloudmask.core.mask import Mask, Thresholds
-from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.core.recipes import OBSERVABLES, PUBLISHED
 from maia_cloudmask.core.seasons import doy_bin
-from maia_cloudmask.methods.method import Method
 from maia_cloudmask.methods.thresholds.file import write_thresholds
 from maia_cloudmask.sensors.maia.scene import read_operational_scene
-from maia_cloudmask.store import hdf5
+from maia_cloudmask.sensors.sensor import Request
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.surface.file import write_surface
 
@@ -20,15 +20,14 @@ KLID = {"surface": {"clusters": 16}}
 def masked(folder, path, day, codes=None, stated=None):
     table = np.full((10, 15, 12, 20), 0.2)
     table[..., 2:16] = np.nan
-    tables = Thresholds(dict.fromkeys(OBSERVABLES, table), RECIPES["published"])
+    tables = Thresholds(dict.fromkeys(OBSERVABLES, table), PUBLISHED)
     trained, surface = folder / "published.h5", None if codes is None else folder / "surface.h5"
     derived = dict.fromkeys(OBSERVABLES, np.isfinite(table))
     write_thresholds(trained, doy_bin(day), tables, derived, Provenance({"source": "flags"}))
     if surface:
         write_surface(surface, doy_bin(day), codes, Provenance(stated or {}))
-    settings = scene_settings(hdf5.read_provenance(trained).settings, None, {})
-    method, notes = Method("published", settings, trained), []
-    scene, _ = LooseScenes(method, surface, None, notes.append).open(path)
+    (method, _), notes = chosen_method(None, trained, None, {}), []
+    scene = LooseScenes(method, surface, None, Request(note=notes.append)).open(path)
     return scene.types.scene_id, method(scene).cloud_mask, " ".join(notes)
 
 
@@ -48,7 +47,7 @@ def test_a_granule_with_mod35_ignores_the_map(data, tmp_path, stated):
 )
 def test_an_operational_scene_has_one_land_class(data, tmp_path, stated, highest, merged):
     path = data / "operational" / "default" / "scene.h5"
-    given = read_operational_scene(path)
+    given = read_operational_scene(path, Request())
     codes = np.random.default_rng(0).integers(-1, highest + 1, given.snow.shape)
     ids, mask, notes = masked(tmp_path, path, given.day_of_year, codes, stated)
     plain = masked(tmp_path, path, given.day_of_year, np.where(codes > 2, 2, codes))

@@ -43,13 +43,13 @@ def aqua(data):
     name, (files,) = find_triples(next(data.glob("orbit/MAC021S0.A2007001.0110*")))
     granule = Granule(name.scene, name.platform, files)
     parts = ["geometry", "solar", "surface", "thermal"]
-    return calibrate(read_granule(granule, None, parts, skip_night=False), None, 16, 40)
+    return calibrate(read_granule(granule, None, parts, skip_night=False))
 
 
 def test_the_guide_beats_plain_interpolation_on_hidden_real_rows(aqua):
     swir, hidden = aqua.brf["swir"], np.indices(aqua.shape)[0] % 10 == 4
     guided, plain = (
-        np.nanstd((restored(swir, hidden, guide) - swir)[hidden & aqua.mod35.day])
+        np.nanstd((restored(swir, hidden, guide) - swir)[hidden & aqua.label.day])
         for guide in (aqua.brf["red"], None)
     )
     assert guided < plain
@@ -58,7 +58,7 @@ def test_the_guide_beats_plain_interpolation_on_hidden_real_rows(aqua):
 def test_hycma_finds_as_much_cloud_in_real_dead_rows_as_in_live_ones(aqua):
     mask, day, dead = (
         hycma_verdict(aqua, HycmaConstants()).cloud_mask,
-        aqua.mod35.day,
+        aqua.label.day,
         aqua.swir_dead,
     )
     assert (mask[day & dead] == 0).mean() == pytest.approx(

@@ -8,6 +8,7 @@ from maia_cloudmask.core.mask import Distances, Thresholds, cloud_mask, distance
 from maia_cloudmask.core.recipes import OBSERVABLES
 from maia_cloudmask.core.scene_types import SceneTypes
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.methods import METHODS
 from maia_cloudmask.verification import confusion
 
 LAND, COAST, WATER, GLINT, SNOW = 0, 16, 17, 18, 19
@@ -25,7 +26,7 @@ def distances(scene_id=LAND, threshold=0.2, recipe="published", bad=(), options=
     return distance_to_threshold(
         Layers(arrays, status),
         SceneTypes(zero, zero, zero, zero + scene_id, 16),
-        Thresholds(tables, RECIPES[recipe]),
+        Thresholds(tables, METHODS[recipe].recipe),
         **(options or {}),
     )
 

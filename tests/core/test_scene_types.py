@@ -63,7 +63,7 @@ def test_flat_index_is_numpys():
 
 def test_mod35_bytes():
     flags = Mod35(np.int8([57, 63, 127, -65, -7, -1, -33, 49, 0]).view(np.uint8))
-    assert flags.classes.tolist() == [0, 3, 3, 3, 0, 3, 3, 0, -1]
+    assert flags.label.classes.tolist() == [0, 3, 3, 3, 0, 3, 3, 0, -1]
     assert surface_from_flags(flags.surface).tolist() == [0, 0, 1, 3, 2, 2, 2, 0, -1]
     assert np.flatnonzero(flags.snow).tolist() == [6]
-    assert np.flatnonzero(~flags.day).tolist() == [7, 8]
+    assert np.flatnonzero(~flags.label.day).tolist() == [7, 8]

@@ -5,6 +5,7 @@ import pytest
 from made_up import made_up_scene
 from scipy.stats import skew
 
+from maia_cloudmask.core.validation import validated
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.hycma.constants import HycmaConstants
 from maia_cloudmask.methods.hycma.passes import (
@@ -166,4 +167,4 @@ def test_the_cirrus_mask_cautions_without_calling_cloud():
 
 def test_a_mistyped_constant_is_named():
     with pytest.raises(InputError, match="Did you mean 'min_red'"):
-        HycmaConstants.overridden({"minred": 0.1})
+        validated(HycmaConstants, {"minred": 0.1}, "--set")

@@ -28,7 +28,9 @@ def pixels():
 def test_a_stored_model_gives_scikit_learns_probabilities(pixels, tmp_path):
     values, cloudy = pixels
     learner = HistGradientBoostingClassifier(max_iter=30).fit(values[:2000], cloudy[:2000])
-    write_model(tmp_path / "model.h5", boosting._exported(learner, "abc"), Provenance())
+    write_model(
+        tmp_path / "model.h5", boosting._exported(learner, "abc"), np.zeros(3), Provenance()
+    )
     ours = read_model(tmp_path / "model.h5").probability(list(values.T))
     np.testing.assert_allclose(ours, learner.predict_proba(values)[:, 1], atol=1e-6)
 

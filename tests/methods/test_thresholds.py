@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 from maia_cloudmask.core.grouping import stable_order
 from maia_cloudmask.core.recipes import PUBLISHED, Recipe
+from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.thresholds.percentiles import derive_table, fill_nearest
 from maia_cloudmask.stages.thresholds import pool
 from maia_cloudmask.store.pixels import SCHEMA, write_pixels
@@ -66,8 +68,8 @@ def test_each_rule_learns_from_valid_pixels_of_its_class_and_surfaces(tmp_path):
     write_pixels(pixels, [("2002065.1800", columns)], Provenance({"land_classes": 16}))
 
     def used(recipe, name):
-        test = replace(RECIPES[recipe].tests[name], pool_doy=True)
-        pool([pixels], pooled, Recipe(recipe, {name: test}).as_dict(), 1, {})
+        test = replace(METHODS[recipe].recipe.tests[name], pool_doy=True)
+        pool([pixels], pooled, Recipe(recipe, {name: test}), 1, Holdout())
         with h5py.File(pooled) as file:
             return np.isfinite(file[name][()]).nonzero()[0].tolist()
 

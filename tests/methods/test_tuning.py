@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.core.recipes import OBSERVABLES, TUNED
+from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.methods.thresholds.tuning import MARGIN, tune
 from maia_cloudmask.stages import tuning
 from maia_cloudmask.store.pixels import SCHEMA, write_pixels
@@ -84,7 +85,7 @@ def write_bin(folder, doy_bin, *groups):
 
 def tuned_cirrus(folder):
     """DOY bin 0's table, by VZA bin and scene ID, and which of it is not borrowed."""
-    settings = {"recipe": RECIPES["tuned"].as_dict(), "min_samples": 100, "holdout": {}, "seed": 0}
+    settings = {"recipe": TUNED, "min_samples": 100, "holdout": Holdout(), "seed": 0}
     for path in folder.glob("*.parquet"):
         tuning.lend(path, path.with_suffix(".h5"), **settings)
     lenders = sorted(folder.glob("??.h5"))

@@ -8,6 +8,7 @@ import pytest
 from hdf_edits import chunk_as_nasa_does, read_hdf4, repack, rewrite_hdf4
 from hypothesis import given
 from hypothesis import strategies as st
+from manifests import region
 from projects import SMALL_AREA
 
 from maia_cloudmask.core.regrid import Target
@@ -27,7 +28,7 @@ CUBE = np.random.default_rng(0).integers(0, 2**16, (3, 23, 17), np.uint16)
 @pytest.fixture(scope="module")
 def target():
     """A few scans in the middle of the granule."""
-    return Target(area_grid(SMALL_AREA | {"size_km": [10, 10]}))
+    return Target(area_grid(region(SMALL_AREA | {"size_km": [10, 10]})))
 
 
 def ingested(files, target):

@@ -10,6 +10,7 @@ import netCDF4
 import numpy as np
 import pytest
 from hdf_edits import datasets, rewrite_hdf4
+from manifests import region
 from projects import SMALL, SMALL_AREA, Project, fails, succeeds
 from pyhdf.SD import SD
 
@@ -112,7 +113,7 @@ def test_a_netcdf_copy_gives_the_same_arrays(granule, layout, roles):
     files = converted(granule, layout, roles)
     with open_swath(files["geolocation"]) as file:
         assert "Land/SeaMask" in file  # or MOD35's flags would stand in unnoticed
-    for target in (None, Target(area_grid(SMALL_AREA | {"size_km": [30, 20]}))):
+    for target in (None, Target(area_grid(region(SMALL_AREA | {"size_km": [30, 20]})))):
         ours, expected = read(files, target), read(granule, target)
         assert ours.simulated
         assert (ours.fields.keys(), ours.bands.keys()) == (

@@ -35,7 +35,7 @@ def read(files, scene="2019011.1850", platform="terra"):
 def whole(tmp_path_factory):
     files = simulate_granule(tmp_path_factory.mktemp("whole"), Overpass("2019171.1850", 0), CENTRE)
     stored = read(files, "2019171.1850")
-    return files, stored, calibrate(stored, None, 16, 40)
+    return files, stored, calibrate(stored)
 
 
 def test_satpy_reads_the_same_from_a_whole_simulated_granule(whole):
@@ -52,8 +52,8 @@ def test_satpy_reads_the_same_from_a_whole_simulated_granule(whole):
 
     level_2 = satpy.Scene([str(files["cloud_mask"])], reader="modis_l2")
     level_2.load(["cloud_mask"], resolution=1000)
-    known = ours.mod35.determined
-    assert np.array_equal(ours.mod35.classes[known], level_2["cloud_mask"].values[known])
+    known = ours.label.known
+    assert np.array_equal(ours.label.classes[known], level_2["cloud_mask"].values[known])
 
 
 def test_the_simulated_scanner_has_modis_geometry(whole):
@@ -72,10 +72,10 @@ def test_the_simulated_scanner_has_modis_geometry(whole):
 
 
 def test_the_simulated_world_has_every_kind_of_pixel(whole, granule):
-    summer, winter = whole[2], calibrate(read(granule), None, 16, 40)
+    summer, winter = whole[2], calibrate(read(granule))
     assert set(np.unique(summer.types.scene_id)) >= {0, 1, 16, 17, 18}
     assert 19 in winter.types.scene_id
-    assert set(np.unique(summer.mod35.classes)) >= {0, 1, 2, 3}
+    assert set(np.unique(summer.label.classes)) >= {0, 1, 2, 3}
     assert summer.nir_saturated.any()
 
 
@@ -88,7 +88,7 @@ def test_aqua_has_its_dead_band_6_detectors(tmp_path):
 def test_the_real_whole_cloud_mask_is_68_percent_cloudy(data):
     with open_hdf4(next(data.glob("mod35/*.hdf"))) as file:
         flags = Mod35(read_first_byte(file, WHOLE))
-    assert flags.cloudy.mean() == pytest.approx(0.68, abs=0.005)
+    assert flags.label.cloudy.mean() == pytest.approx(0.68, abs=0.005)
 
 
 @pytest.mark.parametrize("pattern", ["mod35/*", "orbit/*.0130.*", "geolocation/*", "sinusoidal/*"])

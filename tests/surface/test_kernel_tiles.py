@@ -4,7 +4,7 @@ import numpy as np
 import pyproj
 import pytest
 from hdf_edits import rewrite_hdf4
-from manifests import listing_of
+from manifests import listing_of, region
 
 from maia_cloudmask.core.grid import equal_area_grid
 from maia_cloudmask.errors import UnreadableFileError
@@ -36,7 +36,7 @@ def write_tile(folder, name, red, side=120, fill=-32767):
 
 def mosaicked(folder, area=AREA):
     entries = tile_entries({str(path): [] for path in folder.glob("*.hdf")})
-    mosaic(folder / "01.json", listing_of(folder, entries), area)
+    mosaic(folder / "01.json", listing_of(folder, entries), region(area))
     tiles = Manifest(folder / "01.json")
     weights, recent = read_kernels(tiles, area["size_km"][::-1], [])
     return weights[:, 0], recent, [each for record in tiles.records for each in record["tried"]]

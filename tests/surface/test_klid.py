@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from sklearn.cluster import KMeans
 
 from maia_cloudmask.core.brdf import li_sparse, ross_thick, table_7_kernels
+from maia_cloudmask.core.scene_types import COAST, WATER
 from maia_cloudmask.core.surface_flags import LAND
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.simulate.tiles import as_retrieved
