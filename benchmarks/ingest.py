@@ -107,7 +107,9 @@ def compare(path, files):
     """The three take turns, so that a change in the machine's load falls on all alike."""
     grid = area_grid(AREA)
     target = Target(grid)
-    area = AreaDefinition("area", "", "", grid.crs_wkt, 300, 400, (-15e4, -2e5, 15e4, 2e5))
+    area = AreaDefinition(
+        "area", "", "", grid.projected.crs_wkt, 300, 400, (-15e4, -2e5, 15e4, 2e5)
+    )
     red, streams = with_satpy(files, area)[0] / 100, needed_streams(files, target)
     rounds = [
         (

@@ -14,6 +14,7 @@ from maia_cloudmask.simulate.schedule import Overpass
 
 MASKS = {"masks/published/01", "masks/published/21", "confusion", "report"}
 THRESHOLDS = {f"thresholds/published/{part}" for part in ("01", "21", "join")}
+CONFIG = {"thresholds/config"}  # config.csv holds the `mask` settings
 # All that follows a change to the granules of DOY bin 21.
 BIN_21 = {"pixel_partition/21", "thresholds/published/21", "masks/published/21"} | {
     *("granule_table", "pixel_index", "thresholds/published/join", "confusion", "report")
@@ -55,7 +56,7 @@ def test_a_second_run_does_nothing(project):
 
 def test_an_activation_value_redoes_masks_only(project):
     before = project.table()
-    assert project.change(mask={"activation": 30}).run() == MASKS
+    assert project.change(mask={"activation": 30}).run() == MASKS | CONFIG
     assert project.table().fp.sum() < before.fp.sum()
 
 
@@ -131,14 +132,14 @@ def test_a_change_of_code_redoes_its_stage_and_what_follows(project, tmp_path, m
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "src"))
 
     def after_editing(name):
-        with (tmp_path / "src" / "maia_cloudmask" / name).open("a") as file:
-            file.write("\n")
+        path = tmp_path / "src" / "maia_cloudmask" / name
+        path.write_bytes(path.read_bytes() + b"\n")
         return project.planned()
 
     assert after_editing("_version.py") == set()
     assert after_editing("report/page.html") == {"report"}
-    assert after_editing("science/thresholds.py") == THRESHOLDS | MASKS
-    for name in ("science/regrid.py", "stages/ingest.py", "formats/hdf4.py", "formats/maiac.py"):
+    assert after_editing("methods/thresholds/percentiles.py") == THRESHOLDS | MASKS | CONFIG
+    for name in ("core/regrid.py", "stages/ingest.py", "sensors/modis/hdf4.py", "surface/maiac.py"):
         assert kinds(after_editing(name)).isdisjoint({"ingest_day", "mosaic_kernels"})
 
 

@@ -132,18 +132,27 @@ def test_the_demo_does_not_replace_real_results(undisturbed, tmp_path):
     assert "a simulation would replace it" in project.error()
 
 
-def test_a_job_keeps_to_its_threads(tmp_path):
-    script = """
-from types import SimpleNamespace as Names
-from maia_cloudmask.stages.runner import run
-job = dict(function="pixels.index", settings=dict(partitions=[]))
-run(Names(threads=1, log=["log"], params=Names(job=job), input={}, output=dict(index="i.json")))
-import pyarrow, sklearn.cluster, threadpoolctl
-print({pyarrow.cpu_count(), *(pool["num_threads"] for pool in threadpoolctl.threadpool_info())})
+NOTE_THREADS = """
+import atexit, pathlib, sys
+
+def note():
+    import pyarrow, sklearn.cluster, threadpoolctl
+    pools = (pool["num_threads"] for pool in threadpoolctl.threadpool_info())
+    pathlib.Path("threads.txt").write_text(str({pyarrow.cpu_count(), *pools}))
+
+if sys.orig_argv[-1].endswith("pixel_index.py"):
+    atexit.register(note)
 """
-    environment = os.environ | {"OMP_NUM_THREADS": "8", "OPENBLAS_NUM_THREADS": "8"}
-    command = [sys.executable, "-c", script]
-    assert subprocess.check_output(command, cwd=tmp_path, env=environment, text=True) == "{1}\n"
+
+
+def test_a_job_keeps_to_its_threads(undisturbed, tmp_path, monkeypatch):
+    project = undisturbed.copy(tmp_path / "project")
+    (tmp_path / "sitecustomize.py").write_text(NOTE_THREADS)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        monkeypatch.setenv(name, "8")
+    project.run("pixels", "--forcerun", "pixel_index")
+    assert (project.folder / "threads.txt").read_text() == "{1}"
 
 
 def test_a_home_folder_that_cannot_be_written_to(tmp_path):

@@ -11,7 +11,11 @@ import xarray as xr
 from projects import ORBIT, Project, agreement, false_alarms, succeeds
 from reports import check_in_a_browser, check_numbers
 
+from maia_cloudmask.core.settings import Holdout, Native, SceneTyping
+from maia_cloudmask.methods import method_named
+from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.stages import masks, thresholds, tuning
+from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.verification.counts import read_counts
 
 WATER, SNOW = 17, 19
@@ -120,16 +124,14 @@ def held_out_counts(orbit, folder, method, holdout, false_alarm_cost=2):
     """tp, fp, fn and tn over water and snow, by the workflow's stages on its own pixels."""
     trained, counts = folder / "thresholds.h5", folder / "counts.h5"
     settings = {"pixels": next(orbit.area.glob("pixels/*/*.parquet")), "thresholds": trained}
-    settings |= {"doy_bin": 0, "recipe": RECIPES[method].as_dict(), "min_samples": 500}
+    settings |= {"doy_bin": 0, "recipe": method_named(method).recipe, "min_samples": 500}
     if method == "tuned":
         tuned = {"lenders": [], "false_alarm_cost": false_alarm_cost, "seed": 0}
         tuning.derive(holdout=holdout, **tuned, **settings)
     else:
         thresholds.derive(holdout=holdout, **settings)
-    typing = {"area": {"native": True}, "land_classes": 16, "glint_angle": 40}
-    scenes = orbit.area / "cache/ingest/scenes/00.json"
-    mask = {"activation": 0, "min_tests": 1, "switch_off": []}
-    masks.count(counts, method, mask, holdout, trained, typing=typing, scenes=scenes)
+    batches = Batches(SceneTyping(area=Native()), orbit.area / "cache/ingest/scenes/00.json")
+    masks.count(batches, counts, Choice(name=method), holdout, trained)
     by_type = read_counts([counts])[method].arrays["holdout/types"].reshape(-1, 20, 5)
     return pd.Series(by_type[:, [WATER, SNOW], :4].sum(axis=(0, 1)), ["tp", "fp", "fn", "tn"])
 
@@ -137,7 +139,7 @@ def held_out_counts(orbit, folder, method, holdout, false_alarm_cost=2):
 def test_tuned_beats_published_by_three_points_on_granules_left_out(orbit, pixels, tmp_path):
     published, tuned = (
         pd.DataFrame(
-            held_out_counts(orbit, tmp_path, method, {"scenes": [scene]})
+            held_out_counts(orbit, tmp_path, method, Holdout(scenes=[scene]))
             for scene in pixels.scene.unique()
         )
         for method in ("published", "tuned")
@@ -147,7 +149,7 @@ def test_tuned_beats_published_by_three_points_on_granules_left_out(orbit, pixel
 
 def test_a_higher_false_alarm_cost_lowers_false_alarms(orbit, tmp_path):
     alarms = [
-        held_out_counts(orbit, tmp_path, "tuned", {"row_blocks": 100}, cost).fp
+        held_out_counts(orbit, tmp_path, "tuned", Holdout(row_blocks=100), cost).fp
         for cost in (1, 2, 4, 8)
     ]
     assert (np.diff(alarms) < 0).all()
