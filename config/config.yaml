@@ -4,6 +4,8 @@
 results: results
 # Folders of MOD021KM, MOD03 and MOD35_L2, searched recursively. Empty: simulate a small archive.
 granules: []
+# In place of granules: folders of netCDF scene files from any sensor.
+scenes: []
 # Folders of MCD19A3 or MCD19A3D tiles, for the surface classes.
 kernels: []
 platform: terra  # or aqua
@@ -18,7 +20,8 @@ areas:
   # - {name: Track, native: true}  # the granules' own pixels
 
 surface:
-  source: klid  # or flags: MOD35's water, coast, land and desert, which need no kernels
+  # Without kernels: composite, from the scenes' own clear sky; or flags, land and desert only.
+  source: klid
   clusters: 16
   min_years: 5  # a cell with fewer years of kernels takes its neighbour's class
   hot_spot: null  # the hot-spot factor in the volume kernel. null: only for Collection 6.1
@@ -39,9 +42,15 @@ holdout:
   scenes: []  # for example ["2018365.1830"]
   row_blocks: null  # n: the pixels whose row // n is odd
 
-# Also revised, ml-maia, ml-modis, hycma, mod35-tests, and the names of your own recipes.
+# Also baseline, revised, ml-maia, ml-modis, hycma, mod35-tests, and the names of your own recipes.
 methods: [published, tuned]
 recipes: {}
+
+# The untrained rule: cloud is above these in NIR and in blue, and below it in NDSI.
+baseline:
+  water_nir: 0.045
+  snow_ndsi: 0.4
+  land_blue: 0.2
 
 learning:
   max_samples: 500000  # pixels that a learned mask trains on

@@ -101,6 +101,7 @@ rule granule_table:
     params:
         settings=given(
             listings=lambda w: [area(w).listing("scenes", name) for name in area(w).bins],
+            unnamed=lambda w: area(w).index.unnamed,
             name=lambda w: w.area,
             strict=settings.strict,
         ),

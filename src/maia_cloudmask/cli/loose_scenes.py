@@ -60,7 +60,7 @@ class LooseScenes:
         sensor = next(sensor for sensor in SENSORS if sensor.recognises(path))
         scene = sensor.read(path, replace(self._request, grid=grid))
         if method.method.thermal and not scene.temperatures:
-            raise InputError(f"{method.name} needs MODIS's thermal bands; {path} has none.")
+            raise InputError(f"{method.name} needs thermal bands; {path} has none.")
         if self._area is not None and grid and not scene.grid:
             raise InputError(f"{path} has shape {scene.shape}, but --area has {grid.shape}.")
         land_classes = method.land_classes(scene.day_of_year)

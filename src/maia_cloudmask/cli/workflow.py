@@ -1,6 +1,7 @@
 """`mcm init`, `mcm run` and `mcm summary`."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator
 from itertools import pairwise
@@ -15,6 +16,7 @@ LOCAL_CONFIG = Path("config.yaml")
 _CONFIG_OPTIONS = ("--configfile", "--configfiles")
 _PROFILE_OPTIONS = ("--profile", "--workflow-profile")
 _CORE_OPTIONS = ("-c", "--cores", "-j", "--jobs", "--profile")
+_INIT_METHODS = "[baseline, published, tuned]"
 _INIT_HEADER = """\
 # Settings for `mcm run`. Set `granules`, and uncomment what you want to change.
 # Those shown in comments are the defaults.
@@ -34,8 +36,9 @@ def init(
     if path.exists():
         raise InputError(f"{path} exists already. Name another file.")
     defaults = (pipeline_folder() / "config" / "config.yaml").read_text(encoding="utf-8")
+    defaults = re.sub(r"(?m)^methods: .*", f"methods: {_INIT_METHODS}", defaults)
     lines = defaults.replace("drop  # or keep:", "keep  #").partition("\n\n")[2].splitlines()
-    keep = ("#", "granules:", "kernels:", "removed_granules:")
+    keep = ("#", "granules:", "kernels:", "removed_granules:", "methods:")
     commented = [line if not line or line.startswith(keep) else f"# {line}" for line in lines]
     write_text(path, _INIT_HEADER + "\n".join(commented) + "\n")
     print(f"Wrote {path}. Edit it, then: mcm run --cores 2 --configfile {path}")

@@ -1,6 +1,6 @@
 """A scene, as every method sees it, and a method's verdict on it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -41,6 +41,7 @@ class Scene:
     height: Array | None = None  # metres, NaN where unknown
     temperatures: Mapping[str, Array] = field(default_factory=dict)  # kelvin, by MODIS band
     band_numbers: Mapping[str, str | int] = field(default_factory=dict)  # the sensor's own
+    absent_bands: Collection[str] = ()  # those that the sensor does not have
     simulated: bool = False
     nir_saturated: Array | None = None
     swir_dead: Array | None = None  # the pixels of dead detectors

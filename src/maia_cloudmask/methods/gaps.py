@@ -30,7 +30,8 @@ def explain_gaps(
     total, lost = np.count_nonzero(among), np.count_nonzero(left)
     if lost <= _MUCH * total:
         by_day = among & ~left & (scene.geometry.solar_zenith <= NIGHT_ZENITH)
-        bands = _failed(_bands(scene, method), by_day, _MUCH * total)
+        present = {n: b for n, b in _bands(scene, method).items() if n not in scene.absent_bands}
+        bands = _failed(present, by_day, _MUCH * total)
         return f"most pixels were classified without {_listed(bands)}." if bands else None
     causes = []
     for cause, where in _causes(scene, verdict, method, left):

@@ -26,6 +26,7 @@ class Archive(NamedTuple):
     scenes: set[str]  # of all years
     warnings: list[str]
     problem: str  # why no granule is usable, if none is
+    unnamed: Sequence[dict[str, str]] = ()  # rows for the files whose time is unknown
 
 
 def scan_archive(

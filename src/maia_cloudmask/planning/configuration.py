@@ -36,7 +36,8 @@ def load_settings(given: Mapping[str, Any], config_folder: Path | None = None) -
 def is_simulation(settings: Settings) -> bool:
     """With `keep`, an area that has ingested scenes needs no `granules`."""
     stored = (has_scenes(Path(settings.results, area.name)) for area in settings.areas)
-    return not settings.granules and not (settings.removed_granules == "keep" and any(stored))
+    given = settings.granules or settings.scenes
+    return not given and not (settings.removed_granules == "keep" and any(stored))
 
 
 def merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

@@ -22,8 +22,8 @@ from maia_cloudmask.store.wholeness import is_whole
 # Lives and dies with Snakemake's own record of which settings made which file.
 _RECORD_ID = Path(".snakemake/maia-cloudmask/record-id")
 _LAST_RUN = "last-run.json"
-_STAGES = ("surface", "pixels", "thresholds", "tuning", "models", "masks")
-_PLACES = ("granules", "kernels")
+_STAGES = ("composite", "surface", "pixels", "thresholds", "tuning", "models", "masks")
+_PLACES = ("granules", "scenes", "kernels")
 _held_locks: list[IO[str]] = []
 
 
@@ -119,7 +119,7 @@ def _run(area: AreaPlan) -> str:
     code = [code_digest(f"maia_cloudmask.stages.{stage}") for stage in _STAGES]
     code += [code_digest(method.masker.__module__) for method in METHODS.values()]
     own_files = [plain(area.own_file(key)) for key in ("surface_file", "water_file")]
-    files = [area.index.granules, area.index.kernels]
+    files = [area.index.unnamed, area.index.granules, area.index.kernels]
     return digest([settings, grid_key(area.region), own_files, files, code])
 
 

@@ -35,6 +35,7 @@ class Index:
     granule_counts: dict[str, int] = field(default_factory=dict)  # by batch
     water_scenes: list[str] = field(default_factory=list)
     water: str = ""
+    unnamed: list[dict[str, str]] = field(default_factory=list)  # files whose time is unknown
     places: str = ""  # a digest of where the granules lie
 
 

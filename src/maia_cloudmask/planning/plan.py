@@ -196,17 +196,18 @@ class Plan:
                     raise InputError(f"The {key} of area {area.name}, {path}, does not exist.")
                 if path and self.areas[area.name].overwrites(Path(path)):
                     raise InputError(f"The run would replace the {key}, {path}. Copy it elsewhere.")
-            if area.water_file and self.areas[area.name].source != "klid":
+            if area.water_file and self.areas[area.name].source not in ("klid", "composite"):
                 raise InputError(
                     f"The water_file of area {area.name} would be ignored: it goes only with "
-                    f"`surface: {{source: klid}}` and no surface_file."
+                    f"`surface: {{source: klid}}` or `composite`, and no surface_file."
                 )
         results = Path(self.settings.results)
         if results.exists() and not results.is_dir():
             raise InputError(f"results: {results} is a file. Name a folder.")
 
     def _scan(self) -> None:
-        survey, scenes = Survey(self.settings, self.warnings), set[str]()
+        holdings, scenes = [area.holdings for area in self.areas.values()], set[str]()
+        survey = Survey(self.settings, holdings, self.warnings)
         for name, area in self.areas.items():
             held, area.inventory = area.holdings, Inventory()
             self.warnings += [f"{path} is damaged, and is passed over." for path in held.damaged]
@@ -215,6 +216,7 @@ class Plan:
             )
             granules = area.listed(entries, self.simulated)
             area.inventory.add_granules(granules, held, self.settings.holdout)
+            area.index.unnamed = [] if self.simulated else list(survey.archive.unnamed)
             scenes |= area.inventory.scenes | (set() if self.simulated else survey.archive.scenes)
             for kind in ("thermal", "night"):
                 methods = [method.name for method in self.methods if getattr(method, kind)]

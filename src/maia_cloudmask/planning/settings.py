@@ -92,7 +92,9 @@ class Area(Section):
         if self.size_km and (self.grid_file or self.native):
             raise ValueError(f"size_km does not go with {kinds[0]}")
         if self.native and (self.surface_file or self.water_file):
-            raise ValueError("a native area takes its surfaces from MOD35's flags, not from a file")
+            raise ValueError(
+                "a native area takes its surfaces from the scenes' own flags, not from a file"
+            )
         return self
 
     def region(self) -> Region:
@@ -106,7 +108,7 @@ class Area(Section):
 
 
 class SurfaceSettings(Clustering):
-    source: Literal["klid", "flags"] = "klid"
+    source: Literal["klid", "flags", "composite"] = "klid"
 
 
 class ThresholdSettings(Section):
@@ -152,6 +154,7 @@ else:
 class Settings(_MethodSections):
     results: PathText = "results"
     granules: Annotated[list[PathText], Listed] = []
+    scenes: Annotated[list[PathText], Listed] = []
     kernels: Annotated[list[PathText], Listed] = []
     platform: Literal["terra", "aqua"] = "terra"
     years: tuple[Year, Year] = (2002, 2019)
@@ -223,7 +226,9 @@ class Settings(_MethodSections):
         return recipes
 
     @model_validator(mode="after")
-    def _known_methods(self) -> Self:
+    def _consistent_choices(self) -> Self:
+        if self.granules and self.scenes:
+            raise ValueError("give either `granules` or `scenes`, not both")
         known = [*METHODS, *self.recipes]
         for method in self.methods:
             if method not in known:

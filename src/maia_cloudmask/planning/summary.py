@@ -37,7 +37,7 @@ def confusion_matrix(folder: Path) -> str:
                 + ["-" if isnan(share) else f"{share:.1f} %" for share in shares]
             )
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    title = f"Confusion matrix against MOD35 ({data})"
+    title = f"Confusion matrix against {table_provenance(table).label_source} ({data})"
     aligned = (
         "  ".join(
             cell.ljust(width) if index < 2 else cell.rjust(width)

@@ -9,30 +9,39 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning.archive import Archive, scan_archive
 from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.inventory import scan_tiles
+from maia_cloudmask.planning.scene_folders import scan_scenes
 from maia_cloudmask.planning.settings import Settings
+from maia_cloudmask.sensors.scene_file.header import PLATFORM
 from maia_cloudmask.store import ledger
 from maia_cloudmask.store.ledger import Entry, Record
 
 _KEEP = "Set `removed_granules: keep` to go on using them."
 _NO_KERNELS = (
     "Surface classes need MAIAC's kernels, and `kernels` is empty. Either set `kernels` to your "
-    "folders of MCD19A3 or MCD19A3D tiles, or set `surface: {source: flags}` to use MOD35's "
-    "coarser flags."
+    "folders of MCD19A3 or MCD19A3D tiles, or set `surface: {source: composite}` to take them "
+    "from the scenes' own clear sky, or `surface: {source: flags}` for land and desert only."
 )
 
 
 class Survey:
     """The folders are listed once, for all areas."""
 
-    def __init__(self, settings: Settings, warnings: list[str]) -> None:
+    def __init__(self, settings: Settings, held: Sequence[Holdings], warnings: list[str]) -> None:
         self._settings, self._warnings = settings, warnings
         self._missing: dict[str, str] = {}
+        stored = (r for each in held for some in each.records["scenes"].values() for r in some)
+        self._scene_files = [record for record in stored if record["platform"] == PLATFORM]
+        self._by_files = bool(settings.scenes or (self._scene_files and not settings.granules))
 
     @cached_property
     def archive(self) -> Archive:
-        settings = self._settings
-        folders = self._existing("granules", settings.granules)
-        archive = scan_archive(folders, settings.platform, settings.years, Path(settings.results))
+        settings, results = self._settings, Path(self._settings.results)
+        if self._by_files:
+            folders = self._existing("scenes", settings.scenes)
+            archive = scan_scenes(folders, self._years("scenes"), results, self._scene_files)
+        else:
+            folders = self._existing("granules", settings.granules)
+            archive = scan_archive(folders, settings.platform, settings.years, results)
         self._warnings += archive.warnings
         return archive
 
@@ -46,7 +55,12 @@ class Survey:
         self, name: str, held: Holdings, kind: str, entries: Sequence[Entry], methods: Sequence[str]
     ) -> list[str]:
         """Say which bands can no longer be had. Returns the scenes for which they can."""
-        lacking, who = held.lacking(kind, entries), " and ".join(methods)
+        who = " and ".join(methods)
+        if self._by_files:  # all their bands are ingested at once
+            if not any(held.in_use("scenes", entry).get("thermal") for entry in entries):
+                raise InputError(f"No scene file has `bt_11`, so take {who} out of `methods`.")
+            return []
+        lacking = held.lacking(kind, entries)
         if lacking[False] and kind == "night":
             self._warnings.append(
                 f"{who} cannot be verified on {len(lacking[False])} of {name}'s night granules, "
@@ -67,6 +81,12 @@ class Survey:
         entries, problem = scan_tiles(folders, settings.years, Path(settings.results))
         return entries, problem if settings.kernels else _NO_KERNELS
 
+    def _years(self, kind: str) -> range:
+        settings = self._settings
+        if kind == "scenes" and self._by_files and "years" not in settings.model_fields_set:
+            return range(10_000)
+        return range(settings.years[0], settings.years[1] + 1)
+
     def _existing(self, setting: str, folders: Sequence[str]) -> list[str]:
         for folder in (Path(folder) for folder in folders if not Path(folder).exists()):
             self._missing[setting] = f"{setting}: {folder.absolute()} does not exist."
@@ -75,13 +95,12 @@ class Survey:
     def _entries(
         self, name: str, held: Holdings, kind: str, entries: list[Entry], problem: str
     ) -> list[Entry]:
-        (first, last), noun = self._settings.years, "granules" if kind == "scenes" else kind
+        noun = "granules" if kind == "scenes" and not self._by_files else kind
+        platform, years = PLATFORM if self._by_files else self._settings.platform, self._years(kind)
 
         def wanted(record: Record) -> bool:
-            platform = record.get("platform", self._settings.platform)
-            return (
-                first <= scene_year(record["scene"]) <= last and platform == self._settings.platform
-            )
+            fits = record.get("platform", platform) == platform
+            return fits and scene_year(record["scene"]) in years
 
         readable = [entry for entry in entries if "status" not in entry]
         gone = [r for r in held.absent_from(readable, kind, wanted) if r["status"] == "used"]
@@ -95,7 +114,7 @@ class Survey:
         if missing:
             self._warnings.append(f"{missing} {name} goes on with what it has ingested.")
         if gone and not held.keep:
-            what = "granule" if kind == "scenes" else "kernel tile"
+            what = "kernel tile" if kind == "kernels" else noun.removesuffix("s")
             self._warnings.append(
                 f"{len(gone)} {what}{'s' * (len(gone) > 1)} left {name}'s results because files "
                 f"are gone, such as {min(record['scene'] for record in gone)}. What was ingested "

@@ -1,4 +1,4 @@
-"""Where and when the masks agree with MOD35: thesis Figures 31 to 34 and 36."""
+"""Where and when the masks agree with the label: thesis Figures 31 to 34 and 36."""
 
 import numpy as np
 import pandas as pd

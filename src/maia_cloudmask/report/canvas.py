@@ -112,7 +112,8 @@ def scene_id_colours(land_classes: int) -> dict[str, Any]:
 
 def true_colour(brf: Mapping[str, Array]) -> Array:
     """A square-root stretch, which shows dark ground beside bright cloud. Gaps are black."""
-    bands = np.stack([brf["red"], brf["green"], brf["blue"]], axis=-1)
+    colours = (brf[name] for name in ("red", "green", "blue"))
+    bands = np.stack([np.where(np.isnan(band), brf["red"], band) for band in colours], axis=-1)
     return np.asarray(np.sqrt(np.clip(np.nan_to_num(bands), 0, 1)))
 
 

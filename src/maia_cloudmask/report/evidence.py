@@ -51,6 +51,10 @@ class Evidence:
         return any(counted.provenance.simulated for counted in self.counts.values())
 
     @property
+    def label_source(self) -> str:
+        return self.counts[self.headline].provenance.label_source
+
+    @property
     def basis(self) -> str:
         return f"{'Simulated' if self.simulated else 'Real'} data, {SPLIT_NAMES[self.split]}."
 

@@ -29,7 +29,7 @@ _SLIVER_SHARE = 0.25
 def surface_maps(evidence: Evidence) -> Exhibit:
     title = "Surface classes"
     if evidence.surface is None:
-        return left_out(title, "the surfaces come from MOD35's flags")
+        return left_out(title, "the surfaces come from the scenes' own flags")
     with hdf5.open_file(evidence.surface) as file:
         held = bins_in(file)
         days = [first_day(index) for index in held[:: -(-len(held) // _MAPS)]]

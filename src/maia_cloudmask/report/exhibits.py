@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^Dv<>"
 NO_RECIPE = "none of the methods is a recipe"
-AGREEMENT = "Agreement with MOD35 (%)"
+AGREEMENT = "Agreement (%)"
 OBSERVABLE_UNITS = {"vis": "BRF", "nir": "BRF", "cirrus": "BRF", "svi": "BRF"}
 
 

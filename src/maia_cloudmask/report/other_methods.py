@@ -73,5 +73,5 @@ def _night(evidence: Evidence) -> Exhibit:
     if rows.empty:
         return left_out("At night", "there are no night pixels")
     rows = summed(rows.assign(split=rows.split.map(SPLIT_NAMES)), "method", "split")
-    text = "The thermal masks against MOD35, where the solar zenith is over 85°."
+    text = "The thermal masks against the label, where the solar zenith is over 85°."
     return Exhibit("At night", text, (), {"night": rows}, rows[["method", "split", *SCORES]])

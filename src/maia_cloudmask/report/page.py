@@ -47,7 +47,7 @@ def build(evidence: Evidence, data_folder: str) -> tuple[str, dict[str, pd.DataF
 
 def _sections(evidence: Evidence, granules: pd.DataFrame) -> Iterator[tuple[str, list[Exhibit]]]:
     if not evidence.counts[evidence.headline].scenes:
-        yield "Agreement", [left_out("All plots", "MOD35 labels no daytime pixel")]
+        yield "Agreement", [left_out("All plots", "no daytime pixel has a label")]
     else:
         breakdowns = accuracy.by_surface, accuracy.by_geometry, accuracy.by_season
         yield "Agreement", [plot(evidence) for plot in (*breakdowns, accuracy.by_day_of_year)]

@@ -1,6 +1,7 @@
 """A scene and a method's verdict on one page, as in the thesis's Figure 37."""
 
 import math
+import textwrap
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -58,12 +59,16 @@ def landsat_quicklook(name: str, browse: Array, verdict: Verdict) -> Figure:
 
 
 def draw_overview(axes: list[Axes], scene: Scene, verdict: Verdict, method: str) -> None:
-    """Three panels: the scene, our mask and MOD35's."""
+    """Three panels: the scene, our mask and the label."""
     canvas.draw(axes[0], canvas.true_colour(scene.brf), "True colour")
     axes[0].set_xlabel("{} rows, {} columns".format(*scene.shape), fontsize=8)
     canvas.draw_classes(axes[1], verdict.cloud_mask, f"Mask: {method}", canvas.MASK_COLOURS)
-    if source := scene.label.source:
-        canvas.draw_classes(axes[2], scene.label.classes, source, canvas.CONFIDENCE_COLOURS)
+    if scene.label.source == "MOD35":
+        canvas.draw_classes(axes[2], scene.label.classes, "MOD35", canvas.CONFIDENCE_COLOURS)
+    elif scene.label.source:
+        title = textwrap.fill(textwrap.shorten(scene.label.source, 70), 30).replace("$", r"\$")
+        colours = {"cloudy": "#ffffff", "clear": "#0072b2", "none": "#000000"}
+        canvas.draw_classes(axes[2], np.minimum(scene.label.classes, 1), title, colours)
     else:
         axes[2].set_title("No label", fontsize=10)
 

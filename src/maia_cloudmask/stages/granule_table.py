@@ -1,5 +1,6 @@
 """granules.csv: what became of every granule."""
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,12 +16,14 @@ from maia_cloudmask.store.tables import write_table
 
 COLUMNS = ("scene", "status", "reason", "collection", *(f"{role}_file" for role in ROLES))
 _SHOWN = 5
+log = logging.getLogger(__name__)
 
 
 def write(
     scenes: Sequence[Path],
     table: Path,
     listings: Sequence[str],
+    unnamed: Sequence[Record],
     name: str,
     strict: bool,
     thermal: Sequence[Path] = (),
@@ -44,11 +47,13 @@ def write(
             record = records[later["scene"]]
             record["reason"] = f"{record['reason']} No thermal bands: {later['reason']}".strip()
             faults.add(later["scene"])
+    records |= {f"~{index}": row | {"scene": "", "files": {}} for index, row in enumerate(unnamed)}
+    faults |= {key for key in records if key.startswith("~")}
     used = {scene for scene, record in records.items() if record["status"] == "used"}
     if not used:
         raise InputError(
             f"No granule is usable for {name}: {_summary(list(records.values()))} Check the area's "
-            f"position, and that `granules` holds whole, daylit granules over it."
+            f"position, and that the folders hold whole, daylit scenes over it."
         )
     if strict and faults:
         raise InputError(
@@ -61,6 +66,8 @@ def write(
         for _, record in sorted(records.items())
     )
     provenance = Provenance({"strict": strict}).merged(*(each.provenance for each in manifests))
+    for note, count in Counter(n for r in records.values() for n in r.get("notes", ())).items():
+        log.warning("Note: of %d scene file%s: %s", count, "s" * (count > 1), note)
     write_table(table, COLUMNS, rows, provenance)
     sound = {scene for scene, record in records.items() if record["status"] in ("used", "night")}
     discard_products(table.parent, "*", lambda scene: scene not in sound)

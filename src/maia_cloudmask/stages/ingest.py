@@ -13,6 +13,8 @@ from maia_cloudmask.sensors.modis.granule import Granule, Part, try_granule
 from maia_cloudmask.sensors.modis.mod35 import Mod35
 from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
 from maia_cloudmask.sensors.modis.triples import Outcome, Triple, best_triple
+from maia_cloudmask.sensors.scene_file.header import PLATFORM
+from maia_cloudmask.sensors.scene_file.ingest import ingest_scene_files
 from maia_cloudmask.stages.intake import Intake
 from maia_cloudmask.store import hdf5, ledger
 from maia_cloudmask.store.grid_file import area_grid, grid_of, write_grid
@@ -33,6 +35,8 @@ class _Reader:
         return None if grid is None else Target(grid)
 
     def day(self, entry: Entry) -> tuple[Record, StoredScene | None]:
+        if entry["platform"] == PLATFORM:
+            return ingest_scene_files(entry, self._target)
         triples = entry.get("triples", [entry["files"]])
         files, outcome, scene = best_triple(triples, partial(self._try, entry, skip_night=True))
         others = [path for path in entry.get("signatures", ()) if path not in files.values()]
@@ -82,8 +86,10 @@ def water(water: Path, names: Sequence[str], area: Gridded, scenes: Sequence[Pat
     manifests, simulated = list(map(Manifest, scenes)), False
     for scene in (scene for name in names for each in manifests for scene in each.scenes(name)):
         # Format version 1 stored only MOD35's flags, which NASA makes from MOD03's.
-        seen = scene.fields.get("surface_flags", Mod35(scene.fields["mod35"]).surface)
-        zenith = scene.fields["view_zenith"]
+        fields, zenith = scene.fields, scene.fields["view_zenith"]
+        seen = (
+            fields["surface_flags"] if "surface_flags" in fields else Mod35(fields["mod35"]).surface
+        )
         better = (seen >= 0) & (zenith >= 0) & (zenith < best_zenith)
         flags[better], best_zenith[better] = seen[better], zenith[better]
         simulated |= scene.simulated
@@ -99,7 +105,8 @@ def _more_bands(
     listed, provenance = read_listing(listing), Provenance({"area": area})
     intake = Intake(listed, manifest.parent.name, manifest.stem, provenance)
     entries = {entry["scene"]: entry for entry in listed.entries}
-    wanted = [record for record in Manifest(scenes).records if record["status"] == status]
+    granules = [record for record in Manifest(scenes).records if record["platform"] != PLATFORM]
+    wanted = [record for record in granules if record["status"] == status]
 
     def stored(record: Record) -> Record | None:
         return ledger.companion(record, intake.stored[record["scene"]])

@@ -14,7 +14,9 @@ from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.seasons import first_day
 from maia_cloudmask.core.settings import Holdout, SceneTyping, plain
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.sensors.modis.scene import calibrate
+from maia_cloudmask.sensors.modis import scene as modis
+from maia_cloudmask.sensors.scene_file import scene as scene_file
+from maia_cloudmask.sensors.scene_file.header import PLATFORM
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import area_grid
 from maia_cloudmask.store.ingested import Manifest
@@ -77,6 +79,7 @@ class Batches:
                 f"Granule {stored.name} is real, but kernels or other granules of its DOY bin are "
                 f"simulated. Take the simulated files out of `kernels` and `granules`."
             )
+        calibrate = scene_file.calibrate if stored.platform == PLATFORM else modis.calibrate
         return replace(
             calibrate(stored, grid),
             surface=None if isinstance(self._surface_map, InputError) else self._surface_map,

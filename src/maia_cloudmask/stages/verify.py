@@ -26,7 +26,8 @@ def tables(
     found = read_counts(counts)
     by_day = {method: found[method] for method in methods}
     provenance = Provenance(
-        {method: counted.provenance.settings for method, counted in by_day.items()},
+        {method: counted.provenance.settings for method, counted in by_day.items()}
+        | {"label_sources": [found[methods[0]].provenance.label_source]},
         any(counted.provenance.simulated for counted in by_day.values()),
     )
     write_table(confusion, COLUMNS, _rows(by_day, "types"), provenance)

@@ -84,7 +84,9 @@ def write_manifest(
         else record
         for record in records
     ]
-    simulated = Provenance(simulated=any(record.get("simulated") for record in records))
+    sources = sorted({record.get("label_source", "") for record in records} - {""})
+    labelled = {"label_sources": sources} if sources else {}
+    simulated = Provenance(labelled, any(record.get("simulated") for record in records))
     write_description(path, "manifest", provenance.merged(simulated), records=listed, **more)
 
 

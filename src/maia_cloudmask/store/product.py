@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from maia_cloudmask.core.label import CLASS_NAMES
 from maia_cloudmask.core.layers import Status
 from maia_cloudmask.core.mask import Distances, Mask
@@ -35,6 +37,7 @@ def write_product(path: Path, scene: Scene, verdict: Verdict, provenance: Proven
         "title": f"Cloud mask of {'simulated ' * scene.simulated}scene {scene.name}",
         "scene": scene.name,
         "day_of_year": scene.day_of_year,
+        **({"label_source": scene.label.source} if scene.label.source else {}),
         **verdict.statistics,
     }
     write_netcdf(path, variables, scene.grid, attributes, provenance)
@@ -69,7 +72,11 @@ def _scene_variables(scene: Scene) -> dict[str, Variable]:
     for name, standard in _ANGLES.items():
         angle, long_name = getattr(scene.geometry, name), standard.replace("_", " ")
         variables[standard] = measured(angle, long_name, "degree", standard_name=standard)
-    if source := scene.label.source:
+    label = scene.label
+    if label.source == "MOD35":
         classes = ["undetermined", *CLASS_NAMES]
-        variables["mod35"] = flags(scene.label.classes, f"{source}'s class", classes, first=-1)
+        variables["mod35"] = flags(label.classes, "MOD35's class", classes, first=-1)
+    elif label.source:
+        values, classes = np.minimum(label.classes, 1), ["unlabelled", "cloudy", "clear"]
+        variables["label"] = flags(values, f"label: {label.source}", classes, first=-1)
     return variables

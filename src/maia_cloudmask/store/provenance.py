@@ -11,6 +11,7 @@ from maia_cloudmask.core.settings import plain
 from maia_cloudmask.errors import InputError
 
 FORMAT_VERSION = 1
+_SOURCES = "label_sources"
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,14 @@ class Provenance:
     def merged(self, *others: "Provenance") -> "Provenance":
         settings = dict(self.settings)
         for other in others:
-            settings.update(other.settings)
+            sources = {*settings.get(_SOURCES, ()), *other.settings.get(_SOURCES, ())}
+            settings |= {**other.settings, **({_SOURCES: sorted(sources)} if sources else {})}
         return Provenance(settings, self.simulated or any(other.simulated for other in others))
+
+    @property
+    def label_source(self) -> str:
+        """Format version 1 knew only MOD35."""
+        return "; ".join(self.settings.get(_SOURCES, ["MOD35"]))
 
     def attributes(self, kind: str) -> dict[str, Any]:
         return {

@@ -19,13 +19,14 @@ _KIND = "scenes"
 
 @dataclass
 class StoredScene:
-    """Angles among the `fields` are int16 hundredths of a degree, and `height` is int16 metres."""
+    """A granule's angles are int16 hundredths of a degree, and its `height` is int16 metres."""
 
     name: str
     platform: str
     simulated: bool
     bands: dict[str, Band] = field(default_factory=dict)
     fields: dict[str, Array] = field(default_factory=dict)
+    label_source: str = ""  # of a scene file, whose fields are float32 in physical units
 
 
 def write_batch(
@@ -51,6 +52,8 @@ def read_scenes(path: Path, only: str | None = None) -> Iterator[StoredScene]:
 
 def _write_scene(group: Any, scene: StoredScene) -> None:
     group.attrs.update(platform=scene.platform, simulated=scene.simulated)
+    if scene.label_source:
+        group.attrs["label_source"] = scene.label_source
     for number, band in scene.bands.items():
         dataset = store_image(group, f"band_{number}", band.counts)
         dataset.attrs.update(scale=band.scale, offset=band.offset)
@@ -60,6 +63,7 @@ def _write_scene(group: Any, scene: StoredScene) -> None:
 
 def _read_scene(name: str, group: Any) -> StoredScene:
     scene = StoredScene(name, group.attrs["platform"], bool(group.attrs["simulated"]))
+    scene.label_source = group.attrs.get("label_source", "")
     for key in group:
         values = read_image(group, key)
         if key.startswith("band_"):

@@ -1,4 +1,4 @@
-"""Counting agreement with MOD35. Positive is cloudy."""
+"""Counting agreement with a label. Positive is cloudy."""
 
 from collections.abc import Mapping
 

@@ -15,7 +15,7 @@ def total(rows: Iterable[Mapping[str, Any]]) -> dict[str, int]:
 
 
 def scores(counts: Mapping[str, int]) -> dict[str, float]:
-    """Agreement is a share of the classified pixels, false alarms of those that MOD35 calls
+    """Agreement is a share of the classified pixels, false alarms of those that the label calls
     clear, detection of those that it calls cloudy, and unclassified of all."""
     tp, fp, fn, tn, unclassified = (counts.get(name, 0) for name in OUTCOMES)
     classified = tp + fp + fn + tn

@@ -1,0 +1,1 @@
+"""Three constants, which every trained method should beat."""

@@ -1,0 +1,1 @@
+"""Scenes of any sensor, each in a netCDF file of our own form."""

@@ -1,0 +1,105 @@
+"""A scene file on an area's grid or in its own pixels, and as a `Scene`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from maia_cloudmask.core import sphere
+from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
+from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.label import CLEAR, UNLABELLED, Label
+from maia_cloudmask.core.layers import Status, flag, screened
+from maia_cloudmask.core.limits import ANGLES, HEIGHT, TEMPERATURE, possible, possible_brf
+from maia_cloudmask.core.reflectance import sun_status
+from maia_cloudmask.core.regrid import WHOLE, Resampler, Target
+from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.core.seasons import scene_day
+from maia_cloudmask.errors import InputError, UnreadableFileError
+from maia_cloudmask.methods.method import SIX_BANDS
+from maia_cloudmask.sensors.scene_file.header import read_header
+from maia_cloudmask.sensors.sensor import Request
+from maia_cloudmask.store.segments import StoredScene
+
+_TEMPERATURES = {"bt_11": "31", "bt_12": "32"}  # as MODIS's bands
+_HALF_A_CELL_KM = 0.71  # along its diagonal
+
+
+def read_scene_file(path: Path, request: Request) -> Scene:
+    stored, notes = read_stored(path)
+    for note in notes:
+        request.note(f"{path}: {note}")
+    grid = request.grid
+    if grid is None or "latitude" not in stored.fields:
+        fits = grid is not None and grid.shape == stored.fields["red"].shape
+        return calibrate(stored, grid if fits else None)
+    if not regrid(stored, Target(grid), path):
+        raise InputError(f"{path} cannot be masked. No pixel falls in the area.")
+    return calibrate(stored, grid)
+
+
+def read_stored(path: Path) -> tuple[StoredScene, list[str]]:
+    from maia_cloudmask.sensors.scene_file.dataset import opened, stored_scene  # imports xarray
+
+    read_header(path)
+    with opened(path) as dataset:
+        return stored_scene(dataset, path)
+
+
+def regrid(stored: StoredScene, target: Target, source: object) -> bool:
+    """In place, by the nearest pixel. False if none falls in the area."""
+    if not {"latitude", "longitude"} <= stored.fields.keys():
+        raise UnreadableFileError(
+            f"{source} has no latitude and longitude, so it suits only an area that is `native`."
+        )
+    latitude = possible(stored.fields.pop("latitude"), (-90, 90))
+    longitude = possible(stored.fields.pop("longitude"), (-180, 360))
+    index = target.nearest(latitude, longitude)
+    # The search reaches as far as MODIS's largest pixel, which would smear a fine scene's edge.
+    pixels = sphere.unit_vectors(latitude, longitude)
+    cells = sphere.unit_vectors(target.grid.latitude, target.grid.longitude)
+    apart = np.linalg.norm(pixels.reshape(-1, 3)[index] - cells, axis=-1)
+    steps = (np.linalg.norm(np.diff(pixels, axis=axis), axis=-1) for axis in (0, 1))
+    diagonal = np.hypot(*(np.fmax.reduce(step, None, initial=0) for step in steps))
+    index[apart > max(0.55 * diagonal, _HALF_A_CELL_KM / sphere.EARTH_RADIUS_KM)] = -1
+    resample = Resampler(WHOLE, index)
+    for name, image in stored.fields.items():
+        stored.fields[name] = resample(image, np.nan if image.dtype.kind == "f" else -1)
+    return bool((index >= 0).any())
+
+
+def calibrate(stored: StoredScene, grid: Grid | None = None) -> Scene:
+    fields = stored.fields
+    geometry, shape = Geometry.screened(*(fields[name] for name in ANGLES)), fields["red"].shape
+    sun, absent = sun_status(geometry.cos_solar_zenith), np.full(shape, np.nan, np.float32)
+    bands = {name: fields.get(name, absent).copy() for name in SIX_BANDS}
+    known = {
+        name: np.maximum(sun, flag(np.isnan(band), Status.MISSING_INPUT))
+        for name, band in bands.items()
+    }
+    codes = fields.get("label", np.full(shape, UNLABELLED, np.int8))
+    snow = fields.get("snow", np.zeros(shape, np.int8))
+    classes = np.where(codes == 1, np.int8(CLEAR), codes)
+    placed = {"latitude", "longitude"} <= fields.keys()
+    return Scene(
+        name=stored.name,
+        day_of_year=scene_day(stored.name),
+        brf=screened(bands, possible_brf, known),
+        geometry=geometry,
+        label=Label(stored.label_source, classes, geometry.solar_zenith > NIGHT_ZENITH),
+        flags=fields["surface_flags"],
+        snow=snow == 1,
+        snow_unknown=snow < 0,
+        grid=Grid(fields["latitude"], fields["longitude"]) if placed else grid,
+        height=possible(fields["height"], HEIGHT) if "height" in fields else None,
+        temperatures={
+            band: possible(fields[name], TEMPERATURE)
+            for name, band in _TEMPERATURES.items()
+            if name in fields
+        },
+        simulated=stored.simulated,
+        nir_saturated=fields["nir_saturated"] == 1 if "nir_saturated" in fields else None,
+        swir_dead=np.isnan(fields["swir"]) & np.isfinite(fields["red"])
+        if "swir" in fields
+        else None,
+        absent_bands=frozenset(SIX_BANDS) - fields.keys(),
+    )
