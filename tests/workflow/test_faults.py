@@ -133,15 +133,12 @@ def test_the_demo_does_not_replace_real_results(undisturbed, tmp_path):
 
 
 NOTE_THREADS = """
-import atexit, pathlib, sys
+import pathlib, sys
 
-def note():
+if sys.orig_argv[-1].endswith("pixel_index.py"):
     import pyarrow, sklearn.cluster, threadpoolctl
     pools = (pool["num_threads"] for pool in threadpoolctl.threadpool_info())
     pathlib.Path("threads.txt").write_text(str({pyarrow.cpu_count(), *pools}))
-
-if sys.orig_argv[-1].endswith("pixel_index.py"):
-    atexit.register(note)
 """
 
 
