@@ -18,6 +18,8 @@ groups:
   - ingest_night=night
   - mosaic_kernels=kernels
   - klid=klid
+  - gather_clear_views=views
+  - composite_surface=composite
   - adopt_surface=surface
   - pixel_partition=pixels
   - derive_thresholds=thresholds
@@ -35,6 +37,8 @@ group-components:
   - night=2
   - kernels=8
   - klid=16
+  - views=4
+  - composite=16
   - surface=46
   - pixels=4
   - thresholds=8

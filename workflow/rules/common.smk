@@ -8,7 +8,7 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from maia_cloudmask.core.seasons import batch_of
+from maia_cloudmask.core.seasons import batch_of, bins_around
 from maia_cloudmask.core.settings import plain
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods import METHODS
@@ -127,6 +127,11 @@ def in_each_area(path, only=lambda area: True):
 def kernel_bins(wildcards):
     """Bins with kernels but no granules get a map too, so that a new granule rebuilds none."""
     return area(wildcards).index.kernels
+
+
+def neighbouring_bins(wildcards):
+    around = bins_around(map(int, area(wildcards).bins), int(wildcards.doy_bin))
+    return [f"{index:02d}" for index in around]
 
 
 def has_maps(wildcards):

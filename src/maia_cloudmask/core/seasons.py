@@ -1,5 +1,6 @@
 """Scene names and the 46 eight-day bins of the year (thesis Table 3)."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 DOY_BINS = 46
@@ -24,6 +25,11 @@ def describe_bin(bin_index: int) -> str:
 def bins_apart(first: int, second: int) -> int:
     """Distance between two DOY bins, the short way round the year."""
     return min((first - second) % DOY_BINS, (second - first) % DOY_BINS)
+
+
+def bins_around(bins: Iterable[int], middle: int) -> list[int]:
+    """The seven on which a thin DOY bin may draw, nearest first. It is itself among them."""
+    return sorted(bins, key=lambda each: (bins_apart(each, middle), each))[:7]
 
 
 def scene_year(scene: str) -> int:

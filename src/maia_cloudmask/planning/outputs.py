@@ -66,6 +66,8 @@ def _expected(plan: Plan, area: AreaPlan) -> Iterator[str]:
     if area.source != "flags":
         yield "surface.h5"
         yield from (f"cache/surface/{doy_bin}.h5" for doy_bin in area.index.kernels)
+    if area.source == "composite":
+        yield from (f"cache/views/{doy_bin}.h5" for doy_bin in area.bins)
     if area.source == "klid":
         yield from ("kernels.csv", "cache/water.h5")
         yield from (f"cache/ingest/kernels/{doy_bin}.json" for doy_bin in area.index.kernels)

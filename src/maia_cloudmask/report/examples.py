@@ -56,7 +56,7 @@ def surface_maps(evidence: Evidence) -> Exhibit:
             {"row": row, "col": col, "sfcid": codes.ravel()}
         )
     if brightness:
-        figure, axes = chart("", "Land class", "Mean of the maximum red BRF")
+        figure, axes = chart("", "Land class", "Mean red brightness")
         labels = [f"from day {day}" for day in brightness]
         for label, mean_brf in zip(labels, brightness.values(), strict=True):
             axes.plot(mean_brf, **style(labels, label))
@@ -68,7 +68,7 @@ def surface_maps(evidence: Evidence) -> Exhibit:
     text = "Land from dark to bright, as in Figures 20 and 35."
     if brightness:
         text += (
-            f" For want of kernels, up to {guessed[0]:.1f} % of the land copies a neighbour's "
+            f" For want of data, up to {guessed[0]:.1f} % of the land copies a neighbour's "
             f"class. The water map lacks {guessed[1]:.1f} % of the area."
         )
     return Exhibit(title, text, figures, numbers)

@@ -1,36 +1,21 @@
 """Land classes by k-means on the maximum BRF: the thesis's KLID (chapter 3)."""
 
-import warnings
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.ndimage import distance_transform_edt
-from sklearn.cluster import KMeans
-from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
 from maia_cloudmask.core import scene_types, surface_flags
 from maia_cloudmask.core.brdf import table_7_kernels
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.surface.classes import SurfaceMap, classes_by_brightness, painted, some_of
 
 LOWEST_WEIGHT = -1
 BRF_RANGE = (0, 1.2)  # fresh snow reaches the upper end
 _WILD_MARGIN = 0.02  # of BRF, so that dark ground's ordinary scatter is not wild
-_SMALLEST_CLASS = 0.05  # of an equal share of the cells
-_REFITS = 5
 _COMPONENTS = 16
 _LANDMARKS = 96
 _BASIS_CELLS = 1000
-_SEEDING_CELLS, _SEEDINGS = 8000, 4
 _BLOCK_VALUES = 100_000  # stays in the processor's cache
-
-
-@dataclass(frozen=True)
-class SurfaceMap:
-    codes: Array  # water, coast, then land from dark to bright: see `scene_types`
-    mean_brf: Array  # of each land class, over its cells and the geometries
-    filled_percent: float = 0  # of the land cells, those that took a neighbour's class
 
 
 def classify_surface(
@@ -62,11 +47,7 @@ def classify_surface(
             f"Add tiles to `kernels`, widen `years`, or lower `surface.min_years`."
         )
     counted = _counted_weights(weights[..., known], hot_spot[:, known], counts[:, known])
-    classes = np.zeros(flags.shape, np.int16)
-    classes[known], mean_brf = cluster(counted, clusters, seed)
-    nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
-    codes[land] = classes[tuple(nearest)][land] + scene_types.FIRST_LAND
-    return SurfaceMap(codes, mean_brf, 100 * (1 - known.sum() / land.sum()))
+    return painted(codes, land, known, *cluster(counted, clusters, seed))
 
 
 def plausible_years(weights: Array, retrieved: Array) -> Array:
@@ -110,42 +91,9 @@ def maximum_brf(weights: Array, kernels: Array) -> Array:
 def cluster(weights: Array, clusters: int, seed: int) -> tuple[Array, Array]:
     """Each cell's class, dark to bright, and each class's mean BRF."""
     rng = np.random.default_rng(seed)
-    # One thread, because the order of a sum would otherwise depend on the number of cores.
-    with (
-        threadpool_limits(1),
-        warnings.catch_warnings(category=ConvergenceWarning, action="ignore"),
-    ):
+    with threadpool_limits(1):
         components, brightness = _principal_components(weights, rng)
-        labels = _without_tiny_classes(components, clusters, seed, rng)
-    sizes = np.bincount(labels, minlength=clusters)
-    _require_cells(int(np.count_nonzero(sizes)), clusters)
-    mean_brf = np.bincount(labels, brightness) / sizes
-    return mean_brf.argsort().argsort()[labels], np.sort(mean_brf)
-
-
-def _without_tiny_classes(
-    components: Array, clusters: int, seed: int, rng: np.random.Generator
-) -> Array:
-    """k-means spends classes on a few odd cells. Those are left out, and join the nearest class."""
-    fitted = components
-    for _ in range(_REFITS):
-        model = _k_means(fitted, clusters, seed, rng)
-        tiny = np.bincount(model.labels_) < _SMALLEST_CLASS * len(components) / clusters
-        if not tiny.any():
-            break
-        fitted = fitted[~tiny[model.labels_]]
-        if _distinct(_sample(fitted, _SEEDING_CELLS, rng)) < clusters:
-            break
-    return np.asarray(model.predict(components))
-
-
-def _k_means(components: Array, clusters: int, seed: int, rng: np.random.Generator) -> KMeans:
-    few = _sample(components, _SEEDING_CELLS, rng)
-    if _distinct(few) < clusters:
-        few = components
-        _require_cells(_distinct(few), clusters)
-    start = KMeans(clusters, n_init=_SEEDINGS, random_state=seed).fit(few).cluster_centers_
-    return KMeans(clusters, init=start, n_init=1, random_state=seed).fit(components)
+    return classes_by_brightness(components, brightness, clusters, seed, rng)
 
 
 def _counted_weights(weights: Array, hot_spot: Array, counts: Array) -> Array:
@@ -169,7 +117,7 @@ def _principal_components(weights: Array, rng: np.random.Generator) -> tuple[Arr
     a linear map is fitted to the components from a few landmark geometries.
     """
     kernels = _both_kernels()[: weights.shape[-1]]
-    sample = weights[:, _sample(np.arange(weights.shape[1]), _BASIS_CELLS, rng)]
+    sample = weights[:, some_of(np.arange(weights.shape[1]), _BASIS_CELLS, rng)]
     features = maximum_brf(sample, kernels).astype(np.float64)
     centre = features.mean(axis=0)
     features -= centre
@@ -188,19 +136,3 @@ def _landmarks(features: Array, rng: np.random.Generator) -> Array:
     """Geometries drawn by how much the cells differ there, since those decide the distances."""
     spread = features.std(axis=0) + 1e-9
     return rng.choice(spread.size, _LANDMARKS, replace=False, p=spread / spread.sum())
-
-
-def _sample(values: Array, size: int, rng: np.random.Generator) -> Array:
-    return values if len(values) <= size else rng.choice(values, size, replace=False)
-
-
-def _distinct(components: Array) -> int:
-    return len(np.unique(components.round(4) + 0, axis=0))  # adding 0 turns -0.0 into 0.0
-
-
-def _require_cells(distinct: int, clusters: int) -> None:
-    if distinct < clusters:
-        raise InputError(
-            f"only {distinct} distinct land cells have enough kernels, for {clusters} clusters. "
-            f"Lower `surface.clusters`, or enlarge the area."
-        )
