@@ -26,8 +26,8 @@ def scene(name, view=0, label=1, ground=GROUND):
     return StoredScene(name, "scene-file", False, {}, fields, "made up")
 
 
-def views(folder, doy_bin, scenes, **holdout):
-    batches = Batches(SceneTyping(area=AREA), manifest_of(folder / doy_bin, scenes))
+def views(folder, doy_bin, stored, **holdout):
+    batches = Batches(SceneTyping(area=AREA), manifest_of(folder / doy_bin, stored))
     composite.gather(batches, folder / f"{doy_bin}.h5", Holdout(**holdout))
     return folder / f"{doy_bin}.h5"
 
