@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from maia_cloudmask.core.layers import Array
 
 FLAG_LAND_CLASSES = 16  # with surface flags only two are used, but the tables keep their shape
+FLAG_CLASSES_USED = 2  # land and desert
 DTT_LIMIT = 101.0
 
 

@@ -129,8 +129,8 @@ class RecipeTest(Section):
         if (self.percentile is None) == (self.rule in ("above", "below")):
             need = "needs a" if self.percentile is None else "takes no"
             raise ValueError(f"rule '{self.rule}' {need} percentile")
-        if self.pool_doy and (self.rule == "tuned" or "land" in self.surfaces):
-            raise ValueError("pool_doy goes neither with 'tuned' nor with land, whose classes vary")
+        if self.pool_doy and self.rule == "tuned":
+            raise ValueError("pool_doy does not go with 'tuned', which borrows what it lacks")
         return self
 
     def as_test(self, observable: str) -> CloudTest:
@@ -233,4 +233,16 @@ class Settings(_MethodSections):
         for method in self.methods:
             if method not in known:
                 raise ValueError(f"methods: '{method}' is not a method. {suggest(method, known)}")
+        return self
+
+    @model_validator(mode="after")
+    def _land_pools_only_by_flags(self) -> Self:
+        mapped = self.surface.source != "flags"
+        varying = [a.name for a in self.areas if a.surface_file or (mapped and not a.native)]
+        for name, tests in self.recipes.items():
+            if varying and any(t.pool_doy and "land" in t.surfaces for t in tests.values()):
+                raise ValueError(
+                    f"recipes: '{name}' has pool_doy over land, but the land classes of "
+                    f"{varying[0]} vary between DOY bins. It needs `surface: {{source: flags}}`"
+                )
         return self

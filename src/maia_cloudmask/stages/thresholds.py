@@ -11,7 +11,7 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, CloudTest, Recipe
 from maia_cloudmask.core.scene_types import table_shape
-from maia_cloudmask.core.settings import Holdout, MaskSettings, Region
+from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout, MaskSettings, Region
 from maia_cloudmask.methods.thresholds.file import (
     has_threshold,
     join_thresholds,
@@ -26,7 +26,6 @@ from maia_cloudmask.store.grid_file import travelling_grid
 from maia_cloudmask.store.provenance import Provenance
 
 log = logging.getLogger(__name__)
-_FLAG_CLASSES = 2  # MOD35's land and desert
 
 
 def derive(
@@ -93,7 +92,7 @@ def _gaps(path: Path, source: str) -> dict[str, list[int]]:
     classes: set[int] = set()
     for index, thresholds in read_each_bin(path):
         *land, _, water, glint, _ = np.ravel(~has_threshold(thresholds).all(axis=(0, 1, 2)))
-        lacking = np.flatnonzero(land[:_FLAG_CLASSES] if source == "flags" else land).tolist()
+        lacking = np.flatnonzero(land[:FLAG_CLASSES_USED] if source == "flags" else land).tolist()
         classes.update(lacking)
         for bins, lacks in zip(gaps.values(), (water, glint, lacking), strict=True):
             if lacks:

@@ -1,6 +1,7 @@
 """Jointly tuned thresholds, and the samples that DOY bins lend each other."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, Recipe
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS, scene_id_names, table_shape
 from maia_cloudmask.core.seasons import bins_apart, scene_seed
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout
 from maia_cloudmask.methods.thresholds.file import write_thresholds
 from maia_cloudmask.methods.thresholds.pooling import (
     Samples,
@@ -29,14 +30,14 @@ _FIELDS = ("values", "kept", "counts")
 def lend(
     pixels: Path, lent: Path, recipe: Recipe, min_samples: int, holdout: Holdout, seed: int
 ) -> None:
-    """A small sample of coast, water, glint and snow, which mean the same in every DOY bin."""
+    """A small sample of the surfaces that mean the same in every DOY bin."""
     training = TrainingPixels(pixels, holdout)
-    first = training.land_classes
-    samples = _sample(training, recipe, min_samples, seed, first)
+    shared, names = _shared_ids(training), scene_id_names(training.land_classes)
+    samples = _sample(training, recipe, min_samples, seed, shared[0])
     with hdf5.create(lent, "lent samples", training.provenance) as file:
-        for surface, sample in zip(scene_id_names(0), samples[first:], strict=True):
+        for index in shared:
             for field in _FIELDS:
-                hdf5.store(file, f"{surface}/{field}", getattr(sample, field), "lzf")
+                hdf5.store(file, f"{names[index]}/{field}", getattr(samples[index], field), "lzf")
 
 
 def derive(
@@ -57,9 +58,9 @@ def derive(
     others.sort(key=lambda path: bins_apart(int(path.stem), doy_bin))
     columns, own = [], []
     for scene_id, surface in enumerate(scene_id_names(land_classes)):
-        is_land = scene_id < land_classes
-        offered = (
-            land_lenders(samples[:land_classes], scene_id) if is_land else _lent(others, surface)
+        offered = chain(
+            _lent(others, surface) if scene_id in _shared_ids(training) else (),
+            land_lenders(samples[:land_classes], scene_id) if scene_id < land_classes else (),
         )
         tests = {
             n: test for n, test in recipe.tests.items() if test.applies(land_classes)[scene_id]
@@ -85,6 +86,13 @@ def derive(
     simulated = any(hdf5.read_provenance(path).simulated for path in others)
     provenance = provenance.merged(Provenance(simulated=simulated))
     write_thresholds(thresholds, doy_bin, tuned, derived_tables, provenance)
+
+
+def _shared_ids(training: TrainingPixels) -> list[int]:
+    """Coast, water, glint and snow, and land too where flags class it and not a DOY bin's map."""
+    by_flags = training.provenance.settings.get("source") == "flags"
+    first = training.land_classes
+    return [*range(FLAG_CLASSES_USED if by_flags else 0), *range(first, first + 4)]
 
 
 def _lent(paths: Sequence[Path], surface: str) -> Iterator[Samples]:

@@ -1,0 +1,52 @@
+"""python -m benchmarks.accuracy [--sets SET ...] [--methods METHOD ...]"""
+
+import argparse
+import logging
+import os
+import tempfile
+from pathlib import Path
+
+import yaml
+from threadpoolctl import threadpool_limits
+
+from benchmarks.accuracy import tables
+from benchmarks.accuracy.sets import SETS
+from benchmarks.accuracy.training import Ingested
+from benchmarks.accuracy.trials import cross_validate, method_names
+from benchmarks.accuracy.untrained import night_and_bits
+
+
+def main(arguments, folder):
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy")
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
+    parser.add_argument("--methods", nargs="+", help="default: all; baseline is always scored")
+    parser.add_argument("--settings", type=yaml.safe_load, help="YAML, laid over each set's own")
+    parser.add_argument("--counts", type=Path, help="a folder for each set's counts, as CSV")
+    asked = parser.parse_args(arguments)
+    data = Path(os.environ.get("MCM_TEST_DATA", "../shared/data"))
+    if absent := [name for name in asked.sets if not (data / name).is_dir()]:
+        print(f"  skipped: {data} lacks {absent[0]}. Set MCM_TEST_DATA to the real test data.")
+        return
+    logging.getLogger("maia_cloudmask").setLevel(logging.ERROR)
+    for name in asked.sets:
+        ingested = Ingested(name, data, folder, asked.settings)
+        known = method_names(ingested)
+        wanted = dict.fromkeys(["baseline", *(asked.methods or known)])
+        methods = [method for method in wanted if method in known]
+        counts, notes = cross_validate(ingested, methods)
+        notes |= {m: "skipped: this set has no such method" for m in wanted if m not in known}
+        for trial, rows in counts.groupby("trial", sort=False):
+            print(f"\n### {name}, {trial}\n\n{tables.by_surface(rows)}")
+            if ingested.real.veils:
+                print(f"\n{tables.under_veils(rows)}")
+        print("", *(f"- `{method}` {note}" for method, note in notes.items()), sep="\n", flush=True)
+        if asked.counts:
+            asked.counts.mkdir(parents=True, exist_ok=True)
+            counts.to_csv(asked.counts / f"{name}.csv", index=False)
+        if name == "orbit":
+            print(*night_and_bits(ingested, methods), sep="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1), tempfile.TemporaryDirectory() as scratch:
+        main(None, Path(scratch))

@@ -1,0 +1,144 @@
+"""The workflow's stages, called in one process. Each file is made once for all that share it."""
+
+import hashlib
+from functools import partial
+
+from benchmarks.accuracy.sets import MIN_SAMPLES, SETS
+from maia_cloudmask.core.seasons import batch_of, bins_apart
+from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.methods.loaded import Loaded
+from maia_cloudmask.planning.configuration import merge, validate
+from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.stages import composite, ingest, models, pixels, thresholds, tuning
+from maia_cloudmask.stages.scenes import Batches
+from maia_cloudmask.store.ingested import Manifest
+
+
+def bin_of(scene):
+    return batch_of(scene)[-2:]
+
+
+class Ingested:
+    """One of SETS, read from `data` into `folder`. `changes` are laid over its settings."""
+
+    def __init__(self, name, data, folder, changes=None):
+        self.real, self.folder = SETS[name], folder / name
+        self.folder.mkdir(parents=True, exist_ok=True)
+        usual = {"results": str(folder), "thresholds": {"min_samples": MIN_SAMPLES}}
+        own = self.real.settings(data.absolute() / name, self.folder)
+        self.settings = validate(merge(usual | own, changes or {}))
+        self.area = Plan(self.settings).areas[name]
+        self.area.inventory.save(self.area.plan_folder)
+        self.bins = self.area.bins
+        records = [r for b in self.bins for r in Manifest(self.manifest("scenes", b)).records]
+        self.scenes = sorted(record["scene"] for record in records if record["status"] == "used")
+
+    def manifest(self, kind, doy_bin):
+        path = self.folder / "cache" / "ingest" / kind / f"{doy_bin}.json"
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            where = self.area.listing("scenes", doy_bin), self.area.region
+            if kind == "scenes":
+                ingest.day(path, *where)
+            else:
+                getattr(ingest, kind)(self.manifest("scenes", doy_bin), path, *where)
+        return path
+
+    def made(self, stage, file_name, *depends_on):
+        """The file that `stage` writes, which runs only if `depends_on` is new."""
+        digest = hashlib.sha256(repr(depends_on).encode()).hexdigest()[:16]
+        path = self.folder / "folds" / digest / file_name
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stage(path)
+        return path
+
+
+class Fold:
+    """Training without the scenes `held_out`. It mirrors the rules in workflow/rules."""
+
+    def __init__(self, ingested, held_out):
+        self.ingested, self.held_out = ingested, held_out
+        self.settings, self.area, self.bins = ingested.settings, ingested.area, ingested.bins
+        self._made = ingested.made
+
+    def scene(self, name, thermal=False):
+        return next(self.batches(bin_of(name), thermal).read(name, placed=True))
+
+    def batches(self, doy_bin, thermal=False):
+        manifest = partial(self.ingested.manifest, doy_bin=doy_bin)
+        more = manifest("thermal") if thermal else None
+        return Batches(self.area.typing, manifest("scenes"), self.surface(doy_bin), more)
+
+    def masker(self, name, doy_bin):
+        method, trained = self.settings.method(name), None
+        if method.recipe:
+            derive = self._tuned if method.recipe.tuned else self._percentiles
+            trained = derive(method.recipe, doy_bin)
+        elif method.learner:
+            trained = self._model(method)
+        return Loaded(self.settings.choice(name), trained)
+
+    def surface(self, doy_bin):
+        if self.area.source == "flags":
+            return None
+        views = [self._views(b) for b in self.bins if bins_apart(int(b), int(doy_bin)) <= 1]
+        given = int(doy_bin), self.area.region, self.area.land_classes, self.settings.seed
+        return self._made(
+            lambda path: composite.classify(views, path, *given), f"{doy_bin}.h5", "surface", views
+        )
+
+    def _views(self, doy_bin):
+        batches = Batches(self.area.typing, self.ingested.manifest("scenes", doy_bin))
+        holdout = self._holdout(doy_bin)
+        return self._made(
+            lambda path: composite.gather(batches, path, holdout), f"{doy_bin}.h5", "views", holdout
+        )
+
+    def _holdout(self, *bins):
+        """Only of these bins, so that the work on all others is shared between folds."""
+        return Holdout(scenes=[scene for scene in self.held_out if bin_of(scene) in bins])
+
+    def _pixels(self, doy_bin):
+        def partition(path):
+            pixels.partition(self.batches(doy_bin), path)
+
+        return self._made(partition, f"{doy_bin}.parquet", self.surface(doy_bin))
+
+    def _rules(self, recipe, *bins):
+        least = self.settings.thresholds.min_samples
+        return {"recipe": recipe, "min_samples": least, "holdout": self._holdout(*bins)}
+
+    def _percentiles(self, recipe, doy_bin):
+        given = self._rules(recipe, doy_bin) | {"doy_bin": int(doy_bin)}
+        if recipe.pools:
+            year, rules = list(map(self._pixels, self.bins)), self._rules(recipe, *self.bins)
+            pool = partial(thresholds.pool, year, **rules)
+            given["pooled"] = self._made(pool, "pooled.h5", year, rules)
+        derive = partial(thresholds.derive, self._pixels(doy_bin), **given)
+        return self._made(derive, "thresholds.h5", derive.args, given)
+
+    def _tuned(self, recipe, doy_bin):
+        seed, lenders = self.settings.seed, []
+        for other in self.bins:
+            lend = partial(
+                tuning.lend, self._pixels(other), seed=seed, **self._rules(recipe, other)
+            )
+            lenders.append(self._made(lend, f"{other}.h5", "lent", lend.args, lend.keywords))
+        given = self._rules(recipe, doy_bin) | {"doy_bin": int(doy_bin), "seed": seed}
+        given["false_alarm_cost"] = self.settings.thresholds.false_alarm_cost
+        derive = partial(tuning.derive, self._pixels(doy_bin), lenders, **given)
+        return self._made(derive, "thresholds.h5", derive.args, given)
+
+    def _model(self, method):
+        choice, seed = self.settings.choice(method.name, training=True), self.settings.seed
+
+        def sample(doy_bin, path):
+            batches, holdout = self.batches(doy_bin, method.thermal), self._holdout(doy_bin)
+            models.sample(batches, path, choice, holdout, len(self.bins), seed)
+
+        samples = [
+            self._made(partial(sample, b), f"{b}.h5", choice, self.surface(b), self._holdout(b))
+            for b in self.bins
+        ]
+        return self._made(lambda path: models.fit(samples, path, choice, seed), "model.h5", samples)
