@@ -4,7 +4,7 @@ import hashlib
 from functools import partial
 
 from benchmarks.accuracy.sets import MIN_SAMPLES, SETS
-from maia_cloudmask.core.seasons import batch_of, bins_apart
+from maia_cloudmask.core.seasons import batch_of, bins_around
 from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.planning.configuration import merge, validate
@@ -82,7 +82,7 @@ class Fold:
     def surface(self, doy_bin):
         if self.area.source == "flags":
             return None
-        views = [self._views(b) for b in self.bins if bins_apart(int(b), int(doy_bin)) <= 1]
+        views = [self._views(f"{b:02d}") for b in bins_around(map(int, self.bins), int(doy_bin))]
         given = int(doy_bin), self.area.region, self.area.land_classes, self.settings.seed
         return self._made(
             lambda path: composite.classify(views, path, *given), f"{doy_bin}.h5", "surface", views

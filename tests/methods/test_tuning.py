@@ -69,7 +69,7 @@ def test_a_test_stays_for_the_pixels_on_which_the_best_cannot_run():
     assert tuned["cirrus"] > 0.01
 
 
-def write_bin(folder, doy_bin, *groups):
+def write_bin(folder, doy_bin, *groups, source="klid"):
     """Each group is a scene ID, a VZA bin, a count, whether it is cloudy, and its cirrus BRF."""
     counts = [group[2] for group in groups]
     scene_id, vza_bin, _, cloudy, cirrus = (np.repeat(c, counts) for c in zip(*groups, strict=True))
@@ -80,7 +80,8 @@ def write_bin(folder, doy_bin, *groups):
         for field in list(SCHEMA)[1:]
     }
     path = folder / f"{doy_bin:02d}.parquet"
-    write_pixels(path, [("2019001.1200", columns)], Provenance({"land_classes": 16}))
+    provenance = Provenance({"land_classes": 16, "source": source})
+    write_pixels(path, [("2019001.1200", columns)], provenance)
 
 
 def tuned_cirrus(folder):
@@ -115,3 +116,13 @@ def test_snow_borrows_from_the_nearest_season_and_land_from_the_next_brighter_cl
     write_bin(tmp_path, 3, *both_classes(SNOW, 0, 100, 0.6, 0.8))
     table, _ = tuned_cirrus(tmp_path)
     assert table[0, [3, SNOW, WATER]] == pytest.approx([0.4, 0.3, -999])
+
+
+@pytest.mark.parametrize(("source", "expected"), [("flags", 0.85), ("klid", 0.4)])
+def test_land_borrows_from_other_seasons_only_if_classed_by_flags(tmp_path, source, expected):
+    desert = both_classes(1, 0, 100, 0.3, 0.5)
+    write_bin(tmp_path, 0, (0, 0, 5, False, 0.1), *desert, source=source)
+    write_bin(tmp_path, 20, *both_classes(0, 0, 100, 0.7, 1), source=source)
+    table, derived = tuned_cirrus(tmp_path)
+    assert table[0, 0] == pytest.approx(expected)
+    assert not derived[0, 0]
