@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from maia_cloudmask._version import __version__
 
 if TYPE_CHECKING:
+    from maia_cloudmask.api import mask_scene, read_scene
     from maia_cloudmask.core.layers import Status
     from maia_cloudmask.core.mask import Mask, cloud_mask, distance_to_threshold
     from maia_cloudmask.core.observables import observables
@@ -21,7 +22,9 @@ __all__ = [
     "__version__",
     "cloud_mask",
     "distance_to_threshold",
+    "mask_scene",
     "observables",
+    "read_scene",
     "read_surface",
     "read_thresholds",
     "scene_types",
@@ -34,7 +37,9 @@ _MODULES = {
     "Status": "core.layers",
     "cloud_mask": "core.mask",
     "distance_to_threshold": "core.mask",
+    "mask_scene": "api",
     "observables": "core.observables",
+    "read_scene": "api",
     "read_surface": "surface.file",
     "read_thresholds": "methods.thresholds.file",
     "scene_types": "core.scene_types",

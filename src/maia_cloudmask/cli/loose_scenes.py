@@ -18,7 +18,7 @@ from maia_cloudmask.methods.thresholds.declaration import untuned_note
 from maia_cloudmask.planning.settings import Area
 from maia_cloudmask.planning.target_areas import TARGET_AREAS
 from maia_cloudmask.sensors import SENSORS
-from maia_cloudmask.sensors.sensor import Request
+from maia_cloudmask.sensors.sensor import Request, Sensor
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import area_grid, grid_of, has_grid, read_grid
 from maia_cloudmask.store.provenance import Provenance
@@ -54,20 +54,26 @@ class LooseScenes:
                 f"{method.stated.glint_angle:g} degrees, not {method.mask.glint_angle:g}."
             )
 
+    @property
+    def request(self) -> Request:
+        return replace(self._request, grid=self._grid)
+
     def open(self, path: Path) -> Scene:
-        require_file(path)
+        sensor = _sensor_of(path)
+        return self.prepared(sensor.read(path, self.request), path, sensor.cirrus_caveat)
+
+    def prepared(self, scene: Scene, path: object, cirrus_caveat: str = "") -> Scene:
+        """Of a scene that was read as `request` asks. `path` names it in messages."""
         method, grid = self._method, self._grid
-        sensor = next(sensor for sensor in SENSORS if sensor.recognises(path))
-        scene = sensor.read(path, replace(self._request, grid=grid))
         if method.method.thermal and not scene.temperatures:
             raise InputError(f"{method.name} needs thermal bands; {path} has none.")
         if self._area is not None and grid and not scene.grid:
             raise InputError(f"{path} has shape {scene.shape}, but --area has {grid.shape}.")
         land_classes = method.land_classes(scene.day_of_year)
         surface = self._surface_of(scene, path)
-        if sensor.cirrus_caveat and self._trained and "cirrus" not in method.mask.switch_off:
+        if cirrus_caveat and self._trained and "cirrus" not in method.mask.switch_off:
             remedy = "; --switch-off cirrus leaves that test out" * bool(method.method.heeds)
-            self._note(f"{sensor.cirrus_caveat}{remedy}.")
+            self._note(f"{cirrus_caveat}{remedy}.")
         if (band := shortwave_band(scene)) not in (method.stated.shortwave_bands or [band]):
             self._note(f"{scene.name} offers band {band}, which the model was not trained on.")
         glint_angle = method.mask.glint_angle
@@ -77,7 +83,7 @@ class LooseScenes:
     def _grid(self) -> Grid | None:
         """From --area, or else the grid that the thresholds or the surface maps carry."""
         if self._area is not None:
-            return _named_grid(self._area)
+            return named_grid(self._area)
         if isinstance(self._method.stated.area, Box):
             return grid_of(self._method.stated.area)
         for path in filter(None, (self._trained, self._surface)):
@@ -86,7 +92,7 @@ class LooseScenes:
                     return read_grid(file)
         return None
 
-    def _surface_of(self, scene: Scene, path: Path) -> Array | None:
+    def _surface_of(self, scene: Scene, path: object) -> Array | None:
         """None leaves it to the scene's flags."""
         if scene.label.source and self._has_untrained_classes(scene.day_of_year):
             source = scene.label.source
@@ -139,7 +145,24 @@ class LooseScenes:
         return codes
 
 
-def _named_grid(name: str) -> Grid | None:
+def read_whole(path: Path, request: Request) -> Scene:
+    """For no method in particular."""
+    sensor = _sensor_of(path)
+    if request.step not in (None, 1) and not sensor.thins:
+        raise InputError(f"A step thins only Landsat scenes, and {path} is not one.")
+    scene = sensor.read(path, request)
+    if request.grid and not scene.grid:
+        raise InputError(f"{path} has no latitude and longitude, so it cannot be put on an area.")
+    return scene
+
+
+def _sensor_of(path: Path) -> Sensor:
+    if not path.is_dir():
+        require_file(path)
+    return next(sensor for sensor in SENSORS if sensor.recognises(path))
+
+
+def named_grid(name: str) -> Grid | None:
     if name in TARGET_AREAS or name == "native":
         return area_grid(Area(name=name, native=name == "native").region())
     if not Path(name).exists():

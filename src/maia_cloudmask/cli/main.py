@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from maia_cloudmask._version import __version__
-from maia_cloudmask.cli import download, landsat, mask, prune, workflow
+from maia_cloudmask.cli import convert, download, landsat, mask, prune, workflow
 from maia_cloudmask.errors import InputError
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ app.command(
 app.command()(workflow.summary)
 app.command()(prune.prune)
 app.command(no_args_is_help=True)(mask.mask)
+app.command(no_args_is_help=True)(convert.convert)
 app.command(no_args_is_help=True)(landsat.hycma)
 app.command(no_args_is_help=True)(landsat.browse)
 app.command(no_args_is_help=True)(landsat.assess)

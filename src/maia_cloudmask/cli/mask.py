@@ -1,7 +1,6 @@
 """`mcm mask`."""
 
 import sys
-from collections import Counter
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
@@ -16,6 +15,7 @@ from maia_cloudmask.cli.outputs import (
     check_format,
     check_outputs,
     note,
+    output_paths,
     picture_path,
     progress,
 )
@@ -34,7 +34,11 @@ class Layout(StrEnum):
 
 def mask(
     scenes: Annotated[
-        list[Path], Argument(metavar="SCENE...", help="Operational scenes or MOD021KM files.")
+        list[Path],
+        Argument(
+            metavar="SCENE...",
+            help="Scene files, operational scenes, MOD021KM files, or Landsat 8 or 9 scenes.",
+        ),
     ],
     output: Annotated[
         str,
@@ -110,7 +114,7 @@ def mask(
     chosen, operational = chosen_method(method, thresholds, settings, options)
     if layout is Layout.operational and not chosen.method.recipe:
         raise InputError(f"--layout operational holds thresholds' masks, not {chosen.name}'s.")
-    paths = _outputs(scenes, output, ".nc" if layout is Layout.cf else ".h5")
+    paths = output_paths(scenes, output, ".nc" if layout is Layout.cf else ".h5")
     pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
     check_outputs([*paths.values(), *pictures.values()], [*scenes, thresholds, surface, settings])
     for scene, path in paths.items():
@@ -129,28 +133,6 @@ def mask(
     if failed and len(paths) > 1:
         print(f"{failed} of {len(paths)} scenes could not be masked.", file=sys.stderr)
     raise typer.Exit(1 if failed else 0)
-
-
-def _outputs(scenes: list[Path], typed: str, suffix: str) -> dict[Path, Path]:
-    from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
-
-    output = Path(typed)
-    if len(scenes) == 1 and not (output.is_dir() or typed.endswith("/")):
-        return {scenes[0]: output}
-    if output.is_file() or (output.suffix in (".nc", ".h5") and not output.exists()):
-        raise InputError(f"For several scenes, -o must name a folder, not {output}.")
-    names = {scene: parse_granule_name(scene.name) for scene in scenes}
-    # A pattern such as *.hdf also matches the granules' other two files.
-    radiances = {name.scene for name in names.values() if name and name.role == RADIANCE}
-    stems = {
-        scene: name.scene if name else scene.stem
-        for scene, name in names.items()
-        if not name or name.role == RADIANCE or name.scene not in radiances
-    }
-    uses = Counter(stems.values())
-    for scene in [scene for scene, stem in stems.items() if uses[stem] > 1]:
-        stems[scene] = f"{scene.absolute().parent.name}_{scene.stem}"
-    return {scene: output / f"{stem}{suffix}" for scene, stem in stems.items()}
 
 
 def _mask_one(

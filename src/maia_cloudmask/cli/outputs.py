@@ -1,6 +1,7 @@
 """What the commands that write files have in common."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, TypeVar
@@ -8,7 +9,7 @@ from typing import Annotated, TypeVar
 from typer import Option
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.sensors.modis.names import parse_granule_name
+from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
 
 Item = TypeVar("Item")
 Png = Annotated[bool, Option("--png", help="Also draw a quicklook, beside the output.")]
@@ -29,6 +30,34 @@ _FORMATS = (
     *({name} for name in ("zarr", "npy", "npz", "mat", "pkl", "grib", "grib2", "grb", "fits")),
     *({name} for name in ("hdf4", "h4", "shp", "gpkg", "kml", "kmz", "zip", "tar", "gz", "bz2")),
 )
+
+
+def output_paths(scenes: list[Path], typed: str, suffix: str) -> dict[Path, Path]:
+    output = Path(typed)
+    if len(scenes) == 1 and not (output.is_dir() or typed.endswith("/")):
+        return {scenes[0]: output}
+    if output.is_file() or (output.suffix in (".nc", ".h5") and not output.exists()):
+        raise InputError(f"For several scenes, -o must name a folder, not {output}.")
+    names = {scene: parse_granule_name(scene.name) for scene in scenes}
+    # A pattern such as *.hdf also matches the granules' other two files.
+    radiances = {name.scene for name in names.values() if name and name.role == RADIANCE}
+    stems = {
+        scene: name.scene if name else _stem(scene)
+        for scene, name in names.items()
+        if not name or name.role == RADIANCE or name.scene not in radiances
+    }
+    uses = Counter(stems.values())
+    for scene in [scene for scene, stem in stems.items() if uses[stem] > 1]:
+        stems[scene] = f"{scene.absolute().parent.name}_{scene.stem}"
+    return {scene: output / f"{stem}{suffix}" for scene, stem in stems.items()}
+
+
+def _stem(path: Path) -> str:
+    return (
+        path.resolve().name
+        if path.is_dir()
+        else path.stem.removesuffix(".tar").removesuffix("_MTL")
+    )
 
 
 def picture_path(output: Path, png: bool, png_file: Path | None) -> Path | None:

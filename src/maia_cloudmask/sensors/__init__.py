@@ -4,7 +4,7 @@ from importlib import import_module
 
 from maia_cloudmask.sensors.sensor import Sensor
 
-_FOLDERS = ("scene_file", "modis", "maia")
+_FOLDERS = ("scene_file", "landsat", "modis", "maia")
 SENSORS: list[Sensor] = [
     import_module(f"{__name__}.{folder}.declaration").DECLARED for folder in _FOLDERS
 ]

@@ -17,6 +17,7 @@ class Request:
     night: bool = False  # whether a dark scene is of use
     max_rdqi: int = 0
     note: Callable[[str], None] = lambda _: None  # is told what the user should know
+    step: int | None = None  # between the rows and columns to keep, if the sensor `thins`
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,4 @@ class Sensor:
     recognises: Callable[[Path], bool]
     read: Callable[[Path, Request], "Scene"]
     cirrus_caveat: str = ""
+    thins: bool = False

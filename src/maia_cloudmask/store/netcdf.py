@@ -43,15 +43,25 @@ def write_netcdf(
     attributes: Mapping[str, Any],
     provenance: Provenance,
 ) -> None:
+    write_bytes(path, netcdf_image(variables, position, attributes, provenance))
+
+
+def netcdf_image(
+    variables: Mapping[str, Variable],
+    position: Grid | Projected | None,
+    attributes: Mapping[str, Any],
+    provenance: Provenance,
+    kind: str = "product",
+) -> memoryview:
     image = io.BytesIO()
     with h5netcdf.File(image, "w") as file:
         about = {"Conventions": "CF-1.10", "source": f"maia-cloudmask {__version__}"}
-        _describe(file, about | provenance.attributes("product") | dict(attributes))
+        _describe(file, about | provenance.attributes(kind) | dict(attributes))
         file.dimensions = dict(zip("yx", next(iter(variables.values())).values.shape, strict=True))
         links = _add_position(file, position)
         for name, (values, described) in variables.items():
             _add_image(file, name, Variable(values, {**described, **links}))
-    write_bytes(path, image.getbuffer())
+    return image.getbuffer()
 
 
 def _add_position(file: Any, position: Grid | Projected | None) -> dict[str, str]:
@@ -74,18 +84,19 @@ def _add_position(file: Any, position: Grid | Projected | None) -> dict[str, str
 
 
 def _add_image(file: Any, name: str, variable: Variable) -> None:
-    values = variable.values
+    values, described = variable.values, dict(variable.attributes)
+    usual = values.dtype.type(np.nan) if values.dtype.kind == "f" else None
     created = file.create_variable(
         name,
         ("y", "x"),
         data=values,
-        fillvalue=values.dtype.type(np.nan) if values.dtype.kind == "f" else None,
+        fillvalue=described.pop("_FillValue", usual),
         chunks=tuple(min(size, _CHUNK) for size in values.shape),
         compression="gzip",
         compression_opts=1,
         shuffle=True,
     )
-    _describe(created, variable.attributes)
+    _describe(created, described)
 
 
 def _describe(holder: Any, attributes: Mapping[str, Any]) -> None:

@@ -9,7 +9,8 @@ from maia_cloudmask.core.layers import Status
 from maia_cloudmask.core.mask import Distances, Mask
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.scene_types import scene_id_names
-from maia_cloudmask.store.netcdf import Variable, flags, measured, write_netcdf
+from maia_cloudmask.store.atomic import write_bytes
+from maia_cloudmask.store.netcdf import Variable, flags, measured, netcdf_image
 from maia_cloudmask.store.provenance import Provenance
 
 _OBSERVABLES = {
@@ -30,6 +31,10 @@ _ANGLES = {
 
 
 def write_product(path: Path, scene: Scene, verdict: Verdict, provenance: Provenance) -> None:
+    write_bytes(path, product_image(scene, verdict, provenance))
+
+
+def product_image(scene: Scene, verdict: Verdict, provenance: Provenance) -> memoryview:
     variables = verdict_variables(verdict) | _scene_variables(scene)
     if verdict.dtt is not None:
         variables |= _distance_variables(verdict.dtt)
@@ -40,7 +45,7 @@ def write_product(path: Path, scene: Scene, verdict: Verdict, provenance: Proven
         **({"label_source": scene.label.source} if scene.label.source else {}),
         **verdict.statistics,
     }
-    write_netcdf(path, variables, scene.grid, attributes, provenance)
+    return netcdf_image(variables, scene.grid, attributes, provenance)
 
 
 def verdict_variables(verdict: Verdict) -> dict[str, Variable]:
@@ -51,6 +56,14 @@ def verdict_variables(verdict: Verdict) -> dict[str, Variable]:
             if layer.meanings
             else measured(layer.values, layer.long_name, layer.units)
         )
+    return variables
+
+
+def angle_variables(scene: Scene) -> dict[str, Variable]:
+    variables = {}
+    for name, standard in _ANGLES.items():
+        angle, long_name = getattr(scene.geometry, name), standard.replace("_", " ")
+        variables[standard] = measured(angle, long_name, "degree", standard_name=standard)
     return variables
 
 
@@ -69,9 +82,7 @@ def _scene_variables(scene: Scene) -> dict[str, Variable]:
     variables = {"scene_id": flags(scene.types.scene_id, "scene ID", surfaces, first=-1)}
     for name, long_name in _OBSERVABLES.items():
         variables[name] = measured(scene.observables[name], long_name, "1")
-    for name, standard in _ANGLES.items():
-        angle, long_name = getattr(scene.geometry, name), standard.replace("_", " ")
-        variables[standard] = measured(angle, long_name, "degree", standard_name=standard)
+    variables |= angle_variables(scene)
     label = scene.label
     if label.source == "MOD35":
         classes = ["undetermined", *CLASS_NAMES]

@@ -61,6 +61,21 @@ class Metadata:
             )
         self.cos_solar_zenith = math.sin(math.radians(elevation))
 
+    @property
+    def time(self) -> str:
+        """At the scene's centre."""
+        if absent := {"DATE_ACQUIRED", "SCENE_CENTER_TIME"} - self._values.keys():
+            raise InputError(f"{self.path} lacks {min(absent)}.")
+        return f"{self._values['DATE_ACQUIRED']}T{self._values['SCENE_CENTER_TIME']}"
+
+    @property
+    def solar_azimuth(self) -> float:
+        return self._number("SUN_AZIMUTH")
+
+    @property
+    def collection(self) -> int | None:
+        return {"1": 1, "2": 2}.get(self._values.get("COLLECTION_NUMBER", "").lstrip("0"))
+
     def bands(
         self, needed: Collection[str], optional: Collection[str] = ()
     ) -> dict[str, LandsatBand]:

@@ -38,7 +38,7 @@ def mtl_entries(raw: bytes, path: Path) -> dict[str, str]:
         raise InputError(f"{path} is damaged: part of it is blank.")
     for key, value in entries:  # a Level-2 file holds its Level-1 parent's entries too
         if key == "PROCESSING_LEVEL" and value.upper().startswith("L2"):
-            raise InputError(f"{path} is a Level-2 product ({value}), and HyCMA needs Level-1.")
+            raise InputError(f"{path} is a Level-2 product ({value}), but Level-1 is needed.")
     return dict(reversed(entries))
 
 

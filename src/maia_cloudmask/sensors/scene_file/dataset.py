@@ -16,10 +16,18 @@ from maia_cloudmask.core.limits import within
 from maia_cloudmask.core.surface_flags import LAND
 from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.methods.method import SIX_BANDS
-from maia_cloudmask.sensors.scene_file.header import PLATFORM, TIME, is_classic, scene_name
+from maia_cloudmask.sensors.scene_file.header import (
+    BAD_BANDS,
+    MAX_PIXELS,
+    MAX_SIDE,
+    PLATFORM,
+    TIME,
+    is_classic,
+    scene_name,
+)
+from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
 
-MAX_PIXELS, MAX_SIDE = 3400 * 3400, 32_767  # a VIIRS granule fits
 ANGLE_NAMES = {
     "solar_zenith": "solar_zenith_angle",
     "view_zenith": "sensor_zenith_angle",
@@ -68,6 +76,8 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
 
 def stored_scene(dataset: xr.Dataset, source: object) -> tuple[StoredScene, list[str]]:
     """The scene in float32 with NaN for fill, and what the user should know of it."""
+    if "format_version" in dataset.attrs and "settings" in dataset.attrs:
+        Provenance.of(dataset.attrs, Path(str(source)))  # refuses a newer format
     images = _Images(dataset, source)
     name = scene_name(str(dataset.attrs.get(TIME, "")), source)
     if absent := [each for each in ANGLE_NAMES.values() if each not in images]:
@@ -77,8 +87,9 @@ def stored_scene(dataset: xr.Dataset, source: object) -> tuple[StoredScene, list
     measured |= {"height": _METRES, "latitude": _DEGREES, "longitude": _DEGREES}
     fields |= {key: images.measured(key, units) for key, units in measured.items() if key in images}
     fields |= {key: images.coded(key) for key in _MEANINGS if key in images}
-    if "nir_saturated" in images:
-        fields["nir_saturated"] = (images.values("nir_saturated") == 1).view(np.int8)
+    for key in ("nir_saturated", "swir_dead", BAD_BANDS):
+        if key in images:
+            fields[key] = np.nan_to_num(images.values(key)).clip(0, 127).astype(np.int8)
     _check_units(fields, images)
     notes = []
     if absent := [band for band in SIX_BANDS if band not in fields]:
@@ -123,13 +134,14 @@ class _Images:
         raw = raw.isel({d: 0 for d in raw.dims if d not in self._sizes and raw.sizes[d] == 1})
         if not set(raw.dims) <= set(self._sizes) or raw.dtype.kind not in "biuf":
             raise self.fault(f"must hold `{name}` as numbers on the dimensions of `red`")
-        values = xr.decode_cf(xr.Dataset({"v": raw}), decode_times=False, decode_timedelta=False)[
-            "v"
-        ]
-        if "scale_factor" not in raw.encoding:  # else it is unpacked already, and its range is not
-            usual = raw.attrs.get("valid_min", -np.inf), raw.attrs.get("valid_max", np.inf)
-            low, high = raw.attrs.get("valid_range", usual)
-            values = values.where((raw >= low) & (raw <= high)) if low < high else values
+        decoded = xr.decode_cf(xr.Dataset({"v": raw}), decode_times=False, decode_timedelta=False)
+        values, stored = decoded["v"], raw
+        usual = raw.attrs.get("valid_min", -np.inf), raw.attrs.get("valid_max", np.inf)
+        low, high = raw.attrs.get("valid_range", usual)
+        if not {"scale_factor", "add_offset"}.isdisjoint(packing := raw.encoding):
+            # xarray has unpacked the values, but not their range.
+            stored = ((raw - packing.get("add_offset", 0)) / packing.get("scale_factor", 1)).round()
+        values = values.where((stored >= low) & (stored <= high)) if low < high else values
         return as_float32(values.broadcast_like(self._frame).values).copy()
 
     def measured(self, name: str, units: _Units) -> Array:

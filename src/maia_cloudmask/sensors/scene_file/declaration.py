@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def _recognises(path: Path) -> bool:
     from maia_cloudmask.sensors.scene_file.header import is_scene_file
 
-    return is_scene_file(path)
+    return path.is_file() and is_scene_file(path)
 
 
 def _read(path: Path, request: Request) -> "Scene":

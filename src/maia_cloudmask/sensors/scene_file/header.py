@@ -8,6 +8,8 @@ from maia_cloudmask.errors import InputError, UnreadableFileError
 
 PLATFORM = "scene-file"  # in records, where a granule has terra or aqua
 TIME = "time_coverage_start"
+MAX_PIXELS, MAX_SIDE = 3400 * 3400, 32_767  # a VIIRS granule fits
+BAD_BANDS = "bad_bands"
 SUFFIXES = (".nc", ".nc4", ".netcdf", ".cdf")
 _CLASSIC, _HDF5 = b"CDF", b"\x89HD"
 _TELLING = {"red", "blue", "green", "swir", "label"}  # no granule has these

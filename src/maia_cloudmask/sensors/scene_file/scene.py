@@ -1,6 +1,9 @@
 """A scene file on an area's grid or in its own pixels, and as a `Scene`."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,7 +11,7 @@ from maia_cloudmask.core import sphere
 from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.label import CLEAR, UNLABELLED, Label
-from maia_cloudmask.core.layers import Status, flag, screened
+from maia_cloudmask.core.layers import Array, Status, screened
 from maia_cloudmask.core.limits import ANGLES, HEIGHT, TEMPERATURE, possible, possible_brf
 from maia_cloudmask.core.reflectance import sun_status
 from maia_cloudmask.core.regrid import WHOLE, Resampler, Target
@@ -16,11 +19,14 @@ from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.seasons import scene_day
 from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.methods.method import SIX_BANDS
-from maia_cloudmask.sensors.scene_file.header import read_header
+from maia_cloudmask.sensors.scene_file.header import BAD_BANDS, TIME, read_header
 from maia_cloudmask.sensors.sensor import Request
 from maia_cloudmask.store.segments import StoredScene
 
-_TEMPERATURES = {"bt_11": "31", "bt_12": "32"}  # as MODIS's bands
+if TYPE_CHECKING:
+    import xarray as xr
+
+TEMPERATURES = {"bt_11": "31", "bt_12": "32"}  # as MODIS's bands
 _HALF_A_CELL_KM = 0.71  # along its diagonal
 
 
@@ -28,12 +34,31 @@ def read_scene_file(path: Path, request: Request) -> Scene:
     stored, notes = read_stored(path)
     for note in notes:
         request.note(f"{path}: {note}")
+    return as_requested(stored, request, path)
+
+
+def read_dataset(dataset: "xr.Dataset", request: Request, source: str) -> Scene:
+    from maia_cloudmask.sensors.scene_file.dataset import stored_scene
+
+    # All that an operational scene knows of its time, and all that a mask needs.
+    day = None if TIME in dataset.attrs else dataset.attrs.get("day_of_year")
+    if day is not None:
+        in_a_leap_year = np.datetime64("2000-01-01") + int(day) - 1
+        dataset = dataset.assign_attrs({TIME: str(in_a_leap_year)})
+    stored, notes = stored_scene(dataset, source)
+    for note in notes:
+        request.note(f"{source}: {note}")
+    scene = as_requested(stored, request, source)
+    return scene if day is None else replace(scene, name="undated")
+
+
+def as_requested(stored: StoredScene, request: Request, path: object) -> Scene:
     grid = request.grid
-    if grid is None or "latitude" not in stored.fields:
+    if grid is None or not {"latitude", "longitude"} <= stored.fields.keys():
         fits = grid is not None and grid.shape == stored.fields["red"].shape
         return calibrate(stored, grid if fits else None)
     if not regrid(stored, Target(grid), path):
-        raise InputError(f"{path} cannot be masked. No pixel falls in the area.")
+        raise InputError(f"{path} cannot be used. No pixel falls in the area.")
     return calibrate(stored, grid)
 
 
@@ -72,10 +97,11 @@ def calibrate(stored: StoredScene, grid: Grid | None = None) -> Scene:
     geometry, shape = Geometry.screened(*(fields[name] for name in ANGLES)), fields["red"].shape
     sun, absent = sun_status(geometry.cos_solar_zenith), np.full(shape, np.nan, np.float32)
     bands = {name: fields.get(name, absent).copy() for name in SIX_BANDS}
-    known = {
-        name: np.maximum(sun, flag(np.isnan(band), Status.MISSING_INPUT))
-        for name, band in bands.items()
-    }
+    bad, known = np.maximum(fields.get(BAD_BANDS, np.int8(0)), 0), {}
+    for bit, (name, band) in enumerate(bands.items()):
+        why = np.where(bad >> bit & 1, np.uint8(Status.BAD_INPUT), np.uint8(Status.MISSING_INPUT))
+        known[name] = np.maximum(sun, np.isnan(band) * why)
+    dead = np.isnan(fields["swir"]) & np.isfinite(fields["red"]) if "swir" in fields else None
     codes = fields.get("label", np.full(shape, UNLABELLED, np.int8))
     snow = fields.get("snow", np.zeros(shape, np.int8))
     classes = np.where(codes == 1, np.int8(CLEAR), codes)
@@ -93,13 +119,17 @@ def calibrate(stored: StoredScene, grid: Grid | None = None) -> Scene:
         height=possible(fields["height"], HEIGHT) if "height" in fields else None,
         temperatures={
             band: possible(fields[name], TEMPERATURE)
-            for name, band in _TEMPERATURES.items()
+            for name, band in TEMPERATURES.items()
             if name in fields
         },
         simulated=stored.simulated,
         nir_saturated=fields["nir_saturated"] == 1 if "nir_saturated" in fields else None,
-        swir_dead=np.isnan(fields["swir"]) & np.isfinite(fields["red"])
-        if "swir" in fields
-        else None,
+        swir_dead=fields["swir_dead"] == 1 if "swir_dead" in fields else dead,
         absent_bands=frozenset(SIX_BANDS) - fields.keys(),
     )
+
+
+def band_bits(bands: Mapping[str, Array]) -> Array:
+    """One bit for each of the six bands, in their order."""
+    bits = [bands[name].view(np.int8) << bit for bit, name in enumerate(SIX_BANDS)]
+    return np.asarray(np.bitwise_or.reduce(bits))

@@ -1,0 +1,81 @@
+"""`mcm convert`."""
+
+import sys
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from maia_cloudmask.cli.outputs import check_format, check_outputs, note, output_paths, progress
+from maia_cloudmask.errors import InputError
+
+if TYPE_CHECKING:
+    from maia_cloudmask.sensors.sensor import Request
+
+
+def convert(
+    scenes: Annotated[
+        list[Path],
+        Argument(
+            metavar="SCENE...",
+            help="MOD021KM files, or the MTL files, bundles or folders of Landsat 8 or 9.",
+        ),
+    ],
+    output: Annotated[
+        str,
+        Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="The file to write; for several scenes, a folder.",
+        ),
+    ],
+    area: Annotated[
+        str, Option(help="A target area, a grid file, or 'native' for the scene's own pixels.")
+    ] = "native",
+    step: Annotated[
+        int | None,
+        Option(min=1, help="Keep every nth row and column of Landsat. [default: the least to fit]"),
+    ] = None,
+) -> None:
+    """Write scene files, to train on or to mask.
+
+    \b
+      mcm convert MOD021KM.*.hdf --area LosAngeles -o scenes/
+      mcm convert LC09_L1TP_112081_20220209_20220209_02_T1.tar -o scene.nc
+    """
+    from maia_cloudmask.cli.loose_scenes import named_grid
+    from maia_cloudmask.sensors.sensor import Request
+
+    paths = output_paths(scenes, output, ".nc")
+    check_outputs(paths.values(), [*scenes, Path(area)])
+    for path in paths.values():
+        check_format(path, ".nc")
+    request = Request(named_grid(area), thermal=True, note=cache(note), step=step)
+    failed = 0
+    for scene in progress(paths, "Converting", len(paths)):
+        try:
+            _convert_one(scene, paths[scene], request)
+        except (InputError, OSError) as error:
+            print(f"Error: {error}", file=sys.stderr)
+            failed += 1
+    if failed and len(paths) > 1:
+        print(f"{failed} of {len(paths)} scenes could not be converted.", file=sys.stderr)
+    raise typer.Exit(1 if failed else 0)
+
+
+def _convert_one(path: Path, output: Path, request: "Request") -> None:
+    from maia_cloudmask.cli.loose_scenes import read_whole
+    from maia_cloudmask.sensors.scene_file.export import scene_file_image, start_time
+    from maia_cloudmask.store.atomic import write_bytes
+
+    scene = read_whole(path, request)
+    if start_time(scene) is None:
+        raise InputError(f"{path} does not say when it was taken, as a scene file must.")
+    write_bytes(output, scene_file_image(scene, path.name))
+    size, label = " x ".join(map(str, scene.shape)), scene.label.source or "none"
+    print(
+        f"{output}: {scene.name}, {size} pixels, label: {label}{' (simulated)' * scene.simulated}"
+    )

@@ -1,0 +1,83 @@
+"""Any `Scene` in the form of a scene file."""
+
+from datetime import datetime
+
+import numpy as np
+
+from maia_cloudmask.core.geometry import NIGHT_ZENITH
+from maia_cloudmask.core.layers import Array, Status
+from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.methods.method import SIX_BANDS
+from maia_cloudmask.sensors.scene_file.header import BAD_BANDS, TIME
+from maia_cloudmask.sensors.scene_file.scene import TEMPERATURES, band_bits
+from maia_cloudmask.store.netcdf import Variable, flags, measured, netcdf_image
+from maia_cloudmask.store.product import angle_variables
+from maia_cloudmask.store.provenance import Provenance
+
+
+def scene_file_image(scene: Scene, origin: str) -> memoryview:
+    """The file's bytes. `origin` names what it was made from."""
+    attributes = {"title": f"Scene {scene.name}", "history": f"Converted from {origin}"}
+    variables = _measurements(scene) | angle_variables(scene) | _quality(scene) | _ground(scene)
+    if (label := scene.label).source:
+        # Plain "MOD35" promises its four classes.
+        source = "MOD35, with uncertain as clear" if label.source == "MOD35" else label.source
+        usable = label.day | (label.known & (scene.geometry.solar_zenith > NIGHT_ZENITH))
+        codes = np.where(usable, ~label.cloudy, -1)
+        variables["label"] = _coded(codes, f"label: {source}", "cloudy", "clear")
+        attributes["label_source"] = source
+    time = {TIME: start} if (start := start_time(scene)) else {"day_of_year": scene.day_of_year}
+    provenance = Provenance(simulated=scene.simulated)
+    return netcdf_image(variables, scene.grid, attributes | time, provenance, "scene")
+
+
+def start_time(scene: Scene) -> str | None:
+    """An operational scene knows only its day of the year."""
+    try:
+        return datetime.strptime(scene.name, "%Y%j.%H%M").strftime("%Y-%m-%dT%H:%M:00Z")
+    except ValueError:
+        return None
+
+
+def _measurements(scene: Scene) -> dict[str, Variable]:
+    variables = {
+        band: measured(scene.brf[band], f"BRF, {band}, divided by cos(SZA)", "1")
+        for band in SIX_BANDS
+        if band not in scene.absent_bands
+    }
+    for name, band in TEMPERATURES.items():
+        if band in scene.temperatures:
+            long_name = f"brightness temperature at {name[-2:]} um"
+            variables[name] = measured(scene.temperatures[band], long_name, "K")
+    if scene.height is not None:
+        variables["height"] = measured(scene.height, "height of the ground", "m")
+    return variables
+
+
+def _quality(scene: Scene) -> dict[str, Variable]:
+    bad = band_bits({band: scene.brf.status[band] == Status.BAD_INPUT for band in SIX_BANDS})
+    described = {
+        "long_name": "bands that are fill because they are bad, not missing",
+        "flag_masks": 1 << np.arange(len(SIX_BANDS), dtype=np.int8),
+        "flag_meanings": " ".join(SIX_BANDS),
+    }
+    variables = {BAD_BANDS: Variable(bad, described)}
+    for name, long_name in (("nir_saturated", "NIR saturated"), ("swir_dead", "dead detector")):
+        if (where := getattr(scene, name)) is not None:
+            variables[name] = flags(where.astype(np.int8), long_name, ("no", "yes"))
+    return variables
+
+
+def _ground(scene: Scene) -> dict[str, Variable]:
+    snow = (
+        scene.snow if scene.snow_unknown is None else np.where(scene.snow_unknown, -1, scene.snow)
+    )
+    return {
+        "surface": _coded(scene.flags, "surface", "water", "coast", "desert", "land"),
+        "snow": _coded(snow, "snow or ice", "no_snow", "snow"),
+    }
+
+
+def _coded(codes: Array, long_name: str, *meanings: str) -> Variable:
+    values, described = flags(codes.astype(np.int8), long_name, meanings)
+    return Variable(values, {**described, "_FillValue": np.int8(-1)})
