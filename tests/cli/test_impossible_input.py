@@ -106,7 +106,7 @@ def stored(count=3000, kelvin_count=9000, **changes):
     bands = {n: Band(np.full(SHAPE, count, np.uint16), 5e-5, 0) for n in MODIS_BANDS.values()}
     bands["31"] = Band(np.full(SHAPE, kelvin_count, np.uint16), 8.4e-4, 1577)
     fields = {"solar_zenith": 5000, "view_zenith": 0, "solar_azimuth": 0, "view_azimuth": 0}
-    fields |= {"height": 0, "latitude": 30} | changes
+    fields |= {"height": 0, "latitude": 30, "longitude": 0} | changes
     images = {name: np.full(SHAPE, value, np.int16) for name, value in fields.items()}
     images["mod35"] = np.full(SHAPE, 63, np.uint8)
     return StoredScene("2019001.1200", "terra", False, bands, images)
@@ -215,6 +215,7 @@ def test_a_tuned_recipe_says_what_it_was_not_tuned_for(case):
         for key in ("recipe", "area", "model", "land_classes", "surface", "glint_angle")
         for bad in (None, "x")
     ]
+    + [{"settings": json.dumps({"surface": {"clusters": None}})}]
     + [{"settings": json.dumps({"area": {"centre": [0, 0], "size_km": [1e6, 1e6]}})}],
 )
 def test_malformed_attributes_are_named(case, attributes):

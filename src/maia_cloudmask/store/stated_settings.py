@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from maia_cloudmask.core.limits import LARGEST_SURFACE_CODE
 from maia_cloudmask.core.recipes import PUBLISHED, Recipe
@@ -12,10 +12,18 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.store import hdf5
 
 _Classes = Annotated[int, Field(ge=1, le=LARGEST_SURFACE_CODE, strict=True)]
+_Angle = Annotated[float, Field(ge=0, le=90, strict=True)]
+
+
+def _not_null(value: object) -> object:
+    """None stands for an absent key, so a stated null is damage."""
+    if value is None:
+        raise ValueError("a number is needed")
+    return value
 
 
 class _Surface(BaseModel):
-    clusters: _Classes | None = None
+    clusters: Annotated[_Classes | None, BeforeValidator(_not_null)] = None
 
 
 class Stated(BaseModel):
@@ -27,7 +35,7 @@ class Stated(BaseModel):
     source: str = ""
     surface: _Surface = _Surface()
     land_classes: _Classes = FLAG_LAND_CLASSES
-    glint_angle: Annotated[float, Field(ge=0, le=90, strict=True)] | None = None
+    glint_angle: Annotated[_Angle | None, BeforeValidator(_not_null)] = None
     shortwave_bands: list[str] = []
 
 
