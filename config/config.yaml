@@ -52,6 +52,11 @@ baseline:
   snow_ndsi: 0.4
   land_blue: 0.2
 
+clear_sky:
+  land_percentile: 99.5  # of the clear pixels' excess, beyond which a pixel is cloudy
+  water_percentile: 99
+  restore_smoke: true
+
 learning:
   max_samples: 500000  # pixels that a learned mask trains on
   cutoff: 0.5  # the probability from which it calls a pixel cloudy

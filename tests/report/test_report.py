@@ -48,7 +48,7 @@ def test_a_users_recipe_sets_its_own_tests_and_percentiles(project):
     groups = pixels.query("scene_id == 17").groupby(["sza_bin", "vza_bin", "raa_bin", "scene_id"])
     key, values = max(groups.vis, key=lambda pair: pair[1].count())
     with h5py.File(project.area / "thresholds" / "mine.h5") as file:
-        assert file["009/visRef"][key] == np.percentile(values.dropna().astype(float), 95)
+        assert file["009/visRef_whole"][key] == np.percentile(values.dropna().astype(float), 95)
         assert (file["009/SVI"][()] == -999).all()
     tested = project.table("report_data/each_test.csv").query("clear_tested > 0")
     assert list(tested.observable) == ["vis", "cirrus"]

@@ -7,7 +7,7 @@ from maia_cloudmask.core.recipes import Recipe
 from maia_cloudmask.methods.method import Method
 from maia_cloudmask.methods.thresholds.declaration import by_recipe
 
-_FOLDERS = ("baseline", "thresholds", "learned", "hycma", "mod35")
+_FOLDERS = ("baseline", "thresholds", "clear_sky", "learned", "hycma", "mod35")
 METHODS: dict[str, Method[Any]] = {
     method.name: method
     for folder in _FOLDERS

@@ -39,6 +39,7 @@ class Lesson:
 
     scenes: Iterable["Scene"]
     provenance: "Provenance"
+    shape: tuple[int, ...] | None  # of the area's grid, if it has one
     bins: int  # how many DOY bins the area has
     seed: int
 
@@ -62,6 +63,7 @@ class Method(Generic[Own]):
     section: str = ""  # where the configuration has them
     heeds: tuple[str, ...] = ()  # of MASK_SETTINGS
     night: bool = False
+    land_classes: bool = True  # whether what it trains goes by the classes of a surface map
     recipe: Recipe | None = None  # it trains thresholds,
     learner: Learner[Own] | None = None  # or a model, or nothing
     bit_table: str = ""  # the table that compares its `Verdict.bits` with NASA's

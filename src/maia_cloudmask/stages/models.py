@@ -20,7 +20,8 @@ def sample(
     batches: Batches, sample: Path, method: Choice, holdout: Holdout, bins: int, seed: int
 ) -> None:
     provenance = batches.provenance.extended(holdout=holdout)
-    lesson = Lesson(batches.for_training(holdout), provenance, bins, seed)
+    shape = batches.grid.shape if batches.grid else None
+    lesson = Lesson(batches.for_training(holdout), provenance, shape, bins, seed)
     _learner(method).sample(method.setup(), lesson, sample)
 
 

@@ -1,67 +1,144 @@
-"""The clear sky over land, for one band:
+"""The clear sky, for one band:
 
-    BRF = A T (1 + v Fv + g Fg) + t P
+    BRF = A T (1 + v Fv + g Fg) + t R + a H    over land
+    BRF = A T + G + t R + a H                  over water
 
-A is the cell's own brightness. Fv and Fg are the Ross-Thick and Li-Sparse kernels, P is Rayleigh
-single scattering for unit optical depth, and T is the air's transmittance, down and up again.
+A is the cell's own brightness, and T the air's transmittance, down and up again. Fv and Fg are the
+Ross-Thick and Li-Sparse kernels. R is Rayleigh scattering, H that of aerosol of unit optical depth,
+and G sun glint. All arithmetic is in float32.
 """
 
+import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from maia_cloudmask.core.brdf import li_sparse, ross_thick
 from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.layers import Array
 
 RAYLEIGH_DEPTH = {"blue": 0.19, "green": 0.095, "red": 0.052, "nir": 0.016}  # at sea level
+AEROSOL_DEPTH = {"blue": 0.08, "green": 0.07, "red": 0.06, "nir": 0.05}  # of a clean day
 SCALE_HEIGHT = 8000.0  # metres
-_USUAL_VOLUME, _USUAL_GEOMETRIC = 0.45, 0.15
-_ROUNDS = 8
+USUAL_WIND, CALMEST, WINDIEST = 6.0, 3.0, 10.0  # m/s
+_ASYMMETRY = 0.65  # of the aerosol's phase function; a sixth of its light is then sent back
+_SCATTERED_AGAIN = 0.45  # by the conservation of energy in a Rayleigh layer of depth 0.05 to 0.2
+# The kernels grow without bound towards the horizon, so they stay as they are at these zeniths.
+_LEAST_MU_SUN, _LEAST_MU_VIEW = math.cos(math.radians(78)), math.cos(math.radians(72))
+_MU_FLOOR = np.float32(0.05)
 
 
 class Shape(NamedTuple):
-    """v, g and t, which all land shares."""
+    """v, g, t and a, which all land shares."""
 
     volume: float
     geometric: float
-    path: float
+    rayleigh: float
+    aerosol: float
 
     @classmethod
     def usual(cls, band: str) -> "Shape":
-        return cls(_USUAL_VOLUME, _USUAL_GEOMETRIC, RAYLEIGH_DEPTH[band])
+        return cls(0.45, 0.15, 1.0, AEROSOL_DEPTH[band])
 
 
-class Light(NamedTuple):
-    """All that depends only on the angles and the height of the ground."""
+_SPREAD = Shape(0.2, 0.07, 0.05, 0.03)  # of each, among the world's areas
+_VIEW_ERROR = 0.004  # of BRF: haze moves a whole view, however many cells it has
+_ROUNDS = 4
 
-    volume: Array  # Fv
-    geometric: Array  # Fg
-    rayleigh: Array  # P
-    air_mass: Array
+
+@dataclass(frozen=True)
+class Light:
+    """All that depends only on the angles and on the air's pressure, relative to sea level."""
+
+    mu_sun: Array
+    mu_view: Array
+    cos_azimuth: Array  # 1 at backscatter
+    pressure: Array
 
     @classmethod
-    def of(cls, geometry: Geometry, height: Array | None) -> "Light":
-        sun, view = np.minimum(geometry.solar_zenith, 80), np.minimum(geometry.view_zenith, 75)
-        angles = sun, view, geometry.azimuth_difference
-        mu_sun, mu_view = geometry.cos_solar_zenith, np.cos(np.radians(geometry.view_zenith))
-        cos_phase = 2 * mu_sun * mu_view - geometry.cos_glint_angle
-        pressure = 1 if height is None else np.exp(-np.nan_to_num(height) / SCALE_HEIGHT)
-        rayleigh = pressure * 3 / 16 * (1 + cos_phase**2) / (mu_sun * mu_view)
-        air_mass = pressure * (1 / mu_sun + 1 / mu_view)
-        return cls(ross_thick(*angles), li_sparse(*angles), rayleigh, air_mass)
+    def of(cls, geometry: Geometry, height: Array | None = None) -> "Light":
+        radians = np.float32(np.pi / 180)
+        metres = np.float32(0) if height is None else np.where(np.isnan(height), 0, height)
+        pressure = np.exp(metres / np.float32(-SCALE_HEIGHT))
+        mu_sun = np.maximum(geometry.cos_solar_zenith, _MU_FLOOR)
+        mu_view = np.maximum(np.cos(geometry.view_zenith * radians), _MU_FLOOR)
+        cos_azimuth = np.cos(geometry.azimuth_difference * radians)
+        return cls(*np.broadcast_arrays(mu_sun, mu_view, cos_azimuth, pressure))
+
+    def at(self, where: Array) -> "Light":
+        parts = self.mu_sun, self.mu_view, self.cos_azimuth, self.pressure
+        return Light(*(part[where] for part in parts))
+
+    @cached_property
+    def cos_phase(self) -> Array:
+        """Of the angle between the directions to the sun and to the sensor."""
+        sines = np.sqrt((1 - self.mu_sun**2) * (1 - self.mu_view**2))
+        return np.asarray(self.mu_sun * self.mu_view + sines * self.cos_azimuth)
+
+    @cached_property
+    def air_mass(self) -> Array:
+        return np.asarray(1 / self.mu_sun + 1 / self.mu_view)
+
+    @cached_property
+    def kernels(self) -> tuple[Array, Array]:
+        """Fv and Fg: Lucht et al. (2000), eq. 38 to 44, from cosines."""
+        sun, view = np.maximum(self.mu_sun, _LEAST_MU_SUN), np.maximum(self.mu_view, _LEAST_MU_VIEW)
+        sec_sun, sec_view = 1 / sun, 1 / view
+        tan_sun_2, tan_view_2 = sec_sun**2 - 1, sec_view**2 - 1
+        tans, path = np.sqrt(tan_sun_2 * tan_view_2), sec_sun + sec_view
+        along = tans * self.cos_azimuth
+        cos_phase = np.clip(sun * view * (1 + along), -1, 1)
+        scattering = np.arcsin(cos_phase) * cos_phase + np.sqrt(1 - cos_phase**2)
+        apart = np.maximum(tan_sun_2 + tan_view_2 - 2 * along + tans**2 - along**2, 0)
+        cos_t = np.minimum(2 * np.sqrt(apart) / path, 1)
+        overlap = (np.arccos(cos_t) - np.sqrt(1 - cos_t**2) * cos_t) * path / np.pi
+        geometric = overlap - path + (1 + cos_phase) * sec_sun * sec_view / 2
+        return scattering / (sun + view) - np.pi / 4, geometric
+
+    @cached_property
+    def haze(self) -> Array:
+        """H, but for the air above it: single scattering by Henyey and Greenstein's function."""
+        base = 1 + _ASYMMETRY**2 + 2 * _ASYMMETRY * self.cos_phase
+        phase = (1 - _ASYMMETRY**2) / (base * np.sqrt(base))
+        return np.asarray(phase / (4 * self.mu_sun * self.mu_view))
+
+    def rayleigh(self, band: str) -> Array:
+        """R: light scattered once and dimmed on its way, and the rest as if from all sides."""
+        depth = -RAYLEIGH_DEPTH[band] * self.pressure
+        down, up = np.exp(depth / self.mu_sun), np.exp(depth / self.mu_view)
+        once = 3 / 16 * (1 + self.cos_phase**2) * (1 - down * up) / (self.mu_sun + self.mu_view)
+        return np.asarray(once + _SCATTERED_AGAIN * (1 - down) * (1 - up))
 
     def transmittance(self, band: str) -> Array:
-        """Half of what the air scatters goes on forwards."""
-        return np.asarray(np.exp(-0.5 * RAYLEIGH_DEPTH[band] * self.air_mass))
+        """T. Half of what the air scatters goes on forwards."""
+        depth = RAYLEIGH_DEPTH[band] / 2 * self.pressure + AEROSOL_DEPTH[band] / 6
+        return np.asarray(np.exp(-depth * self.air_mass))
+
+    def aerosol(self, band: str) -> Array:
+        """H, which lies beneath some of the air."""
+        return np.asarray(self.haze * np.exp(-RAYLEIGH_DEPTH[band] / 4 * self.air_mass))
+
+    def path(self, band: str, shape: Shape) -> Array:
+        """What the air adds."""
+        return np.asarray(shape.rayleigh * self.rayleigh(band) + shape.aerosol * self.aerosol(band))
 
     def ground(self, band: str, shape: Shape) -> Array:
-        """What a unit of A adds to the BRF."""
-        kernels = 1 + shape.volume * self.volume + shape.geometric * self.geometric
-        return np.asarray(self.transmittance(band) * np.maximum(kernels, 0.2))
+        """What a unit of A adds over land."""
+        kernels = 1 + shape.volume * self.kernels[0] + shape.geometric * self.kernels[1]
+        return np.asarray(self.transmittance(band) * np.maximum(kernels, 0.3))
 
-    def path(self, shape: Shape) -> Array:
-        return np.asarray(shape.path * self.rayleigh)
+    def glint(self, band: str, winds: tuple[float, float] = (USUAL_WIND, USUAL_WIND)) -> Array:
+        """G by Cox and Munk (1954), at whichever wind in the range makes it brightest."""
+        cos_tilt_2 = np.minimum((self.mu_sun + self.mu_view) ** 2 / (2 + 2 * self.cos_phase), 1)
+        slope_2 = 1 / cos_tilt_2 - 1
+        least, most = (0.003 + 0.00512 * wind for wind in winds)
+        variance = np.clip(slope_2, least, most)
+        grazing = 1 - np.sqrt((1 + self.cos_phase) / 2)
+        fresnel = 0.021 + 0.979 * np.square(np.square(grazing)) * grazing  # Schlick's form
+        dimming = (RAYLEIGH_DEPTH[band] + AEROSOL_DEPTH[band] / 2) * self.air_mass
+        facets = np.exp(-slope_2 / variance - dimming) / (variance * cos_tilt_2**2)
+        return np.asarray(fresnel * facets / (4 * self.mu_sun * self.mu_view))
 
 
 def median_of_views(values: Array) -> Array:
@@ -72,20 +149,32 @@ def median_of_views(values: Array) -> Array:
 
 
 def brightness(brf: Array, light: Light, band: str, shape: Shape) -> Array:
-    """Each cell's A, from (views, cells). A median, which a few cloudy views cannot move."""
-    return median_of_views((brf - light.path(shape)) / light.ground(band, shape))
+    """Each land cell's A, from (views, cells). A median, which a few cloudy views cannot move."""
+    return median_of_views((brf - light.path(band, shape)) / light.ground(band, shape))
 
 
 def fit_shape(brf: Array, light: Light, band: str) -> Shape:
-    """Alternating between each cell's A and least squares for v, g and t."""
+    """Gauss-Newton on (views, cells) of land, with each cell's A projected out.
+
+    What the views' angles cannot tell stays near its usual value.
+    """
     shape = usual = Shape.usual(band)
+    prior = np.diag(1 / np.square(_SPREAD))
     for _ in range(_ROUNDS):
-        lit = brightness(brf, light, band, shape) * light.transmittance(band)
-        terms = np.stack([lit * light.volume, lit * light.geometric, light.rayleigh], axis=-1)
-        known = np.isfinite(brf + lit + light.air_mass)
-        design, target = terms[known].astype(float), (brf - lit)[known]
-        pull = 1e-6 * np.eye(3) * max(len(design), 1)  # for angles that tell nothing apart
-        shape = Shape(
-            *np.linalg.solve(design.T @ design + pull, design.T @ target + pull @ usual).tolist()
-        )
-    return shape
+        ground, lit = light.ground(band, shape), brightness(brf, light, band, shape)
+        residual = brf - light.path(band, shape) - lit * ground
+        sound = np.abs(residual) < 0.05  # the rest is cloud or shadow that the label missed
+        ground, residual = np.where(sound, ground, 0), np.where(sound, residual, 0)
+        lit = lit * light.transmittance(band)
+        slopes = [
+            *(lit * each for each in light.kernels),
+            light.rayleigh(band),
+            light.aerosol(band),
+        ]
+        terms = np.where(sound, np.stack([*slopes, residual]), 0).astype(float)
+        terms -= ground * ((terms * ground).sum(axis=1) / ((ground**2).sum(axis=0) + 1e-9))[:, None]
+        flat = terms.reshape(len(terms), -1)
+        moments = flat @ flat.T / (max(sound.any(axis=0).sum(), 1) * _VIEW_ERROR**2)
+        pull = moments[:4, 4] + prior @ np.subtract(usual, shape)
+        shape = Shape(*(shape + np.linalg.solve(moments[:4, :4] + prior, pull)).tolist())
+    return shape._replace(aerosol=max(shape.aerosol, 0))
