@@ -60,7 +60,7 @@ def _biome(source, scratch):
             for observable, test in method.recipe.tests.items()
         }
         for name, method in METHODS.items()
-        if method.recipe and not method.recipe.tuned
+        if method.recipe and not (method.recipe.tuned or method.recipe.carries)
     }
     area = {"name": "biome", "native": True}
     return {"scenes": [str(source)], "areas": [area], "recipes": recipes}

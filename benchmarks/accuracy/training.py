@@ -9,7 +9,7 @@ from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.planning.configuration import merge, validate
 from maia_cloudmask.planning.plan import Plan
-from maia_cloudmask.stages import composite, ingest, models, pixels, thresholds, tuning
+from maia_cloudmask.stages import carrying, composite, ingest, models, pixels, thresholds, tuning
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.ingested import Manifest
 
@@ -115,8 +115,20 @@ class Fold:
             year, rules = list(map(self._pixels, self.bins)), self._rules(recipe, *self.bins)
             pool = partial(thresholds.pool, year, **rules)
             given["pooled"] = self._made(pool, "pooled.h5", year, rules)
+        if recipe.carries:
+            given["samples"] = list(map(self._to_carry, self.bins))
+            given["views"] = [path.parent / "views" / path.name for path in given["samples"]]
         derive = partial(thresholds.derive, self._pixels(doy_bin), **given)
         return self._made(derive, "thresholds.h5", derive.args, given)
+
+    def _to_carry(self, doy_bin):
+        holdout, seed = self._holdout(doy_bin), self.settings.seed
+
+        def sample(path):
+            (views := path.parent / "views").mkdir(exist_ok=True)
+            carrying.sample(self.batches(doy_bin), path, views / path.name, holdout, seed)
+
+        return self._made(sample, f"{doy_bin}.h5", "carried", self.surface(doy_bin), holdout)
 
     def _tuned(self, recipe, doy_bin):
         seed, lenders = self.settings.seed, []

@@ -22,6 +22,7 @@ groups:
   - composite_surface=composite
   - adopt_surface=surface
   - pixel_partition=pixels
+  - sample_for_carrying=carrying
   - derive_thresholds=thresholds
   - lend_samples=lending
   - tune_thresholds=tuning
@@ -41,6 +42,7 @@ group-components:
   - composite=16
   - surface=46
   - pixels=4
+  - carrying=8
   - thresholds=8
   - lending=12
   - tuning=4

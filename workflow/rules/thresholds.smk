@@ -3,6 +3,8 @@ rule derive_thresholds:
     input:
         pixels=at("pixels/doy_bin={doy_bin}/pixels.parquet"),
         pooled=when(lambda w: method(w).recipe.pools, "cache/thresholds/{method}/pooled.h5"),
+        samples=each("cache/carried/pixels/{doy_bin}.h5", lambda w: method(w).recipe.carries),
+        views=each("cache/carried/views/{doy_bin}.h5", lambda w: method(w).recipe.carries),
     output:
         thresholds=at("cache/thresholds/{method}/{doy_bin}.h5"),
     wildcard_constraints:
@@ -24,6 +26,28 @@ rule derive_thresholds:
         ENVIRONMENT
     script:
         "../scripts/derive_thresholds.py"
+
+
+rule sample_for_carrying:
+    """A DOY bin's pixels that the clear-sky model carries to other geometries."""
+    input:
+        scenes=at("cache/ingest/scenes/{doy_bin}.json"),
+        surface=when(has_maps, "cache/surface/{doy_bin}.h5"),
+    output:
+        sample=at("cache/carried/pixels/{doy_bin}.h5"),
+        views=at("cache/carried/views/{doy_bin}.h5"),
+    params:
+        settings=given(typing=typing, holdout=settings.holdout, seed=settings.seed),
+        code=code("carrying"),
+    log:
+        at("logs/sample_for_carrying/{doy_bin}.log"),
+    resources:
+        mem_mb=scene_megabytes(600, 600),
+        runtime=minutes(5, 0.1),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/sample_for_carrying.py"
 
 
 rule pool_thresholds:

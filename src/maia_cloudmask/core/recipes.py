@@ -11,6 +11,7 @@ from maia_cloudmask.errors import InputError
 
 Observable = Literal["vis", "nir", "cirrus", "svi", "wi", "ndvi", "ndsi"]
 Surface = Literal["land", "coast", "water", "glint", "snow"]
+Fill = Literal["nearest", "carried"]
 Rule = Literal["above", "below", "mode"]
 
 OBSERVABLES: tuple[str, ...] = get_args(Observable)
@@ -43,6 +44,7 @@ class CloudTest:
     max_height: float | None = None
     skip_brightest: int = 0
     pool_doy: bool = False
+    fill: Fill = "nearest"  # of the geometry bins that have too few pixels
 
     __pydantic_config__ = ConfigDict(extra="forbid", allow_inf_nan=False)
 
@@ -69,6 +71,10 @@ class Recipe:
     def pools(self) -> bool:
         return any(test.pool_doy for test in self.tests.values())
 
+    @property
+    def carries(self) -> bool:
+        return any(test.fill == "carried" for test in self.tests.values())
+
 
 # Thesis Table 4 and sections 4.2.2 to 4.2.4.
 _TABLE_4 = {
@@ -91,3 +97,13 @@ _CHAPTER_6 = _TABLE_4 | {
 PUBLISHED = Recipe("published", _TABLE_4)
 REVISED = Recipe("revised", _CHAPTER_6)
 TUNED = Recipe("tuned", _TABLE_4, tuned=True)
+
+# Five tests that each fail 1 % of clear pixels would together fail up to 5 %.
+_HALF_THE_TAIL: dict[float | None, float | None] = {99: 99.5, 1: 0.5, None: None}
+ALL_ANGLES = Recipe(
+    "all-angles",
+    {
+        name: replace(test, percentile=_HALF_THE_TAIL[test.percentile], fill="carried")
+        for name, test in _TABLE_4.items()
+    },
+)

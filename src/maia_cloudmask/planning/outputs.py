@@ -54,6 +54,7 @@ def _move(source: Path, destination: Path) -> None:
 def _expected(plan: Plan, area: AreaPlan) -> Iterator[str]:
     yield from ("granules.csv", "pixels/_partitions.json", "report.html")
     yield from (*plan.trained_files, *plan.tables)
+    carried = any((r := plan.settings.method(name).recipe) and r.carries for name in plan.recipes)
     for doy_bin in area.bins:
         yield from (f"cache/ingest/{kind}/{doy_bin}.json" for kind in plan.ingest_kinds)
         yield f"pixels/doy_bin={doy_bin}/pixels.parquet"
@@ -62,6 +63,8 @@ def _expected(plan: Plan, area: AreaPlan) -> Iterator[str]:
             yield f"cache/products/{method}/{doy_bin}.json"
         for recipe in plan.recipes:
             yield from (f"cache/{kind}/{recipe}/{doy_bin}.h5" for kind in ("thresholds", "lent"))
+        if carried:
+            yield from (f"cache/carried/{kind}/{doy_bin}.h5" for kind in ("pixels", "views"))
         yield from (f"cache/samples/{method}/{doy_bin}.h5" for method in plan.models)
     if area.source != "flags":
         yield "surface.h5"

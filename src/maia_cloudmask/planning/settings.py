@@ -15,6 +15,7 @@ from pydantic import (
 from maia_cloudmask.core.recipes import (
     PUBLISHED,
     CloudTest,
+    Fill,
     Observable,
     Recipe,
     Surface,
@@ -123,6 +124,7 @@ class RecipeTest(Section):
     max_height: Number | None = None
     skip_brightest: Annotated[Whole, Field(ge=0)] = 0
     pool_doy: bool = False
+    fill: Fill = "nearest"
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -131,6 +133,8 @@ class RecipeTest(Section):
             raise ValueError(f"rule '{self.rule}' {need} percentile")
         if self.pool_doy and self.rule == "tuned":
             raise ValueError("pool_doy does not go with 'tuned', which borrows what it lacks")
+        if self.fill == "carried" and (self.pool_doy or self.rule == "tuned"):
+            raise ValueError("fill: carried goes with neither pool_doy nor 'tuned'")
         return self
 
     def as_test(self, observable: str) -> CloudTest:
@@ -140,7 +144,13 @@ class RecipeTest(Section):
             rule, percentile = usual.rule, usual.percentile
         surfaces = tuple(self.surfaces)
         return CloudTest(
-            surfaces, rule, percentile, self.max_height, self.skip_brightest, self.pool_doy
+            surfaces,
+            rule,
+            percentile,
+            self.max_height,
+            self.skip_brightest,
+            self.pool_doy,
+            self.fill,
         )
 
 

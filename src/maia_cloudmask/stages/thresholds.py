@@ -12,6 +12,8 @@ from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, CloudTest, Recipe
 from maia_cloudmask.core.scene_types import table_shape
 from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout, MaskSettings, Region
+from maia_cloudmask.methods.thresholds.carried_samples import Samples
+from maia_cloudmask.methods.thresholds.carrying import MIN_SCENES
 from maia_cloudmask.methods.thresholds.file import (
     has_threshold,
     join_thresholds,
@@ -21,6 +23,7 @@ from maia_cloudmask.methods.thresholds.file import (
 from maia_cloudmask.methods.thresholds.percentiles import derive_table, fill_nearest, informs
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.sensors.maia.config_csv import write_config_csv
+from maia_cloudmask.stages.carrying import carried_tables
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import travelling_grid
 from maia_cloudmask.store.provenance import Provenance
@@ -36,6 +39,8 @@ def derive(
     min_samples: int,
     holdout: Holdout,
     pooled: Path | None = None,
+    samples: Sequence[Path] = (),
+    views: Sequence[Path] = (),
 ) -> None:
     training = TrainingPixels(pixels, holdout, remember=True)
     tables = {name: np.full(table_shape(training.land_classes), np.nan) for name in OBSERVABLES}
@@ -46,9 +51,19 @@ def derive(
         else:
             tables[name] = _table([training], name, test, min_samples)
     derived = {name: np.isfinite(table) for name, table in tables.items()}
-    filled = Thresholds({name: fill_nearest(table) for name, table in tables.items()}, recipe)
-    provenance = training.provenance.extended(min_samples=min_samples)
-    write_thresholds(thresholds, doy_bin, filled, derived, provenance)
+    provenance, carried = training.provenance.extended(min_samples=min_samples), {}
+    if recipe.carries:
+        drawn = Samples(samples, doy_bin, min_samples)
+        carried = carried_tables(drawn, views, doy_bin, recipe, training.land_classes)
+        provenance = provenance.merged(Provenance(simulated=drawn.simulated))
+    for name, table in tables.items():
+        if name not in carried:
+            tables[name] = fill_nearest(table)
+            continue
+        if recipe.tests[name].rule == "mode":  # the carried one is bounded by the clear pixels
+            derived[name] &= ~(table > carried[name])
+        tables[name] = np.where(derived[name], table, carried[name])
+    write_thresholds(thresholds, doy_bin, Thresholds(tables, recipe), derived, provenance)
 
 
 def pool(
@@ -112,7 +127,8 @@ def _numbered(noun: str, numbers: Collection[int]) -> str:
 
 
 def _table(bins: Sequence[TrainingPixels], name: str, test: CloudTest, min_samples: int) -> Array:
-    return derive_table(_samples(bins, name, test), test, bins[0].land_classes, min_samples)
+    least = min_samples, MIN_SCENES if test.fill == "carried" else 1
+    return derive_table(_samples(bins, name, test), test, bins[0].land_classes, *least)
 
 
 def _samples(

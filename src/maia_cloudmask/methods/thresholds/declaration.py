@@ -1,6 +1,6 @@
 """Each recipe is a method."""
 
-from maia_cloudmask.core.recipes import PUBLISHED, REVISED, TUNED, Recipe
+from maia_cloudmask.core.recipes import ALL_ANGLES, PUBLISHED, REVISED, TUNED, Recipe
 from maia_cloudmask.core.settings import MaskSettings, Section
 from maia_cloudmask.methods.method import MASK_SETTINGS, SIX_BANDS, Masker, Method, Setup
 
@@ -15,7 +15,7 @@ def by_recipe(recipe: Recipe) -> Method[Section]:
     return Method(recipe.name, SIX_BANDS, _masker, Section, heeds=MASK_SETTINGS, recipe=recipe)
 
 
-DECLARED = [by_recipe(recipe) for recipe in (PUBLISHED, REVISED, TUNED)]
+DECLARED = [by_recipe(recipe) for recipe in (PUBLISHED, REVISED, TUNED, ALL_ANGLES)]
 
 
 def untuned_note(name: str, mask: MaskSettings) -> str | None:

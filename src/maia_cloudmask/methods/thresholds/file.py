@@ -14,6 +14,7 @@ from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import PUBLISHED, Recipe
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS, GEOMETRY_SHAPE
 from maia_cloudmask.core.seasons import doy_bin, first_day
+from maia_cloudmask.core.settings import plain
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name, group_of
@@ -81,7 +82,7 @@ def write_thresholds(
     provenance: Provenance,
 ) -> None:
     recipe = thresholds.recipe
-    with hdf5.create(path, _KIND, provenance.extended(recipe=recipe)) as file:
+    with hdf5.create(path, _KIND, provenance.extended(recipe=_stated(recipe))) as file:
         file.attrs["recipe"] = recipe.name
         _write_bin(file, bin_index, thresholds, derived)
 
@@ -112,6 +113,15 @@ def has_threshold(thresholds: Thresholds, *also_in: Recipe) -> Array:
         for name, table in thresholds.tables.items()
     ]
     return np.asarray(np.any(usable, axis=0))
+
+
+def _stated(recipe: Recipe) -> Any:
+    """Without the keys that version 1 would refuse, unless they say something."""
+    stated = plain(recipe)
+    for test in stated["tests"].values():
+        if test["fill"] == "nearest":
+            del test["fill"]
+    return stated
 
 
 def _applies(name: str, land_classes: int, *recipes: Recipe) -> Array:

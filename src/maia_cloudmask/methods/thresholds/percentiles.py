@@ -42,11 +42,15 @@ def informs(test: CloudTest, land_classes: int, scene_id: Array, cloudy: Array) 
 
 
 def derive_table(
-    samples: Iterable[tuple[int, Array]], test: CloudTest, land_classes: int, min_samples: int
+    samples: Iterable[tuple[int, Array]],
+    test: CloudTest,
+    land_classes: int,
+    min_samples: int,
+    min_scenes: int = 1,
 ) -> Array:
     """Apply a test's rule to every scene type that has `min_samples` values; NaN elsewhere.
 
-    `samples` yields a scene type's index and some of its values, of which NaN does not count.
+    `samples` yields a scene type's index and its values in one scene, of which NaN does not count.
     """
     pieces = defaultdict(list)
     for index, values in samples:
@@ -55,7 +59,7 @@ def derive_table(
     for index, parts in pieces.items():
         values = np.concatenate(parts)
         values = values[np.isfinite(values)]
-        if values.size >= min_samples:
+        if values.size >= min_samples and len(parts) >= min_scenes:
             table.flat[index] = rule_threshold(values, test)
     return table
 

@@ -1,0 +1,72 @@
+"""Pixels to carry to other geometries, and the tables that they give."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from maia_cloudmask.core import surface_flags
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.recipes import SURFACES, Recipe
+from maia_cloudmask.core.scene_types import table_shape
+from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape
+from maia_cloudmask.methods.clear_sky.views import (
+    BANDS,
+    ClearViews,
+    gather_views,
+    views_around,
+    write_views,
+)
+from maia_cloudmask.methods.thresholds.carried_samples import Sample, Samples, write_sample
+from maia_cloudmask.methods.thresholds.carrying import bounded_mode, carried_thresholds
+from maia_cloudmask.stages.scenes import Batches
+
+_MOST_SCENES = 48  # three of MODIS's repeat cycles, which bounds the time
+_FITTED_CELLS = 6000
+
+
+def sample(batches: Batches, sample: Path, views: Path, holdout: Holdout, seed: int) -> None:
+    """Pixels of each scene ID, and on a grid the views of some cells, to fit the model to."""
+    names = [record["scene"] for record in batches.manifest.records if record["status"] == "used"]
+    names = [name for name in names if not holdout.covers_scene(name)]
+    skipped = np.random.default_rng(seed).permutation(names)[_MOST_SCENES:].tolist()
+    fewer = holdout.model_copy(update={"scenes": [*holdout.scenes, *skipped]})
+    pixels, grid = Sample(batches.typing.land_classes, seed), batches.grid
+    scenes = map(pixels.add, batches.for_training(fewer))
+    seen = gather_views(scenes if grid else (), grid.shape if grid else (1, 1))
+    for _ in scenes:  # a native area's, which has no cells to view twice
+        pass
+    cells = np.random.default_rng(seed).permutation(seen.count.size)[:_FITTED_CELLS]
+    images = {name: stack[:, cells] for name, stack in seen.images.items()}
+    some = ClearViews(images, seen.count[cells], seen.flags.take(cells)[None], seen.height[cells])
+    provenance = batches.provenance.extended(holdout=holdout, seed=seed)
+    write_views(views, some, provenance)
+    write_sample(sample, pixels, provenance)
+
+
+def carried_tables(
+    samples: Samples, views: Sequence[Path], doy_bin: int, recipe: Recipe, land_classes: int
+) -> dict[str, Array]:
+    """For the tests whose fill is `carried`; NaN where a surface has nothing to draw on."""
+    shapes = _shapes(views_around(views, doy_bin)[0])
+    tests = {name: test for name, test in recipe.tests.items() if test.fill == "carried"}
+    tables = {name: np.full(table_shape(land_classes), np.nan) for name in tests}
+    for scene_id, surface in enumerate(("land",) * land_classes + SURFACES[1:]):
+        run = {name: test for name, test in tests.items() if test.applies(land_classes)[scene_id]}
+        if not run or (clear := samples.draw(scene_id, cloudy=False)) is None:
+            continue
+        for name, table in carried_thresholds(clear, surface, shapes, run).items():
+            if run[name].rule != "mode":
+                tables[name][..., scene_id] = table
+            elif cloudy := samples.draw(scene_id, cloudy=True):
+                tables[name][..., scene_id] = bounded_mode(cloudy[name], table)
+    return tables
+
+
+def _shapes(views: ClearViews) -> dict[str, Shape]:
+    land = np.flatnonzero((views.flags.ravel() >= surface_flags.DESERT) & (views.count > 1))
+    if not land.size:
+        return {band: Shape.usual(band) for band in BANDS}
+    light = Light.of(views.geometry(land), views.height[land])
+    return {band: fit_shape(views.values(band, land), light, band) for band in BANDS}
