@@ -10,13 +10,22 @@ import numpy as np
 from benchmarks.measure import median_seconds, show
 from maia_cloudmask.core.bands import MAIA_BANDS
 from maia_cloudmask.core.geometry import Geometry
+from maia_cloudmask.core.grid import equal_area_grid
 from maia_cloudmask.core.mask import cloud_mask
+from maia_cloudmask.core.regrid import Target
 from maia_cloudmask.core.settings import MaskSettings
+from maia_cloudmask.methods.clear_sky.fitting import fit_clear_sky
+from maia_cloudmask.methods.clear_sky.verdict import clear_sky_verdict
+from maia_cloudmask.methods.clear_sky.views import gather_views
 from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds
 from maia_cloudmask.methods.thresholds.verdict import threshold_verdict
 from maia_cloudmask.sensors.maia.radiance import Radiance, radiance_brf
 from maia_cloudmask.sensors.maia.scene import ANGLES, read_operational_scene
+from maia_cloudmask.sensors.modis.granule import Granule, read_granule
+from maia_cloudmask.sensors.modis.scene import calibrate
 from maia_cloudmask.sensors.sensor import Request
+from maia_cloudmask.simulate.granules import simulate_granule
+from maia_cloudmask.simulate.schedule import Overpass
 from maia_cloudmask.surface.file import read_surface
 
 SHAPE = (400, 300)
@@ -57,18 +66,39 @@ def read_radiances(path):
         }
 
 
+def beside_clear_sky(folder, tables):
+    """On a simulated scene with land, sea and cloud, from stored counts to the mask."""
+    centre, size = (35.3, -118.6), SHAPE[::-1]
+    files = simulate_granule(folder, Overpass("2019171.1850", 100), centre, size)
+    target, parts = Target(equal_area_grid(centre, size)), ("geometry", "solar")
+    stored = read_granule(Granule("2019171.1850", "terra", files), target, parts)
+    model = fit_clear_sky(gather_views([calibrate(stored)] * 6, SHAPE), 99.5, 0)
+    rounds = [
+        (
+            median_seconds(lambda: threshold_verdict(calibrate(stored), tables, SETTINGS), 10),
+            median_seconds(lambda: clear_sky_verdict(calibrate(stored), model, SETTINGS), 10),
+        )
+        for _ in range(7)
+    ]
+    theirs, ours = 1000 * np.median(rounds, axis=0)
+    figure = f"{ours:.1f} ms, {ours / theirs:.2f} times the thresholds' {theirs:.1f} ms"
+    show("clear-sky", figure, "2 times", ours <= 2 * theirs)
+
+
 def run(folder):
     write_inputs(folder)
     given = read_operational_scene(folder / "scene.h5", Request())
     bands = read_radiances(folder / "scene.h5")
     surface, tables = (read(folder / "trained.h5", 1) for read in (read_surface, read_thresholds))
 
-    def forward():
+    def fresh():
         """A new geometry and scene each time, since both remember what they have worked out."""
         geometry = Geometry.screened(*(getattr(given.geometry, name) for name in ANGLES))
         brf = radiance_brf(bands, geometry.cos_solar_zenith, 1.0, 0)
-        scene = replace(given, brf=brf, geometry=geometry, surface=surface)
-        return threshold_verdict(scene, tables, SETTINGS)
+        return replace(given, brf=brf, geometry=geometry, surface=surface)
+
+    def forward():
+        return threshold_verdict(fresh(), tables, SETTINGS)
 
     def command(line):
         words = [sys.executable, "-m", "maia_cloudmask", *line.split()]
@@ -81,6 +111,7 @@ def run(folder):
     show(
         "a new activation value", f"{1000 * median_seconds(lambda: cloud_mask(dtt, 10), 50):.2f} ms"
     )
+    beside_clear_sky(folder, tables)
     masking = "mask scene.h5 --thresholds trained.h5 --surface trained.h5 -o out"
     for layout in ("cf", "operational"):
         show(f"file to file, {layout}", f"{command(f'{masking} --layout {layout}'):.2f} s")

@@ -42,7 +42,8 @@ holdout:
   scenes: []  # for example ["2018365.1830"]
   row_blocks: null  # n: the pixels whose row // n is odd
 
-# Also baseline, revised, ml-maia, ml-modis, hycma, mod35-tests, and the names of your own recipes.
+# Also baseline, clear-sky, all-angles,
+# revised, ml-maia, ml-modis, hycma, mod35-tests, and the names of your own recipes.
 methods: [published, tuned]
 recipes: {}
 
@@ -53,8 +54,7 @@ baseline:
   land_blue: 0.2
 
 clear_sky:
-  land_percentile: 99.5  # of the clear pixels' excess, beyond which a pixel is cloudy
-  water_percentile: 99
+  percentile: 99.5  # of the clear pixels' excess, beyond which a pixel is cloudy
   restore_smoke: true
 
 learning:

@@ -38,6 +38,7 @@ class LooseScenes:
         self._request, self._note = request, request.note
         self._trained = method.setup.trained
         by_classes = bool(self._trained) and not method.method.thermal
+        by_classes &= method.method.land_classes
         self._by_flags = by_classes and method.stated.source == "flags"
         self._by_classes = by_classes and not self._by_flags
         if surface is None and self._by_classes:
@@ -104,7 +105,10 @@ class LooseScenes:
             return None
         if scene.snow_unknown is None:
             raise InputError(f"Without MOD35, nothing tells land from water in {path}.")
-        self._note("With no --surface, every pixel that is not snow is taken for dark land.")
+        self._note(
+            "With no --surface, every pixel that is not snow is taken for dark land"
+            + ("." if self._method.method.land_classes else ", unless the model knows it as water.")
+        )
         return np.full(scene.shape, FIRST_LAND)
 
     def _has_untrained_classes(self, day: int) -> bool:

@@ -37,6 +37,11 @@ class Evidence:
         return [method for method in self.methods if method_named(method).recipe]
 
     @cached_property
+    def with_distances(self) -> list[str]:
+        """The methods that the activation value moves."""
+        return [method for method in self.methods if "activation" in method_named(method).heeds]
+
+    @cached_property
     def headline(self) -> str:
         """The method of the plots that have room for one."""
         tuned = [m for m in self.recipes if stated_settings(self.trained[m]).recipe.tuned]

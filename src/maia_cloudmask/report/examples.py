@@ -102,7 +102,7 @@ def scene_panels(evidence: Evidence) -> Iterator[Exhibit]:
 
 def slider(evidence: Evidence) -> Exhibit:
     title, method = "Move the activation value", evidence.headline
-    if method not in evidence.recipes:
+    if method not in evidence.with_distances:
         return left_out(title, NO_RECIPE)
     scene, verdict = evidence.mask(method, chosen_scenes(evidence).scene.iloc[0])
     classified = verdict.cloud_mask <= Mask.CLEAR

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.mask import Distances
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
 from maia_cloudmask.core.settings import DTT_LIMIT
 from maia_cloudmask.report import canvas
@@ -25,6 +25,11 @@ _LAYER_COLOURS = {
     "warm_cloud": "#f0e442",
     "cold_cloud": "#ffffff",
     "possible": "#ffffff",
+    "smoke_or_haze": "#e69f00",
+    "restored_to_clear": "#d55e00",
+    "own_history": "#009e73",
+    "no_history": "#e69f00",
+    "snow_rule": "#56b4e9",
 }
 
 
@@ -33,19 +38,24 @@ def scene_title(scene: Scene) -> str:
 
 
 def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
-    details = len(verdict.dtt or verdict.layers)
-    rows = 1 + math.ceil(details / _COLUMNS)
+    # A method with layers of its own runs few of the thesis's tests.
+    tests = {
+        name: dtt
+        for name, dtt in (verdict.dtt or {}).items()
+        if not verdict.layers or np.isfinite(dtt).any()
+    }
+    details = len(tests) + len(verdict.layers)
+    rows = 1 + math.ceil((details + bool(tests)) / _COLUMNS)
     figure, axes = canvas.panels(rows, _COLUMNS, scene.shape, scene_title(scene))
     draw_overview(axes, scene, verdict, method)
     colours = canvas.scene_id_colours(scene.types.land_classes)
     canvas.draw_classes(axes[3], scene.types.scene_id, "Scene ID", colours)
     for unused in axes[_COLUMNS + details :]:
         unused.set_axis_off()
-    if verdict.dtt is not None:
-        _draw_distances(figure, axes[_COLUMNS:], verdict.dtt)
-    else:
-        for panel, layer in zip(axes[_COLUMNS:], verdict.layers.values(), strict=False):
-            draw_layer(figure, panel, layer)
+    for panel, layer in zip(axes[_COLUMNS:], verdict.layers.values(), strict=False):
+        draw_layer(figure, panel, layer)
+    if tests:
+        _draw_distances(figure, axes[_COLUMNS + len(verdict.layers) :][: len(tests) + 1], tests)
     return figure
 
 
@@ -86,7 +96,7 @@ def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
         figure.colorbar(image, bar, orientation="horizontal", label=label, ticks=MaxNLocator(4))
 
 
-def _draw_distances(figure: Figure, axes: list[Axes], dtt: Distances) -> None:
+def _draw_distances(figure: Figure, axes: list[Axes], dtt: Mapping[str, Array]) -> None:
     for panel, (name, values) in zip(axes, dtt.items(), strict=False):
         image = canvas.draw(panel, values, f"DTT: {name}", "RdBu_r", low=-DTT_LIMIT, high=DTT_LIMIT)
     label = "Distance to threshold (%)\nred: cloud; grey: test not run"

@@ -21,7 +21,7 @@ _MARKED_ACTIVATIONS = (-25, 0, 25, 75)
 
 def each_test(evidence: Evidence) -> Exhibit:
     title, figures, tables = "Each test's own part", [], []
-    for recipe in evidence.recipes:
+    for recipe in evidence.with_distances:
         rows = pd.DataFrame(evidence.array(recipe, "tests"), columns=TEST_COUNTS)
         tp, fp, fn, tn, _ = evidence.by_type(recipe).sum(axis=(0, 1, 2, 3))
         rows["false_alarm_percent"] = 100 * rows.false_alarms / max(fp + tn, 1)
@@ -48,10 +48,10 @@ def each_test(evidence: Evidence) -> Exhibit:
 
 def activation_sweep(evidence: Evidence) -> Exhibit:
     title, tables = "False alarms against detection", []
-    if not evidence.recipes:
+    if not evidence.with_distances:
         return left_out(title, NO_RECIPE)
     figure, axes = chart("", "False alarms (%)", "Detection (%)")
-    for recipe in evidence.recipes:
+    for recipe in evidence.with_distances:
         histograms = evidence.counts[recipe].arrays[f"{evidence.split}/sweep"]
         tn, fn = histograms.cumsum(axis=1)[:, :-1]
         clear, cloudy = histograms.sum(axis=1)

@@ -11,8 +11,7 @@ from maia_cloudmask.methods.method import MASK_SETTINGS, Learner, Lesson, Masker
 
 
 class ClearSkySettings(Section):
-    land_percentile: Annotated[Number, Field(ge=50, le=100)] = 99.5
-    water_percentile: Annotated[Number, Field(ge=50, le=100)] = 99
+    percentile: Annotated[Number, Field(ge=50, le=100)] = 99.5
     restore_smoke: bool = True
 
 
@@ -34,12 +33,12 @@ def _fit(setup: Setup[ClearSkySettings], samples: Sequence[Path], model: Path, s
     from maia_cloudmask.methods.clear_sky.fitting import fit_clear_sky
     from maia_cloudmask.methods.clear_sky.views import views_around
 
-    percentiles = setup.own.land_percentile, setup.own.water_percentile
+    percentile = setup.own.percentile
     bins = (
-        (int(path.stem), fit_clear_sky(views_around(samples, int(path.stem))[0], percentiles, seed))
+        (int(path.stem), fit_clear_sky(views_around(samples, int(path.stem))[0], percentile, seed))
         for path in samples
     )
-    write_clear_sky(model, bins, samples, model_name=setup.name, percentiles=percentiles)
+    write_clear_sky(model, bins, samples, model_name=setup.name, percentile=percentile)
 
 
 DECLARED = [
@@ -50,7 +49,7 @@ DECLARED = [
         schema=ClearSkySettings,
         section="clear_sky",
         heeds=MASK_SETTINGS,
-        learner=Learner(_sample, _fit, settings=("land_percentile", "water_percentile")),
+        learner=Learner(_sample, _fit, settings=("percentile",)),
         land_classes=False,
     )
 ]

@@ -19,7 +19,7 @@ from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
 _FARTHEST_BINS = 3  # the ground of another season is no guide
-_IMAGES = (*MODELLED, "cirrus", "svi", "height", "water")
+_IMAGES = (*MODELLED, "cirrus", "svi", "height", "flags")
 
 
 def write_clear_sky(
@@ -27,10 +27,10 @@ def write_clear_sky(
     bins: Iterable[tuple[int, ClearSky]],
     samples: Sequence[Path],
     model_name: str,
-    percentiles: tuple[float, float],
+    percentile: float,
 ) -> None:
     provenance = Provenance().merged(*map(hdf5.read_provenance, samples))
-    provenance = provenance.extended(model=model_name, percentiles=percentiles)
+    provenance = provenance.extended(model=model_name, percentile=percentile)
     with hdf5.create(path, "clear-sky model", provenance) as file:
         if grid := area_grid(stated_settings(samples[0]).area):
             write_grid(file, grid)
@@ -50,7 +50,7 @@ def read_clear_sky(path: Path, doy_bin: int) -> ClearSky:
         nearest = bins_around(held, doy_bin)[0]
         group = file[group_name(nearest)]
         tolerance, shapes = (hdf5.read(group, name, 100) for name in ("tolerance", "shape"))
-        names = _IMAGES if "water" in group else ()
+        names = _IMAGES if "flags" in group else ()
         images = {name: as_float32(hdf5.read(group, name, hdf5.MAX_PIXELS)) for name in names}
     fits = (tolerance.shape, shapes.shape) == ((2,), (len(MODELLED), len(Shape._fields)))
     sound = fits and within(tolerance, (1e-4, 1)).all() and within(shapes, (-5, 5)).all()

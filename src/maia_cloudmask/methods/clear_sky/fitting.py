@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from maia_cloudmask.core import surface_flags
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape, median_of_views
+from maia_cloudmask.methods.clear_sky.shore import open_water
 from maia_cloudmask.methods.clear_sky.views import ENOUGH, ClearViews
 
 MODELLED = ("blue", "red", "nir")
@@ -27,24 +29,36 @@ class ClearSky:
     shapes: Mapping[str, Shape]  # of land, by band
     land_tolerance: float = USUAL_TOLERANCE  # in the blue
     water_tolerance: float = USUAL_TOLERANCE  # in the NIR
-    # A by band; the usual `cirrus` and `svi`; `height`; and `water`, 1 or 0.
+    # A by band; the usual `cirrus` and `svi`; `height`; and the surface `flags`.
     images: Mapping[str, Array] = field(default_factory=dict)
+
+    @cached_property
+    def steps(self) -> dict[str, Array]:
+        """By band, how much brighter than a cell the brightest of its eight neighbours is."""
+        steps = {}
+        for band in self.images.keys() & MODELLED:
+            padded = np.pad(self.images[band], 1, constant_values=np.nan)
+            across = np.fmax(np.fmax(padded[:, :-2], padded[:, 1:-1]), padded[:, 2:])
+            brightest = np.fmax(np.fmax(across[:-2], across[1:-1]), across[2:])
+            steps[band] = np.fmax(brightest - self.images[band], 0)
+        return steps
 
     @classmethod
     def untrained(cls) -> "ClearSky":
         return cls({band: Shape.usual(band) for band in MODELLED})
 
 
-def fit_clear_sky(views: ClearViews, percentiles: tuple[float, float], seed: int) -> ClearSky:
+def fit_clear_sky(views: ClearViews, percentile: float, seed: int) -> ClearSky:
     flags, rng = views.flags.ravel(), np.random.default_rng(seed)
     if (flags < 0).all():
         return ClearSky.untrained()
-    water = flags == surface_flags.WATER
+    wet = views.flags == surface_flags.WATER
+    water = open_water(wet, views.flags > surface_flags.WATER).ravel()
 
     def some(where: Array) -> Array:
         return rng.permutation(np.flatnonzero(where & (views.count > 1)))[:_FITTED_CELLS]
 
-    dry, wet = some(flags >= surface_flags.DESERT), some(water)
+    dry, sea = some(flags >= surface_flags.DESERT), some(water)
     light = _light(views, dry)
     shapes = {band: fit_shape(views.values(band, dry), light, band) for band in MODELLED}
     images = {
@@ -62,15 +76,15 @@ def fit_clear_sky(views: ClearViews, percentiles: tuple[float, float], seed: int
                 )
             for name in ("cirrus", "svi"):
                 images[name][block] = median_of_views(views.values(name, block))
-    images |= {"height": views.height, "water": np.where(flags < 0, np.nan, water)}
+    images |= {"height": views.height, "flags": np.where(flags < 0, np.nan, flags)}
 
     own, gain = _apparent(views, dry, _light(views, dry), "blue", shapes["blue"])
-    land = _tolerance((own - _median_of_others(own)) * gain, percentiles[0])
-    own, gain = _apparent(views, wet, _light(views, wet), "nir", None)
-    others = np.where(views.count[wet] >= ENOUGH, _median_of_others(own), USUAL_SEA["nir"])
-    sea = _tolerance((own - others) * gain, percentiles[1])
+    land = _tolerance((own - _median_of_others(own)) * gain, percentile)
+    own, gain = _apparent(views, sea, _light(views, sea), "nir", None)
+    others = np.where(views.count[sea] >= ENOUGH, _median_of_others(own), USUAL_SEA["nir"])
+    offshore = _tolerance((own - others) * gain, percentile)
     shaped = {n: image.astype(np.float32).reshape(views.flags.shape) for n, image in images.items()}
-    return ClearSky(shapes, land, sea, shaped)
+    return ClearSky(shapes, land, offshore, shaped)
 
 
 def _light(views: ClearViews, cells: Array) -> Light:

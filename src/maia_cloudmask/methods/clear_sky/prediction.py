@@ -20,14 +20,6 @@ class Expected(NamedTuple):
     tolerance: Array
 
 
-def brightest_step(image: Array) -> Array:
-    """How much brighter the brightest of the eight neighbours is."""
-    padded = np.pad(image, 1, constant_values=np.nan)
-    across = np.fmax(np.fmax(padded[:, :-2], padded[:, 1:-1]), padded[:, 2:])
-    brightest = np.fmax(np.fmax(across[:-2], across[1:-1]), across[2:])
-    return np.asarray(np.fmax(brightest - image, 0))
-
-
 def over_land(model: ClearSky, light: Light, band: str, own: Array) -> Array:
     return np.asarray(
         own * light.ground(band, model.shapes[band]) + light.path(band, model.shapes[band])
@@ -39,14 +31,17 @@ def over_water(light: Light, band: str, own: Array) -> Array:
     return np.asarray(sea + light.glint(band) + light.path(band, Shape.usual(band)))
 
 
-def expected_blue(model: ClearSky, light: Light, own: Array, step: Array, red: Array) -> Expected:
-    """Where a cell's `own` A is NaN, it is guessed from the scene's `red`."""
+def expected_blue(
+    model: ClearSky, light: Light, own: Array, step: Array, red: Array, shore: Array
+) -> Expected:
+    """Where a cell's `own` A is NaN, it is guessed from the scene's `red`. A `shore` may glint."""
     tolerance = np.full(own.shape, model.land_tolerance, np.float32)
     if (new := np.isnan(own)).any():
         there, shape, own = light.at(new), model.shapes["red"], own.copy()
         ground = (red[new] - there.path("red", shape)) / there.ground("red", shape)
-        own[new] = np.clip(_BLUE_FOR_RED * ground, 0, _BRIGHTEST_BLUE)
+        own[new] = np.clip(_BLUE_FOR_RED * ground, USUAL_SEA["blue"], _BRIGHTEST_BLUE)
         tolerance[new] = max(_UNKNOWN_GROUND, model.land_tolerance)
+    tolerance[shore] += light.at(shore).glint("blue", (CALMEST, WINDIEST))
     widened = _in_quadrature(tolerance, _MISREGISTRATION * step, _AEROSOL_CHANGE * light.haze)
     return Expected(over_land(model, light, "blue", own), widened)
 

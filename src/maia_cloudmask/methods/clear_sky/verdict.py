@@ -5,7 +5,7 @@ snow, and `cirrus` and `svi`. So the activation values and `switch_off` mean wha
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache, partial
@@ -14,24 +14,25 @@ from pathlib import Path
 import numpy as np
 
 from maia_cloudmask.core.grid import Grid
-from maia_cloudmask.core.layers import Array, Status
+from maia_cloudmask.core.layers import Array, Status, blank, flag
 from maia_cloudmask.core.mask import Distances, Mask, any_bad, cloud_mask
-from maia_cloudmask.core.observables import normalised_difference
+from maia_cloudmask.core.observables import normalised_difference, spatial_variability
 from maia_cloudmask.core.recipes import OBSERVABLES
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
 from maia_cloudmask.core.scene_types import scene_id_of
 from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.core.settings import MaskSettings
+from maia_cloudmask.core.surface_flags import COAST, WATER
 from maia_cloudmask.methods.clear_sky.file import read_clear_sky
 from maia_cloudmask.methods.clear_sky.fitting import ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Light
 from maia_cloudmask.methods.clear_sky.prediction import (
-    brightest_step,
     expected_blue,
     expected_nir,
     over_land,
     over_water,
 )
+from maia_cloudmask.methods.clear_sky.shore import open_water
 from maia_cloudmask.methods.clear_sky.smoke import Smoke, is_smoke
 from maia_cloudmask.methods.method import Masker
 from maia_cloudmask.store import hdf5
@@ -43,7 +44,9 @@ _CIRRUS_OVER_WATER, _CIRRUS_OVER_LAND, _TIMES_USUAL = 0.0125, 0.035, 3
 _HIGH_GROUND = 2000  # metres
 # Glint is smooth, so texture steps in where it has widened the tolerance by this factor.
 _GLINTING, _SMOOTH_SEA, _ROUGHNESS = 1.5, 0.01, 0.1
-_RED_DOUBT = 0.02  # red ground varies about this much from view to view
+_RED_DOUBT = 0.003
+
+Test = tuple[Array, Array, Array]  # where it applies, its DTT, and the status of its input
 
 
 class Basis(IntEnum):
@@ -67,71 +70,100 @@ def clear_sky_masker(file: Path, mask: MaskSettings, restore_smoke: bool) -> Mas
     return verdict
 
 
+class _Sky:
+    """A scene beside its predicted clear sky. Coast and the water near it count as `land`."""
+
+    def __init__(self, scene: Scene, model: ClearSky) -> None:
+        self.scene, self.model = scene, model
+        nothing = np.full(scene.shape, np.nan, np.float32)
+        self.history = history = defaultdict(lambda: nothing, model.images)
+        beyond_land = scene.types.scene_id - scene_id_of("coast", scene.land_classes)
+        self.known, unseen = scene.types.scene_id >= 0, np.isnan(history["flags"])
+        wet = np.where(unseen, beyond_land > 0, history["flags"] == WATER) & ~scene.snow
+        shore = wet | np.where(unseen, beyond_land == 0, history["flags"] == COAST)
+        self.snow = self.known & scene.snow
+        self.water = water = self.known & open_water(wet, self.known & ~wet & ~scene.snow)
+        self.land = land = self.known & ~self.snow & ~water
+        self.height = np.fmax(history["height"], nothing if scene.height is None else scene.height)
+        self.light = light = Light.of(scene.geometry, self.height)
+
+        steps = defaultdict(lambda: np.zeros_like(nothing), model.steps)
+        self.clear, self.tolerance = nothing.copy(), nothing.copy()
+        own, step = history["blue"][land], steps["blue"][land]
+        self.clear[land], self.tolerance[land] = expected_blue(
+            model, light.at(land), own, step, scene.brf["red"][land], shore[land]
+        )
+        own, step = history["nir"][water], steps["nir"][water]
+        self.clear[water], self.tolerance[water] = expected_nir(model, light.at(water), own, step)
+        nir = scene.brf["nir"]
+        if scene.nir_saturated is not None and scene.nir_saturated.any():
+            nir = np.where(scene.nir_saturated, scene.brf["red"], nir)
+        self.excess = np.where(water, nir, scene.brf["blue"]) - self.clear
+
+    def smoke(self) -> Array:
+        """Land with no history is left out, since its clear sky is guessed from its colour."""
+        brf, history, found = self.scene.brf, self.history, np.zeros(self.scene.shape, bool)
+        if (hazy := self.land & (self.excess > 0.01) & np.isfinite(history["red"])).any():
+            red = over_land(self.model, self.light.at(hazy), "red", history["red"][hazy])
+            blue = brf["blue"][hazy], self.clear[hazy]
+            found[hazy] = is_smoke(hazy, blue, (brf["red"][hazy], red), "red", _RED_DOUBT)
+        if (hazy := self.water & (self.excess > 0.005)).any():
+            blue = brf["blue"][hazy], over_water(self.light.at(hazy), "blue", history["blue"][hazy])
+            doubt = self.tolerance[hazy] - np.float32(self.model.water_tolerance)
+            found[hazy] = is_smoke(hazy, blue, (brf["nir"][hazy], self.clear[hazy]), "nir", doubt)
+        return found
+
+    def tests(self) -> Iterator[tuple[str, Test]]:
+        scene, history, water = self.scene, self.history, self.water
+        seen, status = scene.brf, scene.brf.status
+        brightness = 100 * (self.excess / self.tolerance - 1)
+        yield "vis", (self.land, brightness, status["blue"])
+        yield "nir", (water, brightness, status["nir"])
+        if self.snow.any():
+            with np.errstate(invalid="ignore"):
+                ndsi = normalised_difference(scene.brf["green"], scene.restored_swir)
+            yield (
+                "ndsi",
+                (
+                    self.snow,
+                    100 * (1 - ndsi / _SNOW_NDSI),
+                    np.maximum(status["green"], status["swir"]),
+                ),
+            )
+        limit = np.where(water, np.float32(_CIRRUS_OVER_WATER), np.float32(_CIRRUS_OVER_LAND))
+        limit = np.fmax(limit, _TIMES_USUAL * history["cirrus"])
+        hidden = np.isfinite(history["cirrus"]) | ~(self.height > _HIGH_GROUND)
+        applies = self.known & ~self.snow & hidden
+        yield "cirrus", (applies, 100 * (seen["cirrus"] / limit - 1), status["cirrus"])
+        if (glint := water & (self.tolerance > _GLINTING * self.model.water_tolerance)).any():
+            limit = np.fmax(_SMOOTH_SEA + _ROUGHNESS * self.clear, _TIMES_USUAL * history["svi"])
+            yield (
+                "svi",
+                (glint, 100 * (spatial_variability(seen["red"]) / limit - 1), status["red"]),
+            )
+
+    def basis(self) -> Array:
+        own = np.isfinite(np.where(self.water, self.history["nir"], self.history["blue"]))
+        by_history = self.known * (np.uint8(Basis.NO_HISTORY) - own)
+        return np.where(self.snow, np.uint8(Basis.SNOW_RULE), by_history)
+
+
 def clear_sky_verdict(
     scene: Scene, model: ClearSky, mask: MaskSettings, restore_smoke: bool = True
 ) -> Verdict:
-    nothing = np.full(scene.shape, np.nan, np.float32)
-    history = defaultdict(lambda: nothing, model.images)
-    known, scene_id = scene.types.scene_id >= 0, scene.types.scene_id
-    snow, wet = known & scene.snow, scene_id > scene_id_of("coast", scene.land_classes)
-    water = known & ~snow & np.where(np.isnan(history["water"]), wet, history["water"] == 1)
-    land = known & ~snow & ~water
-    height = history["height"] if scene.height is None else np.fmax(history["height"], scene.height)
-    light = Light.of(scene.geometry, height)
-    dry, sea = light.at(land), light.at(water)
-    brf, observables = scene.brf, scene.observables
-
-    clear, tolerance, smoke = nothing.copy(), nothing.copy(), np.zeros(scene.shape, bool)
-    step = brightest_step(history["blue"])[land]
-    clear[land], tolerance[land] = expected_blue(
-        model, dry, history["blue"][land], step, brf["red"][land]
-    )
-    step = brightest_step(history["nir"])[water]
-    clear[water], tolerance[water] = expected_nir(model, sea, history["nir"][water], step)
-    excess = np.where(water, observables["nir"], brf["blue"]) - clear
-
-    if (hazy := land & (excess > 0.01)).any():
-        red = over_land(model, light.at(hazy), "red", history["red"][hazy])
-        smoke[hazy] = is_smoke(
-            brf["blue"][hazy], clear[hazy], brf["red"][hazy], red, "red", _RED_DOUBT
-        )
-    if (hazy := water & (excess > 0.005)).any():
-        blue = over_water(light.at(hazy), "blue", history["blue"][hazy])
-        doubt = tolerance[hazy] - np.float32(model.water_tolerance)
-        smoke[hazy] = is_smoke(brf["blue"][hazy], blue, brf["nir"][hazy], clear[hazy], "nir", doubt)
-
-    brightness = 100 * (excess / tolerance - 1)
-    tests = {
-        "vis": (land, brightness, brf.status["blue"]),
-        "nir": (water, brightness, observables.status["nir"]),
-    }
-    if snow.any():
-        with np.errstate(invalid="ignore"):
-            ndsi = normalised_difference(brf["green"], scene.restored_swir)
-        tests["ndsi"] = snow, 100 * (1 - ndsi / _SNOW_NDSI), observables.status["ndsi"]
-    limit = np.where(water, np.float32(_CIRRUS_OVER_WATER), np.float32(_CIRRUS_OVER_LAND))
-    limit = np.fmax(limit, _TIMES_USUAL * history["cirrus"])
-    hidden = ~snow & (np.isfinite(history["cirrus"]) | ~(height > _HIGH_GROUND))
-    tests["cirrus"] = known & hidden, 100 * (brf["cirrus"] / limit - 1), brf.status["cirrus"]
-    if (glint := water & (tolerance > _GLINTING * model.water_tolerance)).any():
-        limit = np.fmax(_SMOOTH_SEA + _ROUGHNESS * clear, _TIMES_USUAL * history["svi"])
-        tests["svi"] = glint, 100 * (observables["svi"] / limit - 1), observables.status["svi"]
-
-    dtt = _distances(tests, known, any_bad(brf), mask)
-    smoky = smoke.astype(np.uint8)
+    sky = _Sky(scene, model)
+    dtt, smoke = _distances(dict(sky.tests()), sky.known, any_bad(scene.brf), mask), sky.smoke()
+    classes, found = cloud_mask(dtt, mask.activation, mask.min_tests), smoke.astype(np.uint8)
     if restore_smoke and smoke.any():
-        fired = cloud_mask(dtt, mask.activation, mask.min_tests) == Mask.CLOUDY
+        fired = smoke & (classes == Mask.CLOUDY)
         for name in ("vis", "nir", "svi"):
             np.minimum(dtt[name], np.float32(mask.limits()[0]), out=dtt[name], where=smoke)
-    classes = cloud_mask(dtt, mask.activation, mask.min_tests)
-    if restore_smoke and smoke.any():
-        smoky += smoke & fired & (classes == Mask.CLEAR)
+        classes = cloud_mask(dtt, mask.activation, mask.min_tests)
+        found += fired & (classes == Mask.CLEAR)
     # Cirrus alone cannot vouch for a clear sky.
-    untested = (classes == Mask.CLEAR) & np.isnan(np.where(snow, dtt["ndsi"], excess))
+    untested = (classes == Mask.CLEAR) & np.isnan(np.where(sky.snow, dtt["ndsi"], sky.excess))
     classes[untested] = np.where(dtt.bad[untested], Mask.BAD_DATA, Mask.MISSING_DATA)
-    own = np.isfinite(np.where(water, history["nir"], history["blue"]))
-    basis = np.where(snow, np.uint8(Basis.SNOW_RULE), known * (np.uint8(2) - own))
-    return Verdict(classes, dtt, _layers(clear, excess, smoky, basis))
+    return Verdict(classes, dtt, _layers(sky.clear, sky.excess, found, sky.basis()))
 
 
 def _lies_on(scene: Scene, grid: Grid) -> bool:
@@ -145,20 +177,20 @@ def _lies_on(scene: Scene, grid: Grid) -> bool:
 
 
 def _distances(
-    tests: Mapping[str, tuple[Array, Array, Array]], known: Array, bad: Array, mask: MaskSettings
+    tests: Mapping[str, Test], known: Array, bad: Array, mask: MaskSettings
 ) -> Distances:
-    """Each test is where it applies, its DTT, and the status of its input."""
     values, status = {}, {}
-    elsewhere = np.where(known, np.uint8(Status.NOT_APPLIED), np.uint8(Status.MISSING_INPUT))
+    elsewhere = flag(~known, Status.MISSING_INPUT) + flag(known, Status.NOT_APPLIED)
     for name in OBSERVABLES:
-        values[name], status[name] = np.full(known.shape, np.nan, np.float32), elsewhere.copy()
-        if name in mask.switch_off:
-            status[name][:] = Status.SWITCHED_OFF
-        elif name in tests:
-            applies, dtt, own = tests[name]
-            np.copyto(values[name], np.clip(dtt, *mask.limits()), where=applies)
-            why = np.isnan(dtt) * np.where(own > 0, own, np.uint8(Status.MISSING_INPUT))
-            np.copyto(status[name], why, where=applies)
+        off = name in mask.switch_off
+        if off or name not in tests:
+            values[name] = np.full(known.shape, np.nan, np.float32)
+            status[name] = np.full_like(elsewhere, Status.SWITCHED_OFF) if off else elsewhere
+            continue
+        applies, dtt, own = tests[name]
+        values[name] = blank(np.clip(dtt, *mask.limits()), ~applies)
+        why = np.isnan(dtt) * (own + flag(own == 0, Status.MISSING_INPUT))
+        status[name] = applies * why + ~applies * elsewhere
     return Distances(values, status, bad)
 
 
@@ -167,8 +199,8 @@ def _layers(clear: Array, excess: Array, smoke: Array, basis: Array) -> dict[str
         return tuple(name.lower() for name in kind.__members__)
 
     return {
-        "clear_sky": Layer(clear, "predicted clear sky: blue over land, NIR over water"),
+        "clear_sky": Layer(clear, "clear sky: land blue, sea NIR"),
         "excess": Layer(excess, "excess over the clear sky"),
         "smoke": Layer(smoke, "smoke test", meanings=meanings(Smoke)),
-        "basis": Layer(basis, "what the prediction rests on", meanings=meanings(Basis)),
+        "basis": Layer(basis, "basis of the prediction", meanings=meanings(Basis)),
     }
