@@ -69,10 +69,15 @@ def read_radiances(path):
 def beside_clear_sky(folder, tables):
     """On a simulated scene with land, sea and cloud, from stored counts to the mask."""
     centre, size = (35.3, -118.6), SHAPE[::-1]
-    files = simulate_granule(folder, Overpass("2019171.1850", 100), centre, size)
     target, parts = Target(equal_area_grid(centre, size)), ("geometry", "solar")
-    stored = read_granule(Granule("2019171.1850", "terra", files), target, parts)
-    model = fit_clear_sky(gather_views([calibrate(stored)] * 6, SHAPE), 99.5, 0)
+
+    def stored_on(name):
+        files = simulate_granule(folder, Overpass(name, 100), centre, size)
+        return read_granule(Granule(name, "terra", files), target, parts)
+
+    days = [f"{year}171.1850" for year in range(2012, 2019)]
+    *earlier, stored = map(stored_on, days)
+    model = fit_clear_sky(gather_views(map(calibrate, earlier), SHAPE), 99.5, 0)
     rounds = [
         (
             median_seconds(lambda: threshold_verdict(calibrate(stored), tables, SETTINGS), 10),

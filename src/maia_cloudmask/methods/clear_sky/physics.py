@@ -9,9 +9,9 @@ and G sun glint. All arithmetic is in float32.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,7 +59,8 @@ class Light:
     @classmethod
     def of(cls, geometry: Geometry, height: Array | None = None) -> "Light":
         radians = np.float32(np.pi / 180)
-        metres = np.float32(0) if height is None else np.where(np.isnan(height), 0, height)
+        metres = np.zeros_like(geometry.view_zenith) if height is None else np.fmax(height, -500)
+        metres *= metres > -500  # unknown is sea level
         pressure = np.exp(metres / np.float32(-SCALE_HEIGHT))
         mu_sun = np.maximum(geometry.cos_solar_zenith, _MU_FLOOR)
         mu_view = np.maximum(np.cos(geometry.view_zenith * radians), _MU_FLOOR)
@@ -67,8 +68,16 @@ class Light:
         return cls(*np.broadcast_arrays(mu_sun, mu_view, cos_azimuth, pressure))
 
     def at(self, where: Array) -> "Light":
-        parts = self.mu_sun, self.mu_view, self.cos_azimuth, self.pressure
-        return Light(*(part[where] for part in parts))
+        """Some pixels, by mask or flat index, with all that has been worked out for them."""
+        chosen = np.flatnonzero(where) if where.dtype == bool else where
+
+        def some(part: Any) -> Any:
+            return tuple(map(some, part)) if isinstance(part, tuple) else part.take(chosen)
+
+        known = {name: some(part) for name, part in vars(self).items()}
+        light = Light(*(known[field.name] for field in fields(self)))
+        vars(light).update(known)
+        return light
 
     @cached_property
     def cos_phase(self) -> Array:
@@ -128,17 +137,20 @@ class Light:
         kernels = 1 + shape.volume * self.kernels[0] + shape.geometric * self.kernels[1]
         return np.asarray(self.transmittance(band) * np.maximum(kernels, 0.3))
 
-    def glint(self, band: str, winds: tuple[float, float] = (USUAL_WIND, USUAL_WIND)) -> Array:
-        """G by Cox and Munk (1954), at whichever wind in the range makes it brightest."""
-        cos_tilt_2 = np.minimum((self.mu_sun + self.mu_view) ** 2 / (2 + 2 * self.cos_phase), 1)
-        slope_2 = 1 / cos_tilt_2 - 1
-        least, most = (0.003 + 0.00512 * wind for wind in winds)
-        variance = np.clip(slope_2, least, most)
+    @cached_property
+    def facets(self) -> tuple[Array, Array]:
+        """The squared slope of the waves that mirror the sun, and what those would reflect."""
+        secant_2 = np.maximum((2 + 2 * self.cos_phase) / (self.mu_sun + self.mu_view) ** 2, 1)
         grazing = 1 - np.sqrt((1 + self.cos_phase) / 2)
         fresnel = 0.021 + 0.979 * np.square(np.square(grazing)) * grazing  # Schlick's form
+        return secant_2 - 1, fresnel * secant_2**2 / (4 * self.mu_sun * self.mu_view)
+
+    def glint(self, band: str, winds: tuple[float, float] = (USUAL_WIND, USUAL_WIND)) -> Array:
+        """G by Cox and Munk (1954), at whichever wind in the range makes it brightest."""
+        (slope_2, reflected), (least, most) = self.facets, (0.003 + 0.00512 * w for w in winds)
+        variance = least if least == most else np.clip(slope_2, least, most)
         dimming = (RAYLEIGH_DEPTH[band] + AEROSOL_DEPTH[band] / 2) * self.air_mass
-        facets = np.exp(-slope_2 / variance - dimming) / (variance * cos_tilt_2**2)
-        return np.asarray(fresnel * facets / (4 * self.mu_sun * self.mu_view))
+        return np.asarray(reflected * np.exp(-slope_2 / variance - dimming) / variance)
 
 
 def median_of_views(values: Array) -> Array:

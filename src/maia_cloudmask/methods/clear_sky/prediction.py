@@ -37,6 +37,7 @@ def expected_blue(
     """Where a cell's `own` A is NaN, it is guessed from the scene's `red`. A `shore` may glint."""
     tolerance = np.full(own.shape, model.land_tolerance, np.float32)
     if (new := np.isnan(own)).any():
+        _ = light.kernels, light.haze  # once, for these pixels and for all
         there, shape, own = light.at(new), model.shapes["red"], own.copy()
         ground = (red[new] - there.path("red", shape)) / there.ground("red", shape)
         own[new] = np.clip(_BLUE_FOR_RED * ground, USUAL_SEA["blue"], _BRIGHTEST_BLUE)

@@ -33,7 +33,7 @@ from maia_cloudmask.methods.clear_sky.prediction import (
     over_water,
 )
 from maia_cloudmask.methods.clear_sky.shore import open_water
-from maia_cloudmask.methods.clear_sky.smoke import Smoke, is_smoke
+from maia_cloudmask.methods.clear_sky.smoke import FAINTEST, THICKEST, Smoke, blueness, plumes
 from maia_cloudmask.methods.method import Masker
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import has_grid, read_grid
@@ -85,16 +85,19 @@ class _Sky:
         self.water = water = self.known & open_water(wet, self.known & ~wet & ~scene.snow)
         self.land = land = self.known & ~self.snow & ~water
         self.height = np.fmax(history["height"], nothing if scene.height is None else scene.height)
-        self.light = light = Light.of(scene.geometry, self.height)
+        light = Light.of(scene.geometry, self.height)
+        self._dry, self._sea = dry, sea = np.flatnonzero(land), np.flatnonzero(water)
+        self._on_land, self._at_sea = light.at(dry), light.at(sea)
 
         steps = defaultdict(lambda: np.zeros_like(nothing), model.steps)
-        self.clear, self.tolerance = nothing.copy(), nothing.copy()
-        own, step = history["blue"][land], steps["blue"][land]
-        self.clear[land], self.tolerance[land] = expected_blue(
-            model, light.at(land), own, step, scene.brf["red"][land], shore[land]
+        images = history["blue"], steps["blue"], scene.brf["red"], shore
+        blue = expected_blue(model, self._on_land, *(image.take(dry) for image in images))
+        infrared = expected_nir(
+            model, self._at_sea, history["nir"].take(sea), steps["nir"].take(sea)
         )
-        own, step = history["nir"][water], steps["nir"][water]
-        self.clear[water], self.tolerance[water] = expected_nir(model, light.at(water), own, step)
+        self.clear, self.tolerance = nothing.copy(), nothing.copy()
+        for cells, expected in ((dry, blue), (sea, infrared)):
+            self.clear.ravel()[cells], self.tolerance.ravel()[cells] = expected
         nir = scene.brf["nir"]
         if scene.nir_saturated is not None and scene.nir_saturated.any():
             nir = np.where(scene.nir_saturated, scene.brf["red"], nir)
@@ -102,16 +105,27 @@ class _Sky:
 
     def smoke(self) -> Array:
         """Land with no history is left out, since its clear sky is guessed from its colour."""
-        brf, history, found = self.scene.brf, self.history, np.zeros(self.scene.shape, bool)
-        if (hazy := self.land & (self.excess > 0.01) & np.isfinite(history["red"])).any():
-            red = over_land(self.model, self.light.at(hazy), "red", history["red"][hazy])
-            blue = brf["blue"][hazy], self.clear[hazy]
-            found[hazy] = is_smoke(hazy, blue, (brf["red"][hazy], red), "red", _RED_DOUBT)
-        if (hazy := self.water & (self.excess > 0.005)).any():
-            blue = brf["blue"][hazy], over_water(self.light.at(hazy), "blue", history["blue"][hazy])
-            doubt = self.tolerance[hazy] - np.float32(self.model.water_tolerance)
-            found[hazy] = is_smoke(hazy, blue, (brf["nir"][hazy], self.clear[hazy]), "nir", doubt)
-        return found
+        brf, history, excess = self.scene.brf, self.history, self.excess
+        thick, bluer = excess >= THICKEST, np.zeros(excess.shape, np.float32)
+        faint = np.ascontiguousarray(excess <= FAINTEST)
+
+        hazy = ((excess > 0.01) & ~thick & np.isfinite(history["red"])).take(self._dry)
+        cells = self._dry[hazy]
+        clear = over_land(self.model, self._on_land.at(hazy), "red", history["red"].take(cells))
+        blue, red = (brf["blue"].take(cells), self.clear.take(cells)), brf["red"].take(cells)
+        bluer.ravel()[cells] = blueness(blue, (red, clear), "red", _RED_DOUBT)
+
+        hazy = ((excess > 0.005) & ~thick).take(self._sea)
+        cells = self._sea[hazy]
+        clear = over_water(self._at_sea.at(hazy), "blue", history["blue"].take(cells))
+        blue, nir = (
+            (brf["blue"].take(cells), clear),
+            (brf["nir"].take(cells), self.clear.take(cells)),
+        )
+        doubt = self.tolerance.take(cells) - np.float32(self.model.water_tolerance)
+        bluer.ravel()[cells] = blueness(blue, nir, "nir", doubt)
+        faint.ravel()[cells] = blue[0] - clear <= FAINTEST
+        return plumes(bluer, thick) & ~faint
 
     def tests(self) -> Iterator[tuple[str, Test]]:
         scene, history, water = self.scene, self.history, self.water
