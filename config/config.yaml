@@ -25,6 +25,7 @@ surface:
   clusters: 16
   min_years: 5  # a cell with fewer years of kernels takes its neighbour's class
   hot_spot: null  # the hot-spot factor in the volume kernel. null: only for Collection 6.1
+  coast_as_land: false  # class coast by its brightness, like land (klid and composite)
 
 thresholds:
   min_samples: 5000  # pixels that a scene type needs for a threshold of its own

@@ -7,6 +7,7 @@ from manifests import manifest_of
 
 from maia_cloudmask.core.settings import Box, Holdout, SceneTyping
 from maia_cloudmask.methods.clear_sky.views import read_views
+from maia_cloudmask.planning.settings import Settings
 from maia_cloudmask.stages import composite
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.segments import StoredScene
@@ -67,3 +68,16 @@ def test_only_the_latest_views_are_held(tmp_path):
     path = views(tmp_path, "00", old + [scene(f"{year}001.1800") for year in range(1995, 2019)])
     assert read_views(path).count.max() == 24
     assert (classes(path) == CODES).all()
+
+
+def test_coast_can_be_classed_by_its_brightness(tmp_path):
+    shore = scene("2019001.1800")
+    shore.fields["surface_flags"][:2] = [[0], [1]]
+    path = views(tmp_path, "00", [shore])
+    assert (classes(path)[1] == 1).all()
+    composite.classify([path], tmp_path / "land.h5", 0, AREA, 3, 0, coast_as_land=True)
+    codes = datasets(tmp_path / "land.h5")["001/sfcid"]
+    assert (codes[0] == 0).all()
+    assert (codes[1:] == CODES[1:]).all()
+    with pytest.raises(ValueError, match="klid or composite"):
+        Settings(surface={"source": "flags", "coast_as_land": True})

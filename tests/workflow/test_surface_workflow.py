@@ -82,3 +82,11 @@ def test_an_own_file_is_neither_replaced_nor_ignored(project, key, source, messa
     path = "results/Small/surface.h5" if key == "surface_file" else "water_file.h5"
     project.change(areas=[SMALL_AREA | {key: path}], surface={"source": source})
     assert message in project.error()
+
+
+def test_klid_can_class_the_coast(project):
+    before = datasets(project.area / "surface.h5")["009/sfcid"]
+    project.change(surface={"coast_as_land": True}).run("surface")
+    after = datasets(project.area / "surface.h5")["009/sfcid"]
+    assert (before == 1).any()
+    assert ((after >= 2) == (before >= 1)).all()

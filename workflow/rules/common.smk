@@ -167,11 +167,13 @@ def choice(wildcards):
 def klid_settings(wildcards):
     """The target `classes` tries other numbers of clusters."""
     clusters = int(wildcards.get("classes", settings.surface.clusters))
+    clustering = settings.surface.model_dump(exclude={"source", "coast_as_land"})
     own_water = area(wildcards).own_file("water_file")
     stated = {
         "doy_bin": int(wildcards.doy_bin),
         "area": region(wildcards),
-        "clustering": settings.surface.model_dump(exclude={"source"}) | {"clusters": clusters},
+        "clustering": clustering | {"clusters": clusters},
+        "coast_as_land": settings.surface.coast_as_land,
         "held_out_years": settings.holdout.years,
         "seed": settings.seed,
     }

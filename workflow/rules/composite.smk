@@ -33,6 +33,7 @@ rule composite_surface:
             clusters=settings.surface.clusters,
             seed=settings.seed,
             water_file=lambda w: area(w).own_file("water_file"),
+            coast_as_land=settings.surface.coast_as_land,
         ),
         code=code("composite"),
     log:

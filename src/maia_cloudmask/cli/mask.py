@@ -114,6 +114,8 @@ def mask(
     chosen, operational = chosen_method(method, thresholds, settings, options)
     if layout is Layout.operational and not chosen.method.recipe:
         raise InputError(f"--layout operational holds thresholds' masks, not {chosen.name}'s.")
+    if layout is Layout.operational and chosen.stated.recipe.two_sided:
+        raise InputError(f"--layout operational cannot hold the two-sided tests of {thresholds}.")
     paths = output_paths(scenes, output, ".nc" if layout is Layout.cf else ".h5")
     pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
     check_outputs([*paths.values(), *pictures.values()], [*scenes, thresholds, surface, settings])

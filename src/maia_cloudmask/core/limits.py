@@ -70,6 +70,7 @@ def possible_thresholds(tables: Mapping[str, Array]) -> dict[str, Array]:
     """The tables with NaN for fill, and for a scene type that has zero in all of them."""
     blank = ~_anywhere([table != 0 for table in tables.values()])
     lowest = {"cirrus": _CIRRUS[0], "ndvi": -MAX_BRF, "ndsi": -MAX_BRF}
+    lowest |= {"ndvi_lower": -1.0, "ndsi_lower": -1.0}
     return {
         name: np.where(within(table, (lowest.get(name, 0), MAX_BRF)) & ~blank, table, np.nan)
         for name, table in tables.items()

@@ -17,6 +17,7 @@ from maia_cloudmask.core.limits import (
     possible_thresholds,
 )
 from maia_cloudmask.core.recipes import (
+    LOWER,
     OBSERVABLES,
     PUBLISHED,
     TEST_GROUPS,
@@ -62,6 +63,8 @@ class Thresholds:
             table = tables[name].astype(np.float32)
             if test.rule == "mode":
                 table = usable_index_threshold(table)
+            if test.rule == "between":
+                table[np.isnan(tables[name + LOWER])] = np.nan
             table[table == 0] = _NEARLY_ZERO
             status = flag(np.isnan(table), Status.NO_THRESHOLD)
             status[..., ~np.array(test.applies(self.land_classes))] = Status.NOT_APPLIED
@@ -94,6 +97,12 @@ def distance(values: Array, threshold: Array, rule: Rule) -> Array:
     excess /= np.abs(threshold)
     excess *= np.float32(100)
     return np.asarray(excess)
+
+
+def distance_within(values: Array, lower: Array, upper: Array) -> Array:
+    """Eq. 10 about the middle of a range: 0 at either bound, and 100 midway."""
+    half_width = np.maximum((upper - lower) / 2, np.float32(MIN_INDEX_THRESHOLD))
+    return distance(values - (upper + lower) / 2, half_width, "mode")
 
 
 def distance_to_threshold(
@@ -134,7 +143,12 @@ def distance_to_threshold(
             status[name] = np.full(shape, reason, np.uint8)
             continue
         table, table_status = thresholds._lookup[name]
-        dtt = distance(observables[name], table.take(types.index, mode="wrap"), test.rule)
+        threshold = table.take(types.index, mode="wrap")
+        if test.rule == "between":
+            lower = thresholds.tables[name + LOWER].astype(np.float32).take(types.index)
+            dtt = distance_within(observables[name], lower, threshold)
+        else:
+            dtt = distance(observables[name], threshold, test.rule)
         values[name] = np.clip(dtt, *limits, out=dtt)
         by_type = table_status.take(types.index, mode="wrap")
         status[name] = np.maximum(observables.status[name], by_type, out=by_type)

@@ -12,12 +12,13 @@ from maia_cloudmask.errors import InputError
 Observable = Literal["vis", "nir", "cirrus", "svi", "wi", "ndvi", "ndsi"]
 Surface = Literal["land", "coast", "water", "glint", "snow"]
 Fill = Literal["nearest", "carried"]
-Rule = Literal["above", "below", "mode"]
+Rule = Literal["above", "below", "mode", "between"]
 
 OBSERVABLES: tuple[str, ...] = get_args(Observable)
 SURFACES: tuple[Surface, ...] = get_args(Surface)
 # The thesis's five tests, in the order of the operational activation values.
 TEST_GROUPS = (("wi",), ("ndvi", "ndsi"), ("vis", "nir"), ("svi",), ("cirrus",))
+LOWER = "_lower"  # ends the name of a two-sided test's second table
 
 
 def by_observable(activation: Sequence[Any]) -> dict[str, Any]:
@@ -35,7 +36,8 @@ class CloudTest:
     """One observable's part in a recipe.
 
     Cloud lies `above` or `below` a percentile of the clear pixels, or, with `mode`, nearer to
-    zero than the mode of the cloudy pixels.
+    zero than the mode of the cloudy pixels, or `between` a percentile of the cloudy pixels and
+    100 less it.
     """
 
     surfaces: tuple[Surface, ...]
@@ -47,6 +49,10 @@ class CloudTest:
     fill: Fill = "nearest"  # of the geometry bins that have too few pixels
 
     __pydantic_config__ = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    @property
+    def learns_from_cloud(self) -> bool:
+        return self.rule in ("mode", "between")
 
     def applies(self, land_classes: int) -> list[bool]:
         """Whether the test runs, for each scene ID."""
@@ -66,6 +72,19 @@ class Recipe:
     def __post_init__(self) -> None:
         if unknown := set(self.tests) - set(OBSERVABLES):
             raise InputError(f"'{min(unknown)}' is not an observable")
+
+    @property
+    def two_sided(self) -> list[str]:
+        return [name for name, test in self.tests.items() if test.rule == "between"]
+
+    @property
+    def by_table(self) -> dict[str, CloudTest]:
+        """What derives each table. A two-sided test's upper bound has the observable's name."""
+        tests = dict(self.tests)
+        for name in self.two_sided:
+            lower = tests[name + LOWER] = tests[name]
+            tests[name] = replace(lower, percentile=100 - (lower.percentile or 0))
+        return tests
 
     @property
     def pools(self) -> bool:

@@ -13,3 +13,8 @@ _CODES = (scene_types.WATER, scene_types.COAST, FIRST_LAND + 1, FIRST_LAND, UNKN
 def surface_from_flags(flags: Array) -> Array:
     """A surface map in which land is class 0 and desert class 1."""
     return np.array(_CODES, np.int16).take(flags)
+
+
+def without_coast(flags: Array) -> Array:
+    """Thesis 5.1: coast becomes land, so that its brightness decides its class."""
+    return np.where(flags == COAST, LAND, flags)

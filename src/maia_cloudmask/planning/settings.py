@@ -110,6 +110,7 @@ class Area(Section):
 
 class SurfaceSettings(Clustering):
     source: Literal["klid", "flags", "composite"] = "klid"
+    coast_as_land: bool = False
 
 
 class ThresholdSettings(Section):
@@ -119,7 +120,7 @@ class ThresholdSettings(Section):
 
 class RecipeTest(Section):
     surfaces: Annotated[list[Surface], Listed, Field(min_length=1)]
-    rule: Literal["above", "below", "mode", "tuned"]
+    rule: Literal["above", "below", "mode", "between", "tuned"]
     percentile: Annotated[Number, Field(ge=0, le=100)] | None = None
     max_height: Number | None = None
     skip_brightest: Annotated[Whole, Field(ge=0)] = 0
@@ -128,9 +129,11 @@ class RecipeTest(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.percentile is None) == (self.rule in ("above", "below")):
+        if (self.percentile is None) == (self.rule in ("above", "below", "between")):
             need = "needs a" if self.percentile is None else "takes no"
             raise ValueError(f"rule '{self.rule}' {need} percentile")
+        if self.rule == "between" and (self.percentile or 0) >= 50:
+            raise ValueError("rule 'between' takes the lower percentile, such as 5 for 5 to 95")
         if self.pool_doy and self.rule == "tuned":
             raise ValueError("pool_doy does not go with 'tuned', which borrows what it lacks")
         if self.fill == "carried" and (self.pool_doy or self.rule == "tuned"):
@@ -233,6 +236,8 @@ class Settings(_MethodSections):
                 raise ValueError(f"name '{name}' anew, from letters, digits, - and _")
             if len({test.rule == "tuned" for test in tests.values()}) != 1:
                 raise ValueError(f"'{name}' needs tests, either all 'tuned' or none")
+            if any(t.rule == "between" for key, t in tests.items() if key not in ("ndvi", "ndsi")):
+                raise ValueError(f"'{name}' may have rule 'between' only for ndvi and ndsi")
         return recipes
 
     @model_validator(mode="after")
@@ -243,6 +248,16 @@ class Settings(_MethodSections):
         for method in self.methods:
             if method not in known:
                 raise ValueError(f"methods: '{method}' is not a method. {suggest(method, known)}")
+        return self
+
+    @model_validator(mode="after")
+    def _coast_needs_classes(self) -> Self:
+        classed = any(not (area.native or area.surface_file) for area in self.areas)
+        if self.surface.coast_as_land and (self.surface.source == "flags" or not classed):
+            raise ValueError(
+                "surface.coast_as_land classes coast by its brightness, which flags, native areas "
+                "and a surface_file do not tell. It needs the source klid or composite"
+            )
         return self
 
     @model_validator(mode="after")

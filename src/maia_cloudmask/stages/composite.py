@@ -6,6 +6,7 @@ from pathlib import Path
 
 from maia_cloudmask.core.seasons import describe_bin
 from maia_cloudmask.core.settings import Gridded, Holdout, OwnFile
+from maia_cloudmask.core.surface_flags import without_coast
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.clear_sky.views import gather_views, views_around, write_views
 from maia_cloudmask.stages.scenes import Batches
@@ -37,6 +38,7 @@ def classify(
     clusters: int,
     seed: int,
     water_file: OwnFile | None = None,
+    coast_as_land: bool = False,
 ) -> None:
     """A bin that fails stops only the jobs that need its map."""
     from maia_cloudmask.surface.composite import composite_surface  # imports scikit-learn
@@ -46,6 +48,8 @@ def classify(
     about = {"source": "composite", "land_classes": clusters, "water_file": water_file}
     provenance = provenance.extended(surface=stated, **about)
     flags = read_water_map(water_file.path, grid_of(area)) if water_file else seen.flags
+    if coast_as_land:
+        flags, provenance = without_coast(flags), provenance.extended(coast_as_land=True)
     try:
         found = composite_surface(seen, flags, clusters, seed)
     except InputError as error:

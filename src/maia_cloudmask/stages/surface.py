@@ -7,6 +7,7 @@ from pathlib import Path
 
 from maia_cloudmask.core.seasons import describe_bin, first_day, scene_year
 from maia_cloudmask.core.settings import Clustering, Gridded, OwnFile, plain
+from maia_cloudmask.core.surface_flags import without_coast
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in
@@ -45,6 +46,7 @@ class Ground:
     held_out_years: list[int]
     seed: int
     water: Path | OwnFile
+    coast_as_land: bool = False
 
 
 def classify(ground: Ground, surface: Path) -> None:
@@ -61,6 +63,8 @@ def classify(ground: Ground, surface: Path) -> None:
         with hdf5.open_file(ground.water) as file:
             flags = hdf5.read(file, "surface_flags")
             provenance = provenance.merged(hdf5.provenance(file))
+    if ground.coast_as_land:
+        flags, provenance = without_coast(flags), provenance.extended(coast_as_land=True)
     weights, hot_spot = read_kernels(tiles, flags.shape, ground.held_out_years)
     if klid.hot_spot is not None:
         hot_spot[:] = klid.hot_spot

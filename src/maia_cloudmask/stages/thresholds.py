@@ -9,7 +9,7 @@ import numpy as np
 
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Thresholds
-from maia_cloudmask.core.recipes import OBSERVABLES, CloudTest, Recipe
+from maia_cloudmask.core.recipes import LOWER, OBSERVABLES, CloudTest, Recipe
 from maia_cloudmask.core.scene_types import table_shape
 from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout, MaskSettings, Region
 from maia_cloudmask.methods.thresholds.carried_samples import Samples
@@ -27,6 +27,7 @@ from maia_cloudmask.stages.carrying import carried_tables
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import travelling_grid
 from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.stated_settings import stated_settings
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +45,7 @@ def derive(
 ) -> None:
     training = TrainingPixels(pixels, holdout, remember=True)
     tables = {name: np.full(table_shape(training.land_classes), np.nan) for name in OBSERVABLES}
-    for name, test in recipe.tests.items():
+    for name, test in recipe.by_table.items():
         if test.pool_doy and pooled:
             with hdf5.open_file(pooled) as file:
                 tables[name] = hdf5.read(file, name)
@@ -73,13 +74,20 @@ def pool(
     year = [TrainingPixels(path, holdout) for path in pixels]
     provenance = Provenance({"recipe": recipe, "min_samples": min_samples})
     with hdf5.create(pooled, "pooled", provenance.merged(*(b.provenance for b in year))) as file:
-        for name, test in recipe.tests.items():
+        for name, test in recipe.by_table.items():
             if test.pool_doy:
                 hdf5.store(file, name, _table(year, name, test, min_samples))
 
 
 def join(parts: Sequence[Path], thresholds: Path, area: Region, source: str) -> None:
     join_thresholds(thresholds, parts, travelling_grid(area))
+    if two_sided := stated_settings(thresholds).recipe.two_sided:
+        log.warning(
+            "Warning: the operational program has no two-sided test, so %s gives it no thresholds "
+            "for the surfaces on which %s is tested. Use the file with `mcm mask`.",
+            thresholds,
+            " or ".join(two_sided),
+        )
     if gaps := _gaps(thresholds, source):
         log.warning(
             "Warning: %s has no threshold for %s. Such pixels stay unclassified. If the area has "
@@ -128,7 +136,8 @@ def _numbered(noun: str, numbers: Collection[int]) -> str:
 
 def _table(bins: Sequence[TrainingPixels], name: str, test: CloudTest, min_samples: int) -> Array:
     least = min_samples, MIN_SCENES if test.fill == "carried" else 1
-    return derive_table(_samples(bins, name, test), test, bins[0].land_classes, *least)
+    samples = _samples(bins, name.removesuffix(LOWER), test)
+    return derive_table(samples, test, bins[0].land_classes, *least)
 
 
 def _samples(

@@ -11,7 +11,7 @@ from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.limits import LARGEST_SURFACE_CODE, possible_thresholds
 from maia_cloudmask.core.mask import Thresholds
-from maia_cloudmask.core.recipes import PUBLISHED, Recipe
+from maia_cloudmask.core.recipes import LOWER, PUBLISHED, Recipe
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS, GEOMETRY_SHAPE
 from maia_cloudmask.core.seasons import doy_bin, first_day
 from maia_cloudmask.core.settings import plain
@@ -54,6 +54,8 @@ def read_thresholds(path: str | PathLike[str], day_of_year: int) -> Thresholds:
             )
             for name, dataset in DATASETS.items()
         }
+        for name in recipe.two_sided:
+            tables[name + LOWER] = hdf5.read(group, DATASETS[name] + LOWER, _MAX_TABLE)
     shapes = sorted({table.shape for table in tables.values()})
     if len(shapes) > 1 or shapes[0][:-1] != GEOMETRY_SHAPE or shapes[0][-1] < 5:
         raise InputError(
@@ -137,6 +139,10 @@ def _write_bin(
     """The operational program runs Table 4's tests, whatever the recipe."""
     group = file.create_group(group_name(bin_index))
     untested = ~has_threshold(thresholds, PUBLISHED)
+    for name in thresholds.recipe.two_sided:  # it would take the upper bound for eq. 10's T
+        untested |= _applies(name, thresholds.land_classes, thresholds.recipe)
+        lower = np.nan_to_num(thresholds.tables[name + LOWER], nan=NO_THRESHOLD)
+        hdf5.store(group, DATASETS[name] + LOWER, lower)
     for name, dataset in DATASETS.items():
         ours = _applies(name, thresholds.land_classes, thresholds.recipe)
         theirs = _applies(name, thresholds.land_classes, PUBLISHED)

@@ -38,7 +38,7 @@ def rule_threshold(values: Array, test: CloudTest) -> float:
 def informs(test: CloudTest, land_classes: int, scene_id: Array, cloudy: Array) -> Array:
     """Which pixels a test's rule learns from, if they have a value."""
     applies = np.array(test.applies(land_classes)).take(scene_id)
-    return np.asarray(applies & (cloudy if test.rule == "mode" else ~cloudy))
+    return np.asarray(applies & (cloudy if test.learns_from_cloud else ~cloudy))
 
 
 def derive_table(
