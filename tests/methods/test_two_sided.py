@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from hdf_edits import datasets
+from released import run_released
 from typer.testing import CliRunner
 
 import maia_cloudmask as mcm
@@ -60,6 +61,7 @@ def test_the_operational_program_gets_nothing_that_it_would_misread(tmp_path, ca
 @pytest.mark.parametrize(
     ("tests", "message"),
     [
+        ({"ndvi": BETWEEN | {"fill": "carried"}}, "only clear pixels are carried"),
         ({"vis": BETWEEN}, "only for ndvi and ndsi"),
         ({"ndvi": BETWEEN | {"percentile": 95}}, "the lower percentile"),
         ({"ndvi": BETWEEN | {"percentile": None}}, "needs a percentile"),
@@ -68,3 +70,9 @@ def test_the_operational_program_gets_nothing_that_it_would_misread(tmp_path, ca
 def test_a_range_that_makes_no_sense_is_refused(tests, message):
     with pytest.raises(ValueError, match=message):
         Settings(recipes={"mine": tests})
+
+
+def test_the_released_reader_refuses_what_it_would_take_for_one_sided(tmp_path, version_1):
+    program = f"import maia_cloudmask as m; m.read_thresholds({str(trained(tmp_path))!r}, 1)"
+    with pytest.raises(AssertionError, match="please upgrade"):
+        run_released(version_1, "-c", program, cwd=tmp_path)

@@ -134,6 +134,8 @@ class RecipeTest(Section):
             raise ValueError(f"rule '{self.rule}' {need} percentile")
         if self.rule == "between" and (self.percentile or 0) >= 50:
             raise ValueError("rule 'between' takes the lower percentile, such as 5 for 5 to 95")
+        if self.rule == "between" and self.fill == "carried":
+            raise ValueError("rule 'between' learns from cloud, and only clear pixels are carried")
         if self.pool_doy and self.rule == "tuned":
             raise ValueError("pool_doy does not go with 'tuned', which borrows what it lacks")
         if self.fill == "carried" and (self.pool_doy or self.rule == "tuned"):

@@ -11,6 +11,7 @@ from maia_cloudmask.core.settings import plain
 from maia_cloudmask.errors import InputError
 
 FORMAT_VERSION = 1
+TWO_SIDED_VERSION = 2  # only of thresholds with such a test, which version 1 would misread
 _SOURCES = "label_sources"
 
 
@@ -50,7 +51,7 @@ class Provenance:
         """Read a file's attributes. Files of other programs have none, and that is fine."""
         if not str(attributes.get("format", "")).startswith("maia-cloudmask"):
             return cls()
-        if int(attributes["format_version"]) > FORMAT_VERSION:
+        if int(attributes["format_version"]) > TWO_SIDED_VERSION:
             raise InputError(
                 f"{path} is in format version {attributes['format_version']}, which is newer than "
                 f"maia-cloudmask {__version__} can read, so please upgrade."

@@ -19,7 +19,7 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name, group_of
 from maia_cloudmask.store.grid_file import write_grid
-from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.provenance import TWO_SIDED_VERSION, Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
 # In the order of the operational program's output.
@@ -140,6 +140,7 @@ def _write_bin(
     group = file.create_group(group_name(bin_index))
     untested = ~has_threshold(thresholds, PUBLISHED)
     for name in thresholds.recipe.two_sided:  # it would take the upper bound for eq. 10's T
+        file.attrs["format_version"] = TWO_SIDED_VERSION
         untested |= _applies(name, thresholds.land_classes, thresholds.recipe)
         lower = np.nan_to_num(thresholds.tables[name + LOWER], nan=NO_THRESHOLD)
         hdf5.store(group, DATASETS[name] + LOWER, lower)
