@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from maia_cloudmask.cli.loose_scenes import LooseScenes, named_grid, read_whole
 from maia_cloudmask.cli.scene_settings import chosen_method
@@ -41,13 +42,14 @@ def mask_scene(
     *,
     area: _Name | None = None,
     settings: _Name | None = None,
+    snow: _Name | ArrayLike | None = None,
     **options: Any,
 ) -> xr.Dataset:
     """The product of a Dataset that has the form of a scene file.
 
     `method` is a file of thresholds, a model's file, or the name of an untrained method. The rest
     are the options of `mcm mask`, such as `activation={"svi": 20}`, and the method's own settings,
-    such as `land_blue=0.25`. Notes come as warnings.
+    such as `land_blue=0.25`. `snow` may also be an array. Notes come as warnings.
     """
     if not isinstance(scene, xr.Dataset):
         raise InputError(f"Give an xarray Dataset, as from read_scene, not {type(scene).__name__}.")
@@ -59,7 +61,7 @@ def mask_scene(
     chosen, _ = chosen_method(name, trained, file, options)
     notes: list[str] = []
     maps, place = Path(surface) if surface else None, None if area is None else str(area)
-    opener = LooseScenes(chosen, maps, place, Request(note=notes.append))
+    opener = LooseScenes(chosen, maps, place, Request(note=notes.append), snow)
     ready = opener.prepared(read_dataset(scene, opener.request, "The Dataset"), "the Dataset")
     verdict = chosen(ready)
     if gaps := explain_gaps(ready, verdict, chosen.method):

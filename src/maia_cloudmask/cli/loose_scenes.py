@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,6 +26,10 @@ from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 from maia_cloudmask.surface.file import check_place, other_class_count, read_surface
 
+if TYPE_CHECKING:
+    from maia_cloudmask.surface.snow import SnowMap
+
+_NO_SNOW_NOTES = ("none of it counts as snow.", "there is no snow map.")
 _DESERT = FIRST_LAND + 1  # the last code that MOD35's flags give
 
 
@@ -32,7 +37,12 @@ class LooseScenes:
     """Opens scenes for one method. `request.note` is told whatever the user should know."""
 
     def __init__(
-        self, method: Loaded, surface: Path | None, area: str | None, request: Request
+        self,
+        method: Loaded,
+        surface: Path | None,
+        area: str | None,
+        request: Request,
+        snow: object = None,
     ) -> None:
         self._method, self._surface, self._area = method, surface, area
         self._request, self._note = request, request.note
@@ -47,6 +57,7 @@ class LooseScenes:
         self.provenance = hdf5.read_provenance(surface) if surface else Provenance()
         if self._by_flags:  # a stale map's settings must not pass for those of the mask
             self.provenance = Provenance(simulated=self.provenance.simulated)
+        self._snow = None if snow is None else self._own_snow(snow)
         if method.stated.recipe.tuned and (untuned := untuned_note(method.name, method.mask)):
             self._note(untuned)
         if by_classes and method.stated.glint_angle not in (None, method.mask.glint_angle):
@@ -57,7 +68,30 @@ class LooseScenes:
 
     @property
     def request(self) -> Request:
-        return replace(self._request, grid=self._grid)
+        return replace(self._request, grid=self._grid, note=self._reader_note)
+
+    def _reader_note(self, text: str) -> None:
+        if self._snow is None or not text.endswith(_NO_SNOW_NOTES):
+            self._note(text)
+
+    def _own_snow(self, given: object) -> "SnowMap":
+        from maia_cloudmask.surface.snow import read_snow_map  # imports xarray
+
+        if self._method.method.thermal:
+            raise InputError(f"--snow is for the methods on MAIA's bands, not {self._method.name}.")
+        snow = read_snow_map(given)
+        self.provenance = self.provenance.extended(snow_map=Path(snow.name).name)
+        return snow
+
+    def _with_snow(self, scene: Scene, path: object) -> Scene:
+        if self._snow is None:
+            return scene
+        snow = self._snow.on(scene.shape, scene.grid)
+        if self._snow.is_placed() and not scene.grid:
+            self._note(f"{path} has no position, so the snow map is taken pixel for pixel.")
+        if unknown := np.count_nonzero(np.isnan(snow)):
+            self._note(f"{self._snow.name} leaves {unknown:,} pixels of {path} unknown.")
+        return replace(scene, snow=snow == 1, snow_unknown=np.isnan(snow))
 
     def open(self, path: Path) -> Scene:
         sensor = _sensor_of(path)
@@ -77,7 +111,7 @@ class LooseScenes:
             self._note(f"{cirrus_caveat}{remedy}.")
         if (band := shortwave_band(scene)) not in (method.stated.shortwave_bands or [band]):
             self._note(f"{scene.name} offers band {band}, which the model was not trained on.")
-        glint_angle = method.mask.glint_angle
+        scene, glint_angle = self._with_snow(scene, path), method.mask.glint_angle
         return replace(scene, surface=surface, land_classes=land_classes, glint_angle=glint_angle)
 
     @cached_property

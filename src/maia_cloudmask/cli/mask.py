@@ -55,6 +55,13 @@ def mask(
     surface: Annotated[
         Path | None, Option(help="Surface maps. Thresholds made with flags need none.")
     ] = None,
+    snow: Annotated[
+        str | None,
+        Option(
+            metavar="FILE[:VARIABLE]",
+            help="Your own snow map, with 1 for snow and 0 for none: GeoTIFF, netCDF or HDF5.",
+        ),
+    ] = None,
     method: Annotated[
         str | None, Option(help="A method that needs no training, in place of --thresholds.")
     ] = None,
@@ -118,12 +125,14 @@ def mask(
         raise InputError(f"--layout operational cannot hold the two-sided tests of {thresholds}.")
     paths = output_paths(scenes, output, ".nc" if layout is Layout.cf else ".h5")
     pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
-    check_outputs([*paths.values(), *pictures.values()], [*scenes, thresholds, surface, settings])
+    snow_files = [Path(snow), Path(snow.rpartition(":")[0] or snow)] if snow else []
+    inputs = [*scenes, *snow_files, thresholds, surface, settings]
+    check_outputs([*paths.values(), *pictures.values()], inputs)
     for scene, path in paths.items():
         check_format(path, *((".nc", ".h5") if layout is Layout.cf else (".h5",)))
         check_format(pictures[scene], ".png")
     needs = chosen.method.thermal, chosen.method.night, operational.max_rdqi
-    opener = LooseScenes(chosen, surface, area, Request(None, *needs, cache(note)))
+    opener = LooseScenes(chosen, surface, area, Request(None, *needs, cache(note)), snow)
     as_operational = operational if layout is Layout.operational else None
     failed = 0
     for scene in progress(paths, "Masking", len(paths)):
