@@ -1,5 +1,7 @@
 """What the sensor receives. The physics is only as good as a test of the software needs."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import expit
 
@@ -28,34 +30,55 @@ _THERMAL = {
     "35": (0.0, 247, 0.6),
 }
 _CIRRUS_KELVIN = 215.0
-_WAVE_SLOPE_VARIANCE = 0.03
+_HAZE_ALBEDO = 0.93
+_HAZE_LOBES = ((0.96, 0.7), (0.04, -0.5))  # shares and asymmetries: forward, and a little back
+_HAZE_ASYMMETRY = sum(share * asymmetry for share, asymmetry in _HAZE_LOBES)
+_SKY_GLINT = 0.02
+
+
+class Rays(NamedTuple):
+    """What all bands share of the way from the sun to the sensor."""
+
+    mu_sun: Array
+    mu_view: Array
+    cos_scattering: Array
+    air_mass: Array
+    molecular_phase: Array
+    haze_phase: Array
+
+    @classmethod
+    def of(cls, geometry: Geometry) -> "Rays":
+        mu_sun = np.maximum(geometry.cos_solar_zenith, 0.05)
+        mu_view = np.cos(np.radians(geometry.view_zenith))
+        cosine = np.clip(geometry.cos_glint_angle - 2 * mu_sun * mu_view, -1, 0.99)
+        haze = np.asarray(sum(share * _henyey_greenstein(cosine, g) for share, g in _HAZE_LOBES))
+        return cls(mu_sun, mu_view, cosine, 1 / mu_sun + 1 / mu_view, 0.75 * (1 + cosine**2), haze)
 
 
 def solar_brf(ground: Ground, sky: Sky, geometry: Geometry) -> dict[str, Array]:
-    mu_sun = np.maximum(geometry.cos_solar_zenith, 0.05)
-    mu_view = np.cos(np.radians(geometry.view_zenith))
-    angles = (
-        np.minimum(geometry.solar_zenith, 75),
-        geometry.view_zenith,
-        geometry.azimuth_difference,
-    )
-    isotropic, volume, geometric = ground.red_kernel_weights
-    red = np.maximum(
-        isotropic + volume * ross_thick(*angles) + geometric * li_sparse(*angles), 0.01
-    )
-    cos_scattering = geometry.cos_glint_angle - 2 * mu_sun * mu_view
-    glint = _sun_glint(mu_sun, mu_view, cos_scattering)
-    land = expit(2.5 * ground.shore_km)
-    air = np.exp(-ground.height / 8000)
-    low, high = _albedo(sky.low_cloud, mu_sun), _albedo(sky.cirrus, mu_sun)
+    rays = Rays.of(geometry)
+    # At the edge of the swath a pixel is longer, and so takes in more of both shores.
+    land = expit(2.5 * ground.shore_km * rays.mu_view)
+    red, bowl, snowy = _red_ground(ground, geometry), _bowl(rays), _snow_shape(rays)
+    glint, foam = sun_glint(rays, sky.wind), 0.22 * 2.95e-6 * sky.wind**3.52  # Koepke; Monahan
+    air, green = np.exp(-ground.height / 8000), (1 - ground.dryness) ** 2.5
+    low, high = _albedo(sky.low_cloud, rays.mu_sun), _albedo(sky.cirrus, rays.mu_sun)
+    white_sky = 0.9 * ground.red_albedo
 
     brf = {}
     for band, (micron, forest, desert, sea, snow, water_cloud, ice_cloud) in _SPECTRA.items():
-        soil = red * (desert + (forest - desert) * (1 - ground.dryness) ** 2.5)
-        surface = land * (soil + ground.snow * (snow - soil)) + (1 - land) * (sea + glint)
-        rayleigh = 0.0066 * micron**-4 * air * (1 + cos_scattering**2)
-        haze = 0.2 * sky.haze * (micron / 0.55) ** -1.3
-        clear = _over(-np.expm1(-(rayleigh + haze) / (4 * mu_sun * mu_view)), surface)
+        colour = desert + (forest - desert) * green
+        # Bright leaves and grains scatter light into their own shadows, and leave a bowl.
+        filled = np.minimum(1.5 * colour * white_sky, 0.8)
+        soil = colour * (red + filled * (white_sky * bowl - red))
+        direct = land * (soil + ground.snow * (snow * snowy - soil))
+        diffuse = land * (colour * white_sky * (1 - ground.snow) + ground.snow * snow)
+        direct, diffuse = (
+            direct + (1 - land) * (sea + foam + glint),
+            diffuse + (1 - land) * (sea + foam + _SKY_GLINT),
+        )
+        molecules, haze = 0.0088 * micron**-4 * air, sky.haze * (micron / 0.55) ** -1.3
+        clear = through_air(direct, diffuse, molecules, haze, rays)
         brf[band] = _over(high, _over(low, clear, water_cloud), ice_cloud)
     # Water vapour hides the ground at 1.38 um, except on mountains.
     hidden = 0.08 * (
@@ -103,8 +126,62 @@ def _clear_above(km: Array | float) -> Array:
     return np.asarray(np.exp(-4 * np.exp(-km / 2.2)), np.float32)
 
 
-def _sun_glint(mu_sun: Array, mu_view: Array, cos_scattering: Array) -> Array:
-    """Cox and Munk's Gaussian sea, with a Fresnel reflectance of 2.2 %."""
-    cos_tilt_squared = np.minimum((mu_sun + mu_view) ** 2 / (2 - 2 * cos_scattering), 1)
-    slopes = np.exp((1 - 1 / cos_tilt_squared) / _WAVE_SLOPE_VARIANCE) / _WAVE_SLOPE_VARIANCE
-    return np.asarray(0.022 * slopes / (4 * mu_sun * mu_view * cos_tilt_squared**2))
+def through_air(direct: Array, diffuse: Array, molecules: Array, haze: Array, rays: Rays) -> Array:
+    """The BRF above a layer of those optical depths, as Tanre et al. (1979) split it.
+
+    Only light that is scattered on neither path sees the ground's `direct` BRF. The rest sees its
+    albedo, `diffuse`.
+    """
+    depth, scattered = molecules + haze, _HAZE_ALBEDO * haze
+    # What haze does not absorb or send back carries on, as does half of what molecules scatter.
+    lost = molecules / 2 + haze - scattered * (1 + _HAZE_ASYMMETRY) / 2
+    beam, total = np.exp(-depth * rays.air_mass), np.exp(-lost * rays.air_mass)
+    phase = molecules * rays.molecular_phase + scattered * rays.haze_phase
+    # Attenuating by the loss alone stands in for the higher orders of scattering.
+    path = phase * (1 - total) / (4 * (rays.mu_sun + rays.mu_view) * lost)
+    returned = (0.8 * molecules + 0.25 * scattered) * diffuse
+    return np.asarray(path + beam * (direct - diffuse) + total * diffuse / (1 - returned))
+
+
+def sun_glint(rays: Rays, wind: float) -> Array:
+    """Cox and Munk's Gaussian sea in a wind of so many m/s, with Schlick's Fresnel reflectance."""
+    variance, cos_incidence_squared = 0.003 + 0.00512 * wind, (1 - rays.cos_scattering) / 2
+    mu_sun, mu_view = rays.mu_sun, rays.mu_view
+    cos_tilt_squared = np.minimum((mu_sun + mu_view) ** 2 / (4 * cos_incidence_squared), 1)
+    slopes = np.exp((1 - 1 / cos_tilt_squared) / variance) / variance
+    fresnel = 0.021 + 0.979 * (1 - np.sqrt(cos_incidence_squared)) ** 5
+    return np.asarray(fresnel * slopes / (4 * mu_sun * mu_view * cos_tilt_squared**2))
+
+
+def _red_ground(ground: Ground, geometry: Geometry) -> Array:
+    """What the tiles' kernels say, and a hot spot that they lack, strongest in forest."""
+    sun = np.minimum(geometry.solar_zenith, 75)
+    angles = sun, geometry.view_zenith, geometry.azimuth_difference
+    isotropic, volume, geometric = ground.red_kernel_weights
+    red = isotropic + volume * ross_thick(*angles) + geometric * li_sparse(*angles)
+    mu_view = np.cos(np.radians(geometry.view_zenith))
+    cos_phase = np.clip(2 * geometry.cos_solar_zenith * mu_view - geometry.cos_glint_angle, 0, 1)
+    tan_half_phase = np.sqrt((1 - cos_phase) / (1 + cos_phase))
+    surge = (0.5 - 0.3 * ground.dryness) / (1 + tan_half_phase / 0.04)  # Hapke (1986)
+    return np.asarray(np.maximum(red * (1 + surge), 0.01))
+
+
+def _bowl(rays: Rays) -> Array:
+    return _rpv(rays, 0.8, -0.05)
+
+
+def _snow_shape(rays: Rays) -> Array:
+    return 1.08 * _rpv(rays, 0.95, 0.05)  # about 1 on average
+
+
+def _rpv(rays: Rays, k: float, asymmetry: float) -> Array:
+    """Rahman, Pinty and Verstraete's (1993) shape, without its hot spot."""
+    mu_sun = np.maximum(rays.mu_sun, 0.25)
+    minnaert = (mu_sun * rays.mu_view * (mu_sun + rays.mu_view)) ** (k - 1)
+    return np.asarray(minnaert * _henyey_greenstein(rays.cos_scattering, asymmetry))
+
+
+def _henyey_greenstein(cos_scattering: Array, asymmetry: float) -> Array:
+    return np.asarray(
+        (1 - asymmetry**2) / (1 + asymmetry * (asymmetry - 2 * cos_scattering)) ** 1.5
+    )

@@ -44,6 +44,7 @@ class Sky:
     cirrus: Array
     haze: Array
     cloud_top_km: float
+    wind: float  # m/s over the sea
 
 
 class Place:
@@ -93,4 +94,5 @@ def sky(place: Place, rng: np.random.Generator) -> Sky:
     low_cloud = 30 * np.maximum(deck, 0) ** 1.5 * np.exp(0.3 * place.texture(rng, 5))
     cirrus = 2.2 * np.maximum(place.texture(rng, 30, stretch=5) + veil, 0) ** 1.2
     haze = rng.uniform(0.04, 0.22) * np.exp(0.45 * place.texture(rng, 150))
-    return Sky(low_cloud, cirrus, haze, rng.uniform(1.2, 4))
+    top = rng.uniform(1.2, 4)
+    return Sky(low_cloud, cirrus, haze, top, wind=2 + 2.5 * (top - 1.2))  # a deep layer is windy
