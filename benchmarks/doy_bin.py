@@ -14,6 +14,7 @@ AREA = {"centre": [35.3, -118.6], "size_km": [300, 400]}
 DOY_BIN = 8
 MANIFEST = f"scenes/{DOY_BIN:02d}.json"  # stages take the DOY bin from its name
 TYPING = {"area": AREA, "source": "klid", "land_classes": 16, "glint_angle": 40}
+PHYSICAL = {"all-angles": slice(5, 7), "clear-sky": slice(7, 9)}  # their places among the jobs
 HOLDOUT = {"years": [], "scenes": [], "row_blocks": None}
 
 
@@ -97,7 +98,7 @@ def prepare_surface(folder):
 
 def jobs(folder):
     """By name, the stage and its arguments. The first three are the published method."""
-    from maia_cloudmask.core.recipes import PUBLISHED, TUNED
+    from maia_cloudmask.core.recipes import ALL_ANGLES, PUBLISHED, TUNED
     from maia_cloudmask.core.settings import plain
 
     scenes = {"scenes": folder / MANIFEST, "surface": folder / "surface.h5"}
@@ -110,6 +111,14 @@ def jobs(folder):
     counting = scenes | {"counts": folder / "counts.h5", "holdout": HOLDOUT}
     learning = {"method": {"name": "ml-maia"}, "seed": 0}
     sample, model = folder / "sample.h5", folder / "model.h5"
+    to_carry, views, clear = (folder / kind / lent.name for kind in ("carried", "views", "clear"))
+    for path in (to_carry, views, clear):
+        path.parent.mkdir(exist_ok=True)
+    carried = {"recipe": plain(ALL_ANGLES), "samples": [to_carry], "views": [views]}
+    sampling, clear_sky = (
+        scenes | {"holdout": HOLDOUT, "seed": 0},
+        {"method": {"name": "clear-sky"}},
+    )
     return {
         "pixels": ("pixels.partition", scenes | {"pixels": pixels}),
         "published thresholds": ("thresholds.derive", published | {"thresholds": folder / "p.h5"}),
@@ -119,6 +128,16 @@ def jobs(folder):
         ),
         "tuned: lending": ("tuning.lend", tuned | {"lent": lent}),
         "tuned: thresholds": ("tuning.derive", tuned | tuning | {"thresholds": folder / "t.h5"}),
+        "all-angles: sample": ("carrying.sample", sampling | {"sample": to_carry, "views": views}),
+        "all-angles: thresholds": (
+            "thresholds.derive",
+            published | carried | {"thresholds": folder / "a.h5"},
+        ),
+        "clear-sky: views": ("models.sample", sampling | clear_sky | {"sample": clear, "bins": 1}),
+        "clear-sky: fit": (
+            "models.fit",
+            clear_sky | {"samples": [clear], "model": folder / "c.h5", "seed": 0},
+        ),
         "ml-maia: sample of 500,000": (
             "models.sample",
             scenes | learning | {"sample": sample, "bins": 1, "holdout": HOLDOUT},
@@ -154,6 +173,9 @@ def run(folder):
     show("published", f"{total:.1f} s, {peak:.0f} MB", "45 s, 2 GB", total <= 45 and peak <= 2000)
     total, peak = seconds[3:5].sum(), megabytes[3:5].max()
     show("tuned", f"{total:.1f} s, {peak:.0f} MB", "60 s, 3 GB", total <= 60 and peak <= 3000)
+    for name, own in PHYSICAL.items():
+        took, peak = seconds[own].sum(), megabytes[own].max()
+        show(name, f"{took:.1f} s, {peak:.0f} MB", "tuned, 2 GB", took <= total and peak <= 2000)
     patterns = {"scenes": "batch_*", "pixels": "*.parquet", "lent": "08.h5", "counts": "counts.h5"}
     for name, pattern in patterns.items():
         show(

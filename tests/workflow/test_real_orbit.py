@@ -20,6 +20,7 @@ from maia_cloudmask.verification.counts import read_counts
 
 WATER, SNOW = 17, 19
 METHODS = ["published", "revised", "tuned", "ml-maia", "ml-modis", "hycma", "mod35-tests"]
+METHODS += ["all-angles"]
 
 
 @pytest.fixture(scope="module")

@@ -6,12 +6,21 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from scipy.stats import ks_2samp
 
+from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.recipes import OBSERVABLES
-from maia_cloudmask.core.seasons import first_day
-from maia_cloudmask.methods.thresholds.file import read_derived, read_thresholds
+from maia_cloudmask.core.scene_types import GEOMETRY_SHAPE, VZA_STEP
+from maia_cloudmask.core.seasons import describe_bin, first_day
+from maia_cloudmask.methods.thresholds.file import (
+    ORIGINS,
+    origins_of,
+    read_derived,
+    read_thresholds,
+)
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.exhibits import (
     COLOURS,
@@ -33,7 +42,7 @@ DIMENSIONS = {
     "raa_bin": "Azimuth",
     "scene_id": "Scene ID",
 }
-_ORIGINS = ("derived", "borrowed", "none")
+_ORIGIN_COLOURS = (COLOURS[0], COLOURS[5], COLOURS[4], "0.8")
 _SIGNIFICANCE = 0.05
 _MIN_THRESHOLDS = 4  # two smaller samples cannot differ significantly
 
@@ -42,15 +51,16 @@ def threshold_exhibits(evidence: Evidence) -> Iterator[Exhibit]:
     if not evidence.recipes:
         yield left_out("Threshold tables", NO_RECIPE)
         return
-    derived, origins = _read(evidence)
+    derived, origins, maps = _read(evidence)
     yield _origins(origins)
+    yield _geometries(maps)
     if derived.empty:
         why = "no scene type had enough pixels for a threshold of its own"
         yield left_out("Distributions, and the Kolmogorov-Smirnov study", why)
         return
     by_name = [(name, derived[derived.observable == name]) for name in OBSERVABLES]
     by_name = [(name, own) for name, own in by_name if len(own)]
-    text = "Derived thresholds only, from all DOY bins, as in Figure"
+    text = "Seen thresholds only, from all DOY bins, as in Figure"
     histograms = [_histogram(evidence, name, own) for name, own in by_name]
     boxes = [_boxes(evidence, name, own) for name, own in by_name]
     numbers = {"derived_thresholds": derived}
@@ -59,9 +69,11 @@ def threshold_exhibits(evidence: Evidence) -> Iterator[Exhibit]:
     yield _kolmogorov_smirnov(derived)
 
 
-def _read(evidence: Evidence) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Every derived threshold, and the entries and pixels of each origin."""
+def _read(evidence: Evidence) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, dict[int, Array]]]:
+    """Every derived threshold; the entries and pixels of each origin; and by recipe and DOY bin,
+    the best origin in each geometry bin."""
     derived, origins = [], []
+    maps: dict[str, dict[int, Array]] = {recipe: {} for recipe in evidence.recipes}
     for path in (path for path in evidence.count_files if path.parent.name in evidence.recipes):
         recipe, index = path.parent.name, int(path.stem)
         tables = read_thresholds(evidence.trained[recipe], first_day(index))
@@ -72,19 +84,22 @@ def _read(evidence: Evidence) -> tuple[pd.DataFrame, pd.DataFrame]:
         pixels = np.zeros(own["vis"].shape, int)
         for counts in (arrays[name] for name in arrays if name.endswith("/types")):
             pixels += counts.sum(axis=1).reshape(pixels.shape)
-        for name, test in tables.recipe.tests.items():
-            table, applies = tables.tables[name], np.array(test.applies(tables.land_classes))
+        codes = origins_of(tables, own)
+        every = np.stack(list(codes.values()))
+        maps[recipe][index] = every.min(axis=(0, -1), where=every >= 0, initial=len(ORIGINS) - 1)
+        for name in tables.recipe.tests:
+            table = tables.tables[name]
             places = dict(zip(list(DIMENSIONS)[1:], np.nonzero(own[name]), strict=True))
             about = {"recipe": recipe, "observable": name}
             derived.append(pd.DataFrame({**about, "doy_bin": index, **places}))
             derived[-1]["threshold"] = table[own[name]]
-            cases = own[name], np.isfinite(table) & ~own[name] & applies, np.isnan(table) & applies
+            cases = (codes[name] == code for code in range(len(ORIGINS)))
             origins += [
                 {**about, "origin": origin, "entries": case.sum(), "pixels": pixels[case].sum()}
-                for origin, case in zip(_ORIGINS, cases, strict=True)
+                for origin, case in zip(ORIGINS, cases, strict=True)
             ]
     totals = pd.DataFrame(origins).groupby(["recipe", "observable", "origin"], sort=False).sum()
-    return pd.concat(derived), totals.reset_index()
+    return pd.concat(derived), totals.reset_index(), maps
 
 
 def _origins(rows: pd.DataFrame) -> Exhibit:
@@ -92,20 +107,58 @@ def _origins(rows: pd.DataFrame) -> Exhibit:
     for recipe, own in rows.groupby("recipe", sort=False):
         figure, axes = chart(recipe, "Pixels that the test applies to (%)", "Test")
         pixels = own.pivot(index="observable", columns="origin", values="pixels")
-        pixels = pixels.loc[own.observable.unique()[::-1], list(_ORIGINS)]
+        pixels = pixels.loc[own.observable.unique()[::-1], list(ORIGINS)]
         shares = 100 * pixels.div(pixels.sum(axis=1).clip(lower=1), axis=0)
         starts = shares.cumsum(axis=1) - shares
-        for origin, colour in zip(_ORIGINS, (COLOURS[0], COLOURS[4], "0.8"), strict=True):
+        for origin, colour in zip(ORIGINS, _ORIGIN_COLOURS, strict=True):
             axes.barh(shares.index, shares[origin], left=starts[origin], color=colour, label=origin)
-        legend_below(figure)
+        legend_below(figure, len(ORIGINS))
         figures.append(figure)
-    entries = rows.pivot_table("entries", "recipe", "origin", "sum")[list(_ORIGINS)].reset_index()
+    entries = rows.pivot_table("entries", "recipe", "origin", "sum")[list(ORIGINS)].reset_index()
     text = (
-        "A threshold is derived from its own scene type's training pixels, or borrowed or pooled "
-        "from others. With none, the test is switched off or had nothing to learn from. The table "
+        "A threshold is seen if its own scene type's training pixels gave it, carried if the "
+        "clear-sky model brought pixels there, and copied if it was taken or pooled from other "
+        "bins. "
+        "With none, the test is switched off or had nothing to learn from. The table "
         "counts all entries, most of them for geometries that never occur; the bars count pixels."
     )
-    return Exhibit("Derived and borrowed", text, figures, {"threshold_origins": rows}, entries)
+    return Exhibit("Seen, carried and copied", text, figures, {"threshold_origins": rows}, entries)
+
+
+def _geometries(maps: dict[str, dict[int, Array]]) -> Exhibit:
+    figures, rows = [], []
+    for recipe, by_bin in maps.items():
+        index, origins = max(by_bin.items(), key=lambda each: np.count_nonzero(each[1] == 0))
+        figures.append(_geometry_map(f"{recipe}, {describe_bin(index)}", origins))
+        places = np.indices(GEOMETRY_SHAPE).reshape(3, -1)
+        about = {"recipe": recipe, "doy_bin": index}
+        bins = dict(zip(list(DIMENSIONS)[1:], places, strict=False))
+        rows.append(pd.DataFrame({**about, **bins, "origin": np.take(ORIGINS, origins.ravel())}))
+    text = (
+        "All 1800 geometry bins, in each recipe's best seen DOY bin. A bin counts as seen if any "
+        "of its thresholds is, for any test and surface. A panel is a bin of cos(SZA), and RAA "
+        "180 is backscatter."
+    )
+    return Exhibit("Which geometries were seen", text, figures, {"geometries": pd.concat(rows)})
+
+
+def _geometry_map(title: str, origins: Array) -> Figure:
+    figure = Figure((4.6, 3.5), layout="constrained")
+    panels = figure.subplots(2, 5, sharex=True, sharey=True)
+    look = {"cmap": ListedColormap(_ORIGIN_COLOURS), "vmin": -0.5, "vmax": len(ORIGINS) - 0.5}
+    views = VZA_STEP * np.arange(GEOMETRY_SHAPE[1] + 1)
+    azimuths = np.linspace(180, 0, GEOMETRY_SHAPE[2] + 1)
+    for sun, axes in enumerate(panels.flat):
+        axes.pcolormesh(azimuths, views, origins[sun], **look)
+        axes.set_title(f"{sun / 10:g} to {(sun + 1) / 10:g}", fontsize=8)
+        axes.set(xticks=[0, 90, 180], yticks=[0, 30, 60])
+        axes.tick_params(labelsize=7)
+    figure.suptitle(title, fontsize=10)
+    figure.supylabel("View zenith (degrees)", fontsize=9)
+    panels[1, 2].set_xlabel("RAA (degrees)", fontsize=9)
+    keys = [Patch(color=c, label=name) for c, name in zip(_ORIGIN_COLOURS, ORIGINS, strict=True)]
+    figure.legend(handles=keys, loc="outside lower center", ncols=4, fontsize=8.5, frameon=False)
+    return figure
 
 
 def _threshold_label(name: str) -> str:

@@ -52,11 +52,14 @@ def carried_tables(
     shapes = _shapes(views_around(views, doy_bin)[0])
     tests = {name: test for name, test in recipe.tests.items() if test.fill == "carried"}
     tables = {name: np.full(table_shape(land_classes), np.nan) for name in tests}
+    done: dict[object, dict[str, Array]] = {}  # classes with no pixels often draw the same ones
     for scene_id, surface in enumerate(("land",) * land_classes + SURFACES[1:]):
         run = {name: test for name, test in tests.items() if test.applies(land_classes)[scene_id]}
         if not run or (clear := samples.draw(scene_id, cloudy=False)) is None:
             continue
-        for name, table in carried_thresholds(clear, surface, shapes, run).items():
+        if (key := (surface, *run, *(values.tobytes() for values in clear.values()))) not in done:
+            done[key] = carried_thresholds(clear, surface, shapes, run)
+        for name, table in done[key].items():
             if run[name].rule != "mode":
                 tables[name][..., scene_id] = table
             elif cloudy := samples.draw(scene_id, cloudy=True):

@@ -32,6 +32,7 @@ DATASETS = {
     "svi": "SVI",
     "cirrus": "cirrus",
 }
+ORIGINS = ("seen", "carried", "copied", "none")
 NO_THRESHOLD = -999.0
 # Where Table 4 applies no test, -999 would make the operational program report "missing" for that
 # test. But it calls a pixel clear unless all seven thresholds are -999.
@@ -74,6 +75,18 @@ def read_derived(path: Path, bin_index: int) -> dict[str, Array]:
             name: hdf5.read(group, f"{dataset}_derived").astype(bool)
             for name, dataset in DATASETS.items()
         }
+
+
+def origins_of(thresholds: Thresholds, derived: Mapping[str, Array]) -> dict[str, Array]:
+    """By test, each entry's index into ORIGINS; -1 where the test does not apply."""
+    origins = {}
+    for name, test in thresholds.recipe.tests.items():
+        filled = "carried" if test.fill == "carried" else "copied"
+        applies = np.broadcast_to(test.applies(thresholds.land_classes), derived[name].shape)
+        cases = [~applies, np.isnan(thresholds.tables[name]), derived[name]]
+        codes = [-1, ORIGINS.index("none"), ORIGINS.index("seen")]
+        origins[name] = np.select(cases, codes, ORIGINS.index(filled))
+    return origins
 
 
 def write_thresholds(
