@@ -29,6 +29,7 @@ _BLOCK = 60  # geometry bins, whose pixels then fit in the processor's cache
 _WINDS = np.linspace(CALMEST, WINDIEST, 4)
 _GLINT_ROUGHNESS = 0.1  # its deviation among neighbouring pixels, as a share of it
 _CLEAR_TAIL = 0.5  # percent of the clear pixels, which a cloudy mode may call cloud
+_BRIGHTEST_GLINT = 5  # with no shadows among the waves, it would soar towards the horizon
 _DARKEST = np.float32(1e-4)
 
 
@@ -103,11 +104,9 @@ def _ground_and_path(
 
 
 def _glint_in_any_wind(spots: Light, band: str) -> Array:
-    glint = np.empty(spots.pressure.shape, np.float32)
-    for first, wind in enumerate(_WINDS.tolist()):
-        some = np.s_[:, first :: _WINDS.size]
-        glint[some] = spots.at(some).glint(band, (wind, wind))  # type: ignore[arg-type]
-    return glint
+    """The spots take the winds in turn."""
+    each = [spots.glint(band, (wind, wind)) for wind in _WINDS.tolist()]
+    return np.minimum(np.choose(np.arange(_SPOTS)[:, None] % len(each), each), _BRIGHTEST_GLINT)
 
 
 @cache
