@@ -67,12 +67,15 @@ class Light:
         cos_azimuth = np.cos(geometry.azimuth_difference * radians)
         return cls(*np.broadcast_arrays(mu_sun, mu_view, cos_azimuth, pressure))
 
-    def at(self, where: Array) -> "Light":
-        """Some pixels, by mask or flat index, with all that has been worked out for them."""
-        chosen = np.flatnonzero(where) if where.dtype == bool else where
+    def at(self, where: Array | tuple[slice, ...]) -> "Light":
+        """Some pixels, by slices, mask or flat index, with all that is worked out for them."""
+        if not isinstance(where, tuple) and where.dtype == bool:
+            where = np.flatnonzero(where)
 
         def some(part: Any) -> Any:
-            return tuple(map(some, part)) if isinstance(part, tuple) else part.take(chosen)
+            if isinstance(part, tuple):
+                return tuple(map(some, part))
+            return part[where] if isinstance(where, tuple) else part.take(where)
 
         known = {name: some(part) for name, part in vars(self).items()}
         light = Light(*(known[field.name] for field in fields(self)))
