@@ -106,7 +106,8 @@ def _ground_and_path(
 def _glint_in_any_wind(spots: Light, band: str) -> Array:
     """The spots take the winds in turn."""
     each = [spots.glint(band, (wind, wind)) for wind in _WINDS.tolist()]
-    return np.minimum(np.choose(np.arange(_SPOTS)[:, None] % len(each), each), _BRIGHTEST_GLINT)
+    glint = np.choose(np.arange(_SPOTS)[:, None] % len(each), each)
+    return np.asarray(np.minimum(glint, _BRIGHTEST_GLINT))
 
 
 @cache
