@@ -11,6 +11,7 @@ from maia_cloudmask.report.bit_comparison import bit_comparison
 from maia_cloudmask.report.evidence import SCORES, Evidence, summed
 from maia_cloudmask.report.examples import chosen_scenes
 from maia_cloudmask.report.exhibits import COLOURS, Exhibit, chart, left_out
+from maia_cloudmask.store.hdf5 import read_provenance
 from maia_cloudmask.verification.scores import SPLIT_NAMES
 
 
@@ -40,6 +41,12 @@ def _importances(evidence: Evidence, methods: list[str]) -> Exhibit:
         "The agreement that a learned mask loses when one input is shuffled, on training pixels "
         "that were set aside from its fit. Inputs that can stand in for each other all score low."
     )
+    for method in methods:
+        if kept := read_provenance(evidence.trained[method]).settings.get("rule_surfaces"):
+            text += (
+                f" {method} keeps the baseline rule over {', '.join(kept)}, where validation by "
+                "scene, inside the training set, did not show its trees to be better."
+            )
     return Exhibit("Permutation importance", text, figures, numbers)
 
 

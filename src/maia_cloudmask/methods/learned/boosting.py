@@ -1,6 +1,6 @@
 """Training a learned mask with scikit-learn's gradient boosting."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,16 @@ _IMPORTANCE_SHARE, _IMPORTANCE_SAMPLES, _SHUFFLES = 0.1, 20_000, 3
 
 
 def train(
-    names: Sequence[str], values: Array, cloudy: Array, weight: Array, seed: int
+    names: Sequence[str],
+    values: Array,
+    cloudy: Array,
+    weight: Array,
+    seed: int,
+    options: Mapping[str, Any] | None = None,
 ) -> tuple[Forest, Array]:
     """Fit (samples, features) of float32. Returns the trees and each feature's importance."""
     counts = np.bincount(cloudy, minlength=2)
-    if counts.min() < _MIN_CLASS_SAMPLES:
+    if not learnable(cloudy):
         raise InputError(
             f"there are {counts[0]} clear and {counts[1]} cloudy training pixels with its inputs, "
             f"and it needs {_MIN_CLASS_SAMPLES} of each. Add granules, or hold fewer out."
@@ -29,17 +34,26 @@ def train(
     rng = np.random.default_rng(seed)
     set_aside = min(int(_IMPORTANCE_SHARE * cloudy.size), _IMPORTANCE_SAMPLES)
     aside, fitted = np.split(rng.permutation(cloudy.size), [set_aside])
-    values = np.where(np.isnan(values[fitted]).all(axis=0), np.float32(0), values)
-    learner = HistGradientBoostingClassifier(
-        max_iter=_TREES, l2_regularization=1, early_stopping=False, random_state=seed
-    )
+    learner = fit(values[fitted], cloudy[fitted], weight[fitted], seed, options or {})
     with threadpool_limits(1):
-        learner.fit(values[fitted], cloudy[fitted], weight[fitted] / weight.mean())
         expected = learner.predict_proba(values[aside])[:, 1]
     forest, columns = _exported(learner, names), list(np.ascontiguousarray(values[aside].T))
     if not np.allclose(forest.probability(columns), expected, atol=1e-5):
         raise RuntimeError("This scikit-learn lays out its trees in a way that we cannot export.")
     return forest, permutation_importance(forest, columns, cloudy[aside], weight[aside], rng)
+
+
+def learnable(cloudy: Array) -> bool:
+    return bool(np.bincount(cloudy, minlength=2).min() >= _MIN_CLASS_SAMPLES)
+
+
+def fit(values: Array, cloudy: Array, weight: Array, seed: int, options: Mapping[str, Any]) -> Any:
+    values = np.where(np.isnan(values).all(axis=0), np.float32(0), values)
+    learner = HistGradientBoostingClassifier(
+        max_iter=_TREES, l2_regularization=1, early_stopping=False, random_state=seed
+    )
+    with threadpool_limits(1):
+        return learner.set_params(**options).fit(values, cloudy, weight / weight.mean())
 
 
 def permutation_importance(

@@ -17,7 +17,7 @@ class LearningSettings(Section):
 
 def _masker(setup: Setup[LearningSettings]) -> Masker:
     from maia_cloudmask.methods.learned.file import read_model
-    from maia_cloudmask.methods.learned.forest import learned_verdict
+    from maia_cloudmask.methods.learned.verdict import learned_verdict
 
     forest = read_model(setup.file)
     return lambda scene: learned_verdict(scene, forest, setup.name, setup.own.cutoff)

@@ -1,4 +1,4 @@
-"""What the learned masks see of a scene."""
+"""What `ml-modis` sees of a scene, and so do `ml-maia` models that have no `rule_surfaces`."""
 
 import numpy as np
 

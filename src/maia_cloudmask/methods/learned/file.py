@@ -1,6 +1,7 @@
 """Learned masks as HDF5 arrays. Loading one runs no code, and needs no scikit-learn."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.learned.forest import LEAF, MAX_NODES, Forest
+from maia_cloudmask.methods.learned.physical import SURFACES
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import write_grid
 from maia_cloudmask.store.provenance import Provenance
@@ -23,6 +25,8 @@ def write_model(
 ) -> None:
     with hdf5.create(path, "model", provenance) as file:
         file.attrs["features"] = json.dumps(list(forest.names))
+        if forest.rule_surfaces is not None:
+            file.attrs["rule_surfaces"] = " ".join(forest.rule_surfaces) or "none"
         file["importance"] = importance
         if grid is not None:
             write_grid(file, grid)
@@ -37,9 +41,16 @@ def read_model(path: Path) -> Forest:
             names = json.loads(hdf5.text(file, "features"))
         except ValueError:
             names = None
+        kept = None
+        if "rule_surfaces" in file.attrs:
+            kept = tuple(hdf5.text(file, "rule_surfaces").split())
+    if kept == ("none",):
+        kept = ()
+    elif kept is not None and not (kept and set(kept) <= set(SURFACES)):
+        raise InputError(f"{path} is damaged: its `rule_surfaces` attribute names no surfaces.")
     if not (names and isinstance(names, list) and all(isinstance(name, str) for name in names)):
         raise InputError(f"{path} is damaged: its `features` attribute is no list of names.")
-    forest = Forest(names, *arrays)
+    forest = replace(Forest(names, *arrays), rule_surfaces=kept)
     if len({array.shape for array in arrays}) > 1 or not _sound(forest):
         raise InputError(f"{path} is damaged: its arrays do not describe trees.")
     return forest

@@ -6,10 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.mask import any_bad, four_classes
-from maia_cloudmask.core.scene import Layer, Scene, Verdict
-from maia_cloudmask.errors import InputError
-from maia_cloudmask.methods.learned.features import features, shortwave_band, usable
 
 LEAF = -1
 MAX_NODES = 256
@@ -31,6 +27,12 @@ class Forest:
     left: Array
     right: Array
     value: Array
+    rule_surfaces: tuple[str, ...] | None = None  # None in models that have no rule to keep
+
+    @classmethod
+    def without_splits(cls, names: Sequence[str]) -> "Forest":
+        index, number = np.zeros((1, 1), np.int16), np.zeros((1, 1), np.float32)
+        return cls(names, index + LEAF, number, index.astype(np.uint8), index, index, number)
 
     def probability(self, columns: Sequence[Array]) -> Array:
         """Of cloud, from one flat float32 array for each of `names`."""
@@ -56,16 +58,3 @@ class Forest:
             leaves ^= usual
             reached[node] = leaves
         return reached[0]
-
-
-def learned_verdict(scene: Scene, forest: Forest, method: str, cutoff: float) -> Verdict:
-    images, decided = features(scene, method), usable(scene, method)
-    if unknown := set(forest.names) - set(images):
-        raise InputError(f"The model is damaged: {method} has no input {min(unknown)!r}.")
-    probability = np.full(scene.shape, np.nan, np.float32)
-    probability[decided] = forest.probability([images[name][decided] for name in forest.names])
-    return Verdict(
-        four_classes(probability >= cutoff, decided, any_bad(scene.brf)),
-        layers={"cloud_probability": Layer(probability, "probability of cloud")},
-        statistics={"shortwave_band": shortwave_band(scene)} if method == "ml-modis" else {},
-    )
