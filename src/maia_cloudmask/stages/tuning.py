@@ -13,18 +13,19 @@ from maia_cloudmask.core.scene_types import GEOMETRY_BINS, scene_id_names, table
 from maia_cloudmask.core.seasons import bins_apart, scene_seed
 from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout
 from maia_cloudmask.methods.thresholds.file import write_thresholds
+from maia_cloudmask.methods.thresholds.guard import guarded_column
 from maia_cloudmask.methods.thresholds.pooling import (
     Samples,
+    Tuner,
     enough,
     land_lenders,
     sample_limit,
-    tuned_column,
 )
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.provenance import Provenance
 
-_FIELDS = ("values", "kept", "counts")
+_FIELDS = ("values", "kept", "counts", "scene")
 
 
 def lend(
@@ -66,7 +67,9 @@ def derive(
             n: test for n, test in recipe.tests.items() if test.applies(land_classes)[scene_id]
         }
         sources = enough(samples[scene_id], offered, min_samples)
-        column, derived = tuned_column(sources, tests, min_samples, false_alarm_cost)
+        column, derived = guarded_column(
+            sources, surface, Tuner(tests, min_samples, false_alarm_cost)
+        )
         columns.append(column)
         own.append(derived & np.isfinite(column))
     tables, derived_tables = (
@@ -81,7 +84,7 @@ def derive(
     )
     tuned = Thresholds(tables, recipe)
     provenance = training.provenance.extended(
-        min_samples=min_samples, false_alarm_cost=false_alarm_cost, seed=seed
+        min_samples=min_samples, false_alarm_cost=false_alarm_cost, seed=seed, restored_swir=True
     )
     simulated = any(hdf5.read_provenance(path).simulated for path in others)
     provenance = provenance.merged(Provenance(simulated=simulated))
@@ -125,11 +128,15 @@ def _sample(
             if name in ceilings:
                 pieces[-1][read["height"].take(keep) > ceilings[name]] = np.nan
     group = np.concatenate(kept_groups)
+    sizes = [each.size for each in kept_groups[1:]]
     del kept_groups
     order = stable_order(group)
+    numbers = np.array([scene_seed(scene) % 2**32 for scene in training.scenes], np.uint32)
+    scenes = np.repeat(numbers, sizes).take(order)
     values = np.empty((len(OBSERVABLES), group.size), np.float32)
     for row, name in zip(values, OBSERVABLES, strict=True):
         np.concatenate(kept_values.pop(name)).take(order, out=row, mode="clip")  # unbuffered
     kept = np.bincount(group, minlength=counts.size).reshape(scene_ids, GEOMETRY_BINS, 2)
-    by_id = np.split(values, kept.sum(axis=(1, 2)).cumsum()[:-1], axis=1)
-    return list(map(Samples, by_id, kept, counts.reshape(kept.shape)))
+    ends = kept.sum(axis=(1, 2)).cumsum()[:-1]
+    by_id = np.split(values, ends, axis=1)
+    return list(map(Samples, by_id, kept, counts.reshape(kept.shape), np.split(scenes, ends)))

@@ -48,12 +48,19 @@ def learnable(cloudy: Array) -> bool:
 
 
 def fit(values: Array, cloudy: Array, weight: Array, seed: int, options: Mapping[str, Any]) -> Any:
+    weights: Array | None = weight / weight.mean()
+    if options:  # drawing by weight is several times faster than scikit-learn's weighted binning
+        drawn = np.random.default_rng(seed).choice(
+            weight.size, weight.size, p=weight / weight.sum()
+        )
+        drawn[:2] = cloudy.argmin(), cloudy.argmax()  # however rare a class is
+        values, cloudy, weights = values[drawn], cloudy[drawn], None
     values = np.where(np.isnan(values).all(axis=0), np.float32(0), values)
     learner = HistGradientBoostingClassifier(
         max_iter=_TREES, l2_regularization=1, early_stopping=False, random_state=seed
     )
     with threadpool_limits(1):
-        return learner.set_params(**options).fit(values, cloudy, weight / weight.mean())
+        return learner.set_params(**options).fit(values, cloudy, weights)
 
 
 def permutation_importance(

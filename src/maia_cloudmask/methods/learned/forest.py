@@ -1,6 +1,6 @@
 """Boosted trees as plain arrays, which need no library to store or to run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,11 +29,6 @@ class Forest:
     value: Array
     rule_surfaces: tuple[str, ...] | None = None  # None in models that have no rule to keep
 
-    @classmethod
-    def without_splits(cls, names: Sequence[str]) -> "Forest":
-        index, number = np.zeros((1, 1), np.int16), np.zeros((1, 1), np.float32)
-        return cls(names, index + LEAF, number, index.astype(np.uint8), index, index, number)
-
     def probability(self, columns: Sequence[Array]) -> Array:
         """Of cloud, from one flat float32 array for each of `names`."""
         log_odds = np.zeros(columns[0].size)
@@ -58,3 +53,21 @@ class Forest:
             leaves ^= usual
             reached[node] = leaves
         return reached[0]
+
+
+def joined(names: Sequence[str], by: int, forests: Mapping[int, Forest]) -> Forest:
+    """One forest, in which each of `forests` counts only where feature `by` has its key."""
+    width = 3 + max((each.feature.shape[1] for each in forests.values()), default=0)
+    shape = max(sum(len(each.feature) for each in forests.values()), 1), width
+    feature, (left, right) = np.full(shape, LEAF, np.int16), np.zeros((2, *shape), np.int16)
+    threshold, missing_left = np.zeros(shape, np.float32), np.zeros(shape, np.uint8)
+    value, start, nothing = np.zeros(shape), 0, width - 1
+    for key, each in forests.items():
+        trees, nodes = each.feature.shape
+        gate, own = np.s_[start : start + trees, :2], np.s_[start : start + trees, 2 : 2 + nodes]
+        feature[gate], threshold[gate] = by, (key - 0.5, key + 0.5)
+        left[gate], right[gate] = (nothing, 2), (1, nothing)
+        feature[own], threshold[own], value[own] = each.feature, each.threshold, each.value
+        left[own], right[own], missing_left[own] = each.left + 2, each.right + 2, each.missing_left
+        start += trees
+    return Forest(names, feature, threshold, missing_left, left, right, value)

@@ -62,7 +62,7 @@ def physical_features(scene: Scene) -> dict[str, Array]:
 
 
 def fit_for_trees(images: dict[str, Array]) -> Array:
-    """Daylit pixels of a known surface, with the rule's inputs and the bands from blue to NIR."""
+    """Pixels of a known surface, with the rule's inputs and the bands from blue to NIR."""
     needed = images["rule_margin"] + images["whiteness"] + images["ndvi_less_air"]
     return np.asarray(np.isfinite(needed))
 

@@ -30,8 +30,9 @@ def learned_verdict(scene: Scene, forest: Forest, method: str, cutoff: float) ->
 def _guarded(scene: Scene, forest: Forest, kept: tuple[str, ...], cutoff: float) -> Verdict:
     images = physical_features(scene)
     margin, ruled = images["rule_margin"], [SURFACES.index(name) for name in kept]
-    by_trees = fit_for_trees(images) & ~np.isin(images["surface"], ruled)
-    by_rule = np.isfinite(margin) & ~by_trees
+    decided = usable(scene, "ml-maia") & np.isfinite(margin)
+    by_trees = decided & fit_for_trees(images) & ~np.isin(images["surface"], ruled)
+    by_rule = decided & ~by_trees
     probability = _probability(forest, images, by_trees)
     probability[by_rule] = margin[by_rule] > 0
     source = (by_trees + 2 * by_rule).astype(np.uint8)

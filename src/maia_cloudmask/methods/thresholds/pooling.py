@@ -1,7 +1,7 @@
 """Tuned threshold tables, in which a thin scene type pools its neighbours' samples."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.recipes import OBSERVABLES, CloudTest
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS
+from maia_cloudmask.methods.thresholds.haze import partly_hazy
 from maia_cloudmask.methods.thresholds.percentiles import (
     nearest_bins,
     rule_threshold,
@@ -18,6 +19,8 @@ from maia_cloudmask.methods.thresholds.tuning import tune
 
 # Where even all lenders together fall short of min_samples, this share of it will do.
 LAST_RESORT_SHARE = 0.1
+# Thousands of pixels of one scene are still one sky.
+POOLED_SCENES = 3
 _MIN_SAMPLE_LIMIT = 10_000
 
 
@@ -28,6 +31,34 @@ class Samples:
     values: Array  # (observables, samples)
     kept: Array  # (geometry bins, 2): samples of each class
     counts: Array  # (geometry bins, 2): the pixels that they stand for
+    scene: Array  # (samples,): a number for the scene of each
+
+    @cached_property
+    def group(self) -> Array:
+        """Each sample's flat index into `kept`."""
+        return np.repeat(np.arange(self.kept.size, dtype=np.int16), self.kept.ravel())
+
+    @cached_property
+    def scenes_in(self) -> Array:
+        """(geometry bins, 2, scenes): whether a scene has samples there."""
+        names, index = np.unique(self.scene, return_inverse=True)
+        present = np.zeros((self.kept.size, names.size), bool)
+        present[self.group, index] = True
+        return present.reshape(*self.kept.shape, names.size)
+
+    def where(self, chosen: Array) -> "Samples":
+        kept = np.bincount(self.group[chosen], minlength=self.kept.size).reshape(self.kept.shape)
+        counts = self.counts * kept / np.maximum(self.kept, 1)
+        return Samples(self.values[:, chosen], kept, counts, self.scene[chosen])
+
+    def thinned(self, limit: int) -> "Samples":
+        """At most `limit` samples of each bin and class, which stand for the same pixels."""
+        kept = np.minimum(self.kept, limit)
+        sizes, starts = kept.ravel(), (self._ends - self.kept).ravel()
+        group = np.repeat(np.arange(sizes.size), sizes)
+        rank = np.arange(group.size) - (sizes.cumsum() - sizes)[group]
+        chosen = starts[group] + rank * self.kept.ravel()[group] // sizes[group]
+        return Samples(self.values[:, chosen], kept, self.counts, self.scene[chosen])
 
     @cached_property
     def occupied(self) -> Array:
@@ -65,61 +96,80 @@ def land_lenders(land: Sequence[Samples], index: int) -> list[Samples]:
     return [*land[index + 1 :], *reversed(land[:index])]
 
 
-def tuned_column(
-    sources: Sequence[Samples],
-    tests: Mapping[str, CloudTest],
-    min_samples: int,
-    false_alarm_cost: float,
-) -> tuple[Array, Array]:
-    """One scene ID's thresholds, (observables, geometry bins), and which bins pooled nothing."""
-    column = np.full((len(OBSERVABLES), GEOMETRY_BINS), np.nan)
-    derived = sources[0].counts.min(axis=1) >= min_samples
-    occupied = next((source.occupied for source in sources if source.occupied.size), None)
-    if occupied is None or not tests:
-        return column, derived
-    solved: dict[frozenset[tuple[Samples, int]], dict[str, float]] = {}
-    for geometry in occupied:
-        pool = _nearest_first(sources, geometry, min_samples)
-        if frozenset(pool) not in solved:
-            solved[frozenset(pool)] = _thresholds(pool, tests, min_samples, false_alarm_cost)
-        column[:, geometry] = [solved[frozenset(pool)].get(name, np.nan) for name in OBSERVABLES]
-    return column[:, nearest_bins(occupied)], derived
+@dataclass(frozen=True)
+class Tuner:
+    """Two ways to one scene ID's thresholds, by observable, in a geometry bin."""
+
+    tests: Mapping[str, CloudTest]
+    min_samples: int
+    false_alarm_cost: float
+    _solved: dict[frozenset[tuple[Samples, int]], dict[str, float]] = field(default_factory=dict)
+
+    def column(
+        self, sources: Sequence[Samples], way: Callable[[Sequence[Samples], int], dict[str, float]]
+    ) -> Array:
+        """(observables, geometry bins). A bin with no pixels copies the nearest one."""
+        column = np.full((len(OBSERVABLES), GEOMETRY_BINS), np.nan)
+        occupied = next((source.occupied for source in sources if source.occupied.size), None)
+        if occupied is None:
+            return column
+        for geometry in occupied:
+            thresholds = way(sources, geometry)
+            column[:, geometry] = [thresholds.get(name, np.nan) for name in OBSERVABLES]
+        return column[:, nearest_bins(occupied)]
+
+    def tuned(self, sources: Sequence[Samples], geometry: int) -> dict[str, float]:
+        pool = _nearest_first(sources, geometry, self.min_samples, classes=2, scenes=POOLED_SCENES)
+        if min(sum(source.counts[each] for source, each in pool) + np.zeros(2)) < self._fewest:
+            return self.percentiles(sources, geometry)
+        if frozenset(pool) not in self._solved:
+            (clear, clear_weight), (cloudy, cloudy_weight) = (
+                _gather(pool, label, sample_limit(self.min_samples)) for label in (0, 1)
+            )
+            values = dict(zip(OBSERVABLES, np.hstack([partly_hazy(clear), cloudy]), strict=True))
+            weight = np.concatenate([clear_weight, cloudy_weight])
+            labels = np.arange(weight.size) >= clear_weight.size
+            rules = {name: test.rule for name, test in self.tests.items()}
+            self._solved[frozenset(pool)] = tune(
+                values, rules, labels, weight, self.false_alarm_cost
+            )
+        return self._solved[frozenset(pool)]
+
+    def percentiles(self, sources: Sequence[Samples], geometry: int) -> dict[str, float]:
+        """Of the clear pixels. Tests by the mode of the cloudy ones stay off."""
+        pool = _nearest_first(sources, geometry, self.min_samples, classes=1)
+        if not pool:
+            return {}
+        clear, _ = _gather(pool, 0, sample_limit(self.min_samples))
+        known = {n: row[np.isfinite(row)] for n, row in zip(OBSERVABLES, clear, strict=True)}
+        return {
+            name: rule_threshold(known[name], test)
+            for name, test in self.tests.items()
+            if test.rule != "mode" and known[name].size >= self._fewest
+        }
+
+    @property
+    def _fewest(self) -> float:
+        return max(LAST_RESORT_SHARE * self.min_samples, 1)
 
 
-def _nearest_first(sources: Sequence[Samples], geometry: int, min_samples: int) -> Pool:
+def _nearest_first(
+    sources: Sequence[Samples], geometry: int, min_samples: int, classes: int, scenes: int = 0
+) -> Pool:
+    """Enough of the clear class, or of both, and from `scenes` if the same sources allow."""
     pool: list[tuple[Samples, int]] = []
     total = np.zeros(2, np.int64)
     for source in sources:
         distances = squared_bin_distances()[geometry, source.occupied]
         neighbours = source.occupied[distances.argsort(kind="stable")]
         totals = np.vstack([total, source.counts[neighbours]]).cumsum(axis=0)
-        needed = np.count_nonzero(totals.min(axis=1) < min_samples)
+        needed = np.count_nonzero(totals[:, :classes].min(axis=1) < min_samples)
+        if needed and scenes:
+            seen = source.scenes_in[neighbours].cumsum(axis=0).all(axis=1)
+            needed = max(needed, np.count_nonzero(seen.sum(axis=1) < scenes) + 1)
         pool += [(source, neighbour) for neighbour in neighbours[:needed].tolist()]
         total = totals[-1]
     return tuple(pool)
-
-
-def _thresholds(
-    pool: Pool, tests: Mapping[str, CloudTest], min_samples: int, false_alarm_cost: float
-) -> dict[str, float]:
-    (clear, clear_weight), (cloudy, cloudy_weight) = (
-        _gather(pool, label, sample_limit(min_samples)) for label in (0, 1)
-    )
-    fewest = max(LAST_RESORT_SHARE * min_samples, 1)
-    if min(clear_weight.sum(), cloudy_weight.sum()) >= fewest:
-        values = dict(zip(OBSERVABLES, np.hstack([clear, cloudy]), strict=True))
-        weight = np.concatenate([clear_weight, cloudy_weight])
-        labels = np.arange(weight.size) >= clear_weight.size
-        rules = {name: test.rule for name, test in tests.items()}
-        return tune(values, rules, labels, weight, false_alarm_cost)
-    # With one class only there is no cost to minimise, so the thesis's rules apply.
-    # Cloud alone says little of what is clear, so its rule gets no discount on min_samples.
-    thresholds = {}
-    for name, test in tests.items():
-        sample = (cloudy if test.rule == "mode" else clear)[OBSERVABLES.index(name)]
-        if np.isfinite(sample).sum() >= (min_samples if test.rule == "mode" else fewest):
-            thresholds[name] = rule_threshold(sample[np.isfinite(sample)], test)
-    return thresholds
 
 
 def _gather(pool: Pool, cloudy: int, limit: int) -> tuple[Array, Array]:

@@ -15,6 +15,7 @@ from maia_cloudmask.core.recipes import Rule
 MIN_GAIN = 0.003
 # Of the thresholds within this share of the best, the middle one is taken.
 MARGIN = 0.01
+BRIGHTNESS = ("vis", "nir")
 _ROUNDS = 4
 _SMALLEST_THRESHOLD = 1e-5  # eq. 8 and 9 divide by it
 
@@ -91,20 +92,31 @@ def tune(
         gains = tests[name].gains(free(others)) if others else alone[name]
         return tests[name].choose(gains, MARGIN * stake) if gains.max() > MIN_GAIN * stake else None
 
-    chosen: dict[str, int] = {}
-    for _ in range(_ROUNDS):
-        before = dict(chosen)
-        for name in strongest_first:
-            chosen.pop(name, None)
-            if (threshold := reply(name, frozenset(chosen.items()))) is not None:
-                chosen[name] = threshold
-        if chosen == before:
-            break
-    # A pixel on which no test runs is unclassified, so the test that runs on most of those stays.
-    untested = ~np.any([np.zeros_like(cloudy), *(tests[name].ran for name in chosen)], axis=0)
-    reach = {name: np.count_nonzero(tests[name].ran & untested) for name in strongest_first}
-    if any(reach.values()):
-        name = max(reach, key=reach.__getitem__)
-        gains = tests[name].gains(free(frozenset(chosen.items())))
-        chosen[name] = tests[name].choose(gains, MARGIN * stake)
+    def given(name: str) -> int:
+        return tests[name].choose(
+            tests[name].gains(free(frozenset(chosen.items()))), MARGIN * stake
+        )
+
+    def cover(names: list[str]) -> None:
+        """A pixel on which no test runs is unclassified, so the test that runs on most stays."""
+        untested = ~np.any([np.zeros_like(cloudy), *(tests[name].ran for name in chosen)], axis=0)
+        reach = {name: np.count_nonzero(tests[name].ran & untested) for name in names}
+        if any(reach.values()):
+            name = max(reach, key=reach.__getitem__)
+            chosen[name] = given(name)
+
+    # Brightness is set as if it stood alone, so that no other test can take its work.
+    chosen = {n: tests[n].choose(alone[n], MARGIN * stake) for n in BRIGHTNESS if n in tests}
+    others = [name for name in strongest_first if name not in (*BRIGHTNESS, "cirrus")]
+    # Cirrus comes last and moves nothing, so that the others hold without it.
+    for names in (others, ["cirrus"] * ("cirrus" in tests)):
+        for _ in range(_ROUNDS):
+            before = dict(chosen)
+            for name in names:
+                chosen.pop(name, None)
+                if (threshold := reply(name, frozenset(chosen.items()))) is not None:
+                    chosen[name] = threshold
+            if chosen == before:
+                break
+        cover(names)
     return {name: float(tests[name].thresholds[index]) for name, index in chosen.items()}
