@@ -1,5 +1,7 @@
 """Joint tuning, and the pooling of thin scene types."""
 
+from unittest.mock import patch
+
 import h5py
 import numpy as np
 import pytest
@@ -8,6 +10,8 @@ from hypothesis import strategies as st
 
 from maia_cloudmask.core.recipes import OBSERVABLES, TUNED
 from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.methods.thresholds import guard
+from maia_cloudmask.methods.thresholds.pooling import Samples, Tuner
 from maia_cloudmask.methods.thresholds.tuning import MARGIN, tune
 from maia_cloudmask.stages import tuning
 from maia_cloudmask.store.pixels import SCHEMA, write_pixels
@@ -69,6 +73,40 @@ def test_a_test_stays_for_the_pixels_on_which_the_best_cannot_run():
     assert tuned["cirrus"] > 0.01
 
 
+@given(st.integers(0, 1000))
+def test_brightness_stays_and_cirrus_moves_no_other_threshold(seed):
+    values, cloudy = two_tests(seed)
+    values["cirrus"] = 0.01 + 0.1 * cloudy  # which alone would do
+    rules, weight = {"vis": "above", "wi": "below"}, np.ones(cloudy.size)
+    tuned = tune(values, rules | {"cirrus": "above"}, cloudy, weight, 2)
+    assert tuned.pop("cirrus") == pytest.approx(0.06)
+    assert tuned == tune(values, rules, cloudy, weight, 2)
+    assert tuned["vis"] == tune(values, {"vis": "above"}, cloudy, weight, 2)["vis"]
+
+
+@pytest.mark.parametrize(
+    ("surface", "test", "clear", "cloudy", "expected"),
+    [
+        ("water", "nir", [0.1] * 3, [0.315] * 3, 0.215),  # midway from hazy clear water
+        ("water", "nir", [0.1], [0.315], 0.045),
+        ("water", "nir", [0.01] * 3, [0.05, 0.5, 0.9], 0.045),
+        ("coast", "vis", [0.1], [0.5], 0.1),
+        ("coast", "vis", [], [0.5], 0.3),
+        ("snow", "ndsi", [0.8] * 3, [0.1], 0.4),
+    ],
+)
+def test_tuning_must_beat_the_fallback_on_other_scenes(surface, test, clear, cloudy, expected):
+    """Each number is the value of 90 pixels of one scene."""
+    values = np.full((len(OBSERVABLES), 90 * len(clear + cloudy)), np.nan, np.float32)
+    values[OBSERVABLES.index(test)] = np.repeat(clear + cloudy, 90)
+    kept = np.zeros((1800, 2), int)
+    kept[0] = 90 * len(clear), 90 * len(cloudy)
+    scene = np.repeat([*range(len(clear)), *range(len(cloudy))], 90)
+    tuner = Tuner({test: TUNED.tests[test]}, 50, 2)
+    column, _ = guard.guarded_column([Samples(values, kept, kept, scene)], surface, tuner)
+    assert column[OBSERVABLES.index(test)] == pytest.approx(expected)
+
+
 def write_bin(folder, doy_bin, *groups, source="klid"):
     """Each group is a scene ID, a VZA bin, a count, whether it is cloudy, and its cirrus BRF."""
     counts = [group[2] for group in groups]
@@ -81,18 +119,19 @@ def write_bin(folder, doy_bin, *groups, source="klid"):
     }
     path = folder / f"{doy_bin:02d}.parquet"
     provenance = Provenance({"land_classes": 16, "source": source})
-    write_pixels(path, [("2019001.1200", columns)], provenance)
+    write_pixels(path, [(f"2019001.{hour}00", columns) for hour in (10, 11, 12)], provenance)
 
 
 def tuned_cirrus(folder):
-    """DOY bin 0's table, by VZA bin and scene ID, and which of it is not borrowed."""
-    settings = {"recipe": TUNED, "min_samples": 100, "holdout": Holdout(), "seed": 0}
+    """DOY bin 0's table, by VZA bin and scene ID, and which of it is not borrowed. Unguarded."""
+    settings = {"recipe": TUNED, "min_samples": 300, "holdout": Holdout(), "seed": 0}
     for path in folder.glob("*.parquet"):
         tuning.lend(path, path.with_suffix(".h5"), **settings)
     lenders = sorted(folder.glob("??.h5"))
-    tuning.derive(
-        folder / "00.parquet", lenders, folder / "t.h5", 0, false_alarm_cost=2, **settings
-    )
+    with patch.object(guard, "shown_better", lambda sources, *_: sources[-1].kept.any()):
+        tuning.derive(
+            folder / "00.parquet", lenders, folder / "t.h5", 0, false_alarm_cost=2, **settings
+        )
     with h5py.File(folder / "t.h5") as file:
         return file["001/cirrus"][0, :, 0], file["001/cirrus_derived"][0, :, 0]
 

@@ -1,7 +1,6 @@
 """Learned masks as HDF5 arrays. Loading one runs no code, and needs no scikit-learn."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +49,7 @@ def read_model(path: Path) -> Forest:
         raise InputError(f"{path} is damaged: its `rule_surfaces` attribute names no surfaces.")
     if not (names and isinstance(names, list) and all(isinstance(name, str) for name in names)):
         raise InputError(f"{path} is damaged: its `features` attribute is no list of names.")
-    forest = replace(Forest(names, *arrays), rule_surfaces=kept)
+    forest = Forest(names, *arrays, rule_surfaces=kept)
     if len({array.shape for array in arrays}) > 1 or not _sound(forest):
         raise InputError(f"{path} is damaged: its arrays do not describe trees.")
     return forest

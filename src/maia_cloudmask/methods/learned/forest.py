@@ -1,7 +1,7 @@
 """Boosted trees as plain arrays, which need no library to store or to run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Forest:
     left: Array
     right: Array
     value: Array
-    rule_surfaces: tuple[str, ...] | None = None  # None in models that have no rule to keep
+    rule_surfaces: tuple[str, ...] | None = field(default=None, kw_only=True)  # None: no guard
 
     def probability(self, columns: Sequence[Array]) -> Array:
         """Of cloud, from one flat float32 array for each of `names`."""

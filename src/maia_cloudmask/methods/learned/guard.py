@@ -22,9 +22,9 @@ def train_guarded(
 ) -> tuple[Forest, Array]:
     """Like `boosting.train`, with the surfaces that keep the rule named in the forest."""
     rng, values = np.random.default_rng(seed), values.copy()
-    for lost in FROM_BAND.values():  # so that the trees learn to do without these bands
+    for derived in FROM_BAND.values():  # so that the trees learn to do without these bands
         rows = np.flatnonzero(rng.random(cloudy.size) < _WITHHELD_SHARE)
-        values[np.ix_(rows, [names.index(name) for name in lost])] = np.nan
+        values[rows[:, None], [names.index(name) for name in derived]] = np.nan
     # Few scenes bear only a few small trees, and brighter must never mean clearer.
     options = {"max_iter": 50, "max_depth": 3, "max_features": 0.25, "min_samples_leaf": 50}
     options_and_signs = options | {"monotonic_cst": [int(n in CLOUD_RAISES) for n in names]}

@@ -26,7 +26,7 @@ _DARKEST = np.float32(0.005)  # ratios of less are noise
 def surface_of(scene: Scene) -> Array:
     """An index into SURFACES. It means nothing where the scene ID is unknown."""
     beyond_land = np.clip(scene.types.scene_id - scene.land_classes + 1, 0, 4)
-    return np.array([0, 1, 2, 2, 3], np.int8).take(beyond_land)
+    return np.asarray(np.array([0, 1, 2, 2, 3], np.int8).take(beyond_land))
 
 
 def physical_features(scene: Scene) -> dict[str, Array]:

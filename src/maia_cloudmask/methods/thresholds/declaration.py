@@ -20,15 +20,16 @@ DECLARED = [by_recipe(recipe) for recipe in (PUBLISHED, REVISED, TUNED, ALL_ANGL
 
 def untuned_note(name: str, mask: MaskSettings) -> str | None:
     """What to tell the user of the tuned recipe `name`, if the mask's settings undo its tuning."""
+    off = [test for test in mask.switch_off if test != "cirrus"]  # the others are set without it
     departures = {
         f"min_tests {mask.min_tests}": mask.min_tests > 1,
-        f"{', '.join(mask.switch_off)} switched off": mask.switch_off,
+        f"{', '.join(off)} switched off": off,
         "activation values other than 0": any(mask.activation.values()),
     }
     if not any(departures.values()):
         return None
     found = " and ".join(text for text, holds in departures.items() if holds)
-    fewer = mask.min_tests > 1 or mask.switch_off
+    fewer = mask.min_tests > 1 or off
     return (
         f"Recipe {name} was tuned for min_tests 1, activation 0 and all its tests, not for {found}."
         + " Many scene types keep only one test, so much cloud may be missed." * bool(fewer)

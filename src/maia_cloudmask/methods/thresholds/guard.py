@@ -10,7 +10,7 @@ from maia_cloudmask.core.recipes import OBSERVABLES, CloudTest
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS
 from maia_cloudmask.methods.baseline.declaration import BaselineSettings
 from maia_cloudmask.methods.thresholds.percentiles import squared_bin_distances
-from maia_cloudmask.methods.thresholds.pooling import Samples, Tuner
+from maia_cloudmask.methods.thresholds.pooling import POOLED_SCENES, Samples, Tuner
 from maia_cloudmask.methods.thresholds.tuning import tune
 
 _RULES = {
@@ -29,7 +29,8 @@ def guarded_column(sources: Sequence[Samples], surface: str, tuner: Tuner) -> tu
     rule = {name: threshold} if name in tuner.tests else None
     own = sources[0].counts >= tuner.min_samples
     if shown_better(sources, tuner, rule):
-        return tuner.column(sources, tuner.tuned), own.all(axis=1)
+        scenes = sources[0].scenes_in.all(axis=1).sum(axis=1)
+        return tuner.column(sources, tuner.tuned), own.all(axis=1) & (scenes >= POOLED_SCENES)
     if rule is None:
         return _completed(tuner.column(sources, tuner.percentiles), tuner), own[:, 0]
     rule |= _cirrus_beside(rule, sources, tuner)
@@ -69,7 +70,7 @@ def _scenes_and_classes(sources: Sequence[Samples]) -> tuple[Array, Array]:
 def _varied(scene: Array, cloudy: Array) -> bool:
     """A gain says nothing unless both classes were there to be got wrong, in several scenes."""
     sizes = (np.unique(scene[each], return_counts=True)[1] for each in (cloudy, ~cloudy))
-    return min(np.count_nonzero(each >= _LEAST_IN_A_SCENE) for each in sizes) >= _LEAST_SCENES
+    return all((each >= _LEAST_IN_A_SCENE).sum() >= _LEAST_SCENES for each in sizes)
 
 
 def _completed(column: Array, tuner: Tuner) -> Array:
@@ -119,5 +120,5 @@ def _fired(
     dtt = np.full(values.shape, np.nan)
     for name in set(thresholds) - {"cirrus"}:
         row = OBSERVABLES.index(name)
-        dtt[row] = distance(values[row], np.float32(thresholds[name] or 1e-12), tests[name].rule)
-    return (dtt >= 0).any(axis=0), np.isfinite(dtt).any(axis=0)
+        dtt[row] = distance(values[row], np.array(thresholds[name] or 1e-12), tests[name].rule)
+    return np.asarray((dtt >= 0).any(axis=0)), np.asarray(np.isfinite(dtt).any(axis=0))

@@ -92,19 +92,6 @@ def tune(
         gains = tests[name].gains(free(others)) if others else alone[name]
         return tests[name].choose(gains, MARGIN * stake) if gains.max() > MIN_GAIN * stake else None
 
-    def given(name: str) -> int:
-        return tests[name].choose(
-            tests[name].gains(free(frozenset(chosen.items()))), MARGIN * stake
-        )
-
-    def cover(names: list[str]) -> None:
-        """A pixel on which no test runs is unclassified, so the test that runs on most stays."""
-        untested = ~np.any([np.zeros_like(cloudy), *(tests[name].ran for name in chosen)], axis=0)
-        reach = {name: np.count_nonzero(tests[name].ran & untested) for name in names}
-        if any(reach.values()):
-            name = max(reach, key=reach.__getitem__)
-            chosen[name] = given(name)
-
     # Brightness is set as if it stood alone, so that no other test can take its work.
     chosen = {n: tests[n].choose(alone[n], MARGIN * stake) for n in BRIGHTNESS if n in tests}
     others = [name for name in strongest_first if name not in (*BRIGHTNESS, "cirrus")]
@@ -118,5 +105,11 @@ def tune(
                     chosen[name] = threshold
             if chosen == before:
                 break
-        cover(names)
+        # A pixel on which no test runs is unclassified, so the test that runs on most stays.
+        untested = ~np.any([np.zeros_like(cloudy), *(tests[name].ran for name in chosen)], axis=0)
+        reach = {name: np.count_nonzero(tests[name].ran & untested) for name in names}
+        if any(reach.values()):
+            name = max(reach, key=reach.__getitem__)
+            gains = tests[name].gains(free(frozenset(chosen.items())))
+            chosen[name] = tests[name].choose(gains, MARGIN * stake)
     return {name: float(tests[name].thresholds[index]) for name, index in chosen.items()}
