@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from maia_cloudmask.core.geometry import NIGHT_ZENITH
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import any_bad, four_classes
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
@@ -30,7 +31,7 @@ def learned_verdict(scene: Scene, forest: Forest, method: str, cutoff: float) ->
 def _guarded(scene: Scene, forest: Forest, kept: tuple[str, ...], cutoff: float) -> Verdict:
     images = physical_features(scene)
     margin, ruled = images["rule_margin"], [SURFACES.index(name) for name in kept]
-    decided = usable(scene, "ml-maia") & np.isfinite(margin)
+    decided = (scene.geometry.solar_zenith <= NIGHT_ZENITH) & np.isfinite(margin)
     by_trees = decided & fit_for_trees(images) & ~np.isin(images["surface"], ruled)
     by_rule = decided & ~by_trees
     probability = _probability(forest, images, by_trees)
