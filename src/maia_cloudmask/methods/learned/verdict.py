@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from maia_cloudmask.core.geometry import NIGHT_ZENITH
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import any_bad, four_classes
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
@@ -31,9 +30,8 @@ def learned_verdict(scene: Scene, forest: Forest, method: str, cutoff: float) ->
 def _guarded(scene: Scene, forest: Forest, kept: tuple[str, ...], cutoff: float) -> Verdict:
     images = physical_features(scene)
     margin, ruled = images["rule_margin"], [SURFACES.index(name) for name in kept]
-    decided = (scene.geometry.solar_zenith <= NIGHT_ZENITH) & np.isfinite(margin)
-    by_trees = decided & fit_for_trees(images) & ~np.isin(images["surface"], ruled)
-    by_rule = decided & ~by_trees
+    by_trees = usable(scene, "ml-maia") & fit_for_trees(images) & ~np.isin(images["surface"], ruled)
+    by_rule = np.isfinite(margin) & ~by_trees
     probability = _probability(forest, images, by_trees)
     probability[by_rule] = margin[by_rule] > 0
     source = (by_trees + 2 * by_rule).astype(np.uint8)
