@@ -108,11 +108,13 @@ def test_files_say_what_made_them(orbit):
 
 
 @pytest.mark.parametrize(
-    ("method", "required"), [("tuned", 96.1), ("ml-maia", 96.6), ("ml-modis", 97.2)]
+    ("method", "required", "alarms"),
+    [("tuned", 95.9, 8), ("ml-maia", 96.3, 5.6), ("ml-modis", 97.2, 4)],
 )
-def test_the_better_methods(orbit, method, required):
+def test_the_better_methods(orbit, method, required, alarms):
+    """The guarded methods forgo what would hold only in other rows of the same granules."""
     assert agreement(held_out(orbit, method, WATER, SNOW)) >= required
-    assert false_alarms(held_out(orbit, method, WATER, SNOW)) <= 4
+    assert false_alarms(held_out(orbit, method, WATER, SNOW)) <= alarms
 
 
 def test_tuning_lowers_the_cost_of_the_training_pixels(orbit):
