@@ -2,11 +2,12 @@
 # config/README.md explains every setting.
 
 results: results
-# Folders of MOD021KM, MOD03 and MOD35_L2, searched recursively. Empty: simulate a small archive.
+# Folders of MOD021KM, MOD03 and MOD35_L2, searched recursively, or text files of their URLs.
+# Empty: simulate a small archive.
 granules: []
 # In place of granules: folders of netCDF scene files from any sensor.
 scenes: []
-# Folders of MCD19A3 or MCD19A3D tiles, for the surface classes.
+# Folders of MCD19A3 or MCD19A3D tiles, or lists of URLs, for the surface classes.
 kernels: []
 platform: terra  # or aqua
 years: [2002, 2019]  # first and last

@@ -5,6 +5,11 @@ rule ingest_day:
     """Regrid the solar bands, geometry and flags of a DOY bin's new granules."""
     input:
         each("simulated/granules/{batch}", only=lambda w: plan.simulated, batch=batches),
+        # With lists of URLs, the first area's job fetches each granule for all.
+        lambda w: [
+            ancient(f"{earlier.folder}/cache/ingest/scenes/{w.doy_bin}.json")
+            for earlier in plan.fetches_first(w.area, w.doy_bin)
+        ],
     output:
         scenes=at("cache/ingest/scenes/{doy_bin}.json"),
     params:
@@ -15,7 +20,8 @@ rule ingest_day:
         at("logs/ingest_day/{doy_bin}.log"),
     resources:
         mem_mb=megabytes(600, 40, at_most=4000),
-        runtime=minutes(10, 0.5),
+        runtime=minutes_with_transfer("scenes", minutes(10, 0.5)),
+        connections=connections("scenes"),
     conda:
         ENVIRONMENT
     script:
@@ -61,7 +67,8 @@ rule ingest_thermal:
         at("logs/ingest_thermal/{doy_bin}.log"),
     resources:
         mem_mb=megabytes(800, 40, at_most=4000),
-        runtime=minutes(10, 0.5),
+        runtime=minutes_with_transfer("thermal", minutes(10, 0.5)),
+        connections=connections("thermal"),
     conda:
         ENVIRONMENT
     script:
@@ -82,7 +89,8 @@ rule ingest_night:
         at("logs/ingest_night/{doy_bin}.log"),
     resources:
         mem_mb=megabytes(800, 40, at_most=4000),
-        runtime=minutes(10, 0.5),
+        runtime=minutes_with_transfer("night", minutes(10, 0.5)),
+        connections=connections("night"),
     conda:
         ENVIRONMENT
     script:

@@ -2,6 +2,10 @@
 
 from math import inf
 
+CONNECTIONS = 4  # to NASA's servers at a time; `--resources connections=8` sets another number
+if "connections" not in workflow.global_resources:
+    workflow.register_resource("connections", CONNECTIONS)
+
 SAMPLE_MEGABYTES = settings.learning.max_samples / 1500
 
 
@@ -19,3 +23,15 @@ def scene_megabytes(base, per_megapixel):
 
 def minutes(base, per_megapixel=0):
     return lambda w, attempt: int(attempt * (base + per_megapixel * area(w).megapixels(batches(w))))
+
+
+def connections(kind):
+    """A job that fetches has one."""
+    return lambda w: int(f"{kind}/{w.doy_bin}" in area(w).index.to_fetch)
+
+
+def minutes_with_transfer(kind, usual):
+    """Allowing for 2 MB/s."""
+    return lambda w, attempt: usual(w, attempt) + 2 * attempt * area(w).index.to_fetch.get(
+        f"{kind}/{w.doy_bin}", 0
+    )

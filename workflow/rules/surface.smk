@@ -12,7 +12,8 @@ rule mosaic_kernels:
         at("logs/mosaic_kernels/{doy_bin}.log"),
     resources:
         mem_mb=scene_megabytes(500, 800),
-        runtime=minutes(15),
+        runtime=minutes_with_transfer("kernels", minutes(15)),
+        connections=connections("kernels"),
     conda:
         ENVIRONMENT
     script:

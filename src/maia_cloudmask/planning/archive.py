@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from maia_cloudmask.core.seasons import scene_year
-from maia_cloudmask.planning.folders import signature, walk
+from maia_cloudmask.planning.folders import signature, walk_or_list
 from maia_cloudmask.sensors.modis.names import (
     CLOUD_MASK,
     GEOLOCATION,
@@ -35,7 +35,7 @@ def scan_archive(
     by_scene: dict[str, dict[str, GranuleName]] = defaultdict(dict)
     others: Counter[str] = Counter()
     misnamed: dict[str, list[str]] = defaultdict(list)
-    for name, path in walk(folders, "granules", skip):
+    for name, path in walk_or_list(folders, "granules", skip):
         parsed = parse_granule_name(name)
         if parsed and parsed.platform == platform:
             by_scene[parsed.scene][path] = parsed
@@ -61,7 +61,7 @@ def _entry(names: dict[str, GranuleName]) -> Entry:
     signatures = {path: signature(path) for path in sorted(names)}
     possible = triples({path: found[0] if found else 0 for path, found in signatures.items()})
     complete = [triple for triple in possible if not lacking(triple)]
-    reachable = [triple for triple in complete if all(map(signatures.get, triple.values()))]
+    reachable = [triple for triple in complete if None not in map(signatures.get, triple.values())]
     files = [*reachable, *complete, *possible, {n.role: path for path, n in names.items()}][0]
     first = names[next(iter(files.values()))]
     entry: Entry = {"scene": first.scene, "platform": first.platform, "files": files}
@@ -69,7 +69,7 @@ def _entry(names: dict[str, GranuleName]) -> Entry:
     if reachable:
         return entry | {"triples": reachable}
     if complete:
-        lost = next(path for path in files.values() if not signatures[path])
+        lost = next(path for path in files.values() if signatures[path] is None)
         reason = f"{lost} is a broken link, or may not be read."
         return entry | {"status": "unreadable", "reason": reason}
     absent = [r for r in ROLES if r not in files and not (first.a_train and r == GEOLOCATION)]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.planning.links import is_remote, read_links
 
 
 def walk(
@@ -37,8 +38,25 @@ def walk(
                 yield entry.name, entry.path
 
 
+def walk_or_list(
+    sources: Sequence[str], setting: str, skip: Path | None = None
+) -> Iterator[tuple[str, str]]:
+    """The files in the folders, and then the URLs in the lists whose names are new."""
+    lists, names = [source for source in sources if Path(source).is_file()], set()
+    for name, path in walk([each for each in sources if each not in lists], setting, skip):
+        if lists and signature(path):
+            names.add(name)
+        yield name, path
+    for link in (link for path in lists for link in read_links(Path(path))):
+        if link.name not in names:
+            names.add(link.name)
+            yield link.name, link.public
+
+
 def signature(path: str) -> list[int] | None:
-    """What changes when a file is replaced, or None if it cannot be reached."""
+    """What changes when a file is replaced, or None if it cannot be reached. A URL has none."""
+    if is_remote(path):
+        return []
     if not os.access(path, os.R_OK):
         return None
     status = os.stat(path)  # noqa: PTH116 (pathlib would double the time of a scan)

@@ -3,6 +3,7 @@
 import fcntl
 import json
 import math
+import shutil
 import uuid
 from collections.abc import Collection
 from pathlib import Path
@@ -58,6 +59,7 @@ def begin_run(plan: Plan, targets: Collection[str]) -> None:
     for area in plan.areas.values():
         lock(area)
         area.holdings.adopt_old_files()
+        shutil.rmtree(area.folder / "cache" / "scratch", ignore_errors=True)
         area.inventory.save(area.plan_folder)
         last, since = _last_run(area), _trusted_since(area)
         changed = bool(last) and _run(area) not in last["runs"]

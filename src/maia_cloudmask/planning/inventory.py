@@ -12,10 +12,11 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from maia_cloudmask.core.seasons import batch_of, scene_year
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.settings import Holdout, plain
 from maia_cloudmask.planning.fingerprint import digest
-from maia_cloudmask.planning.folders import signature, walk
+from maia_cloudmask.planning.folders import signature, walk_or_list
 from maia_cloudmask.planning.holdings import Holdings
+from maia_cloudmask.planning.links import is_remote
 from maia_cloudmask.sensors.modis.names import parse_tile_name, tile_entries
 from maia_cloudmask.store import ledger
 from maia_cloudmask.store.atomic import write_text
@@ -36,6 +37,8 @@ class Index:
     water_scenes: list[str] = field(default_factory=list)
     water: str = ""
     unnamed: list[dict[str, str]] = field(default_factory=list)  # files whose time is unknown
+    to_fetch: dict[str, int] = field(default_factory=dict)  # by list, as of the run's start
+    from_links: bool = False
     places: str = ""  # a digest of where the granules lie
 
 
@@ -53,6 +56,7 @@ class Inventory:
     def add_granules(self, granules: Listing, held: Holdings, holdout: Holdout) -> None:
         entries, index = granules.entries, self.index
         self.scenes = {entry["scene"] for entry in entries}
+        index.from_links = bool(granules.link_files)
         index.granules = self._add("scenes", granules, held, ())
         index.granule_counts = dict(Counter(map(batch_of, sorted(self.scenes))))
         index.places = digest([[list(ledger.present(each)), each["files"]] for each in entries])
@@ -66,7 +70,7 @@ class Inventory:
 
     def save(self, folder: Path) -> None:
         for name, listing in self.lists.items():
-            path, text = list_path(folder, name), json.dumps(listing._asdict())
+            path, text = list_path(folder, name), json.dumps(listing._asdict(), default=plain)
             if not path.exists() or path.read_text("utf-8", "replace") != text:
                 write_text(path, text)
         write_text(folder / _INDEX, json.dumps(asdict(self.index)))
@@ -80,6 +84,10 @@ class Inventory:
             stored = held.of(kind, entry)
             if not listing.disposable and ledger.needs_reading(entry, stored, held.keep):
                 self.unread.add(f"{kind}/{doy_bin}")
+                if any(map(is_remote, entry["files"].values())):
+                    self.index.to_fetch[f"{kind}/{doy_bin}"] = 1 + self.index.to_fetch.get(
+                        f"{kind}/{doy_bin}", 0
+                    )
         digests = {}
         for name in sorted(by_bin):
             self.lists[f"{kind}/{name}"] = listing._replace(entries=by_bin[name])
@@ -94,7 +102,7 @@ def list_path(folder: Path, name: str) -> Path:
 def scan_tiles(folders: Sequence[str], years: Sequence[int], skip: Path) -> tuple[list[Entry], str]:
     """The tiles within `years`, and if there is none, why."""
     signatures, found_years = {}, set()
-    for name, path in walk(folders, "kernels", skip):
+    for name, path in walk_or_list(folders, "kernels", skip):
         if tile := parse_tile_name(name):
             found_years.add(tile.year)
             if years[0] <= tile.year <= years[1]:

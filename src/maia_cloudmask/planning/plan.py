@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -85,10 +85,17 @@ class AreaPlan:
     def listing(self, kind: str, doy_bin: str) -> str:
         return str(list_path(self.plan_folder, f"{kind}/{doy_bin}"))
 
-    def listed(self, entries: list[Entry], simulated: bool) -> Listing:
-        if simulated:
-            return Listing(str(self.folder / "cache" / "simulated"), False, entries, True)
-        return Listing(str(self.holdings.store.folder), self.holdings.keep, entries)
+    def listed(
+        self, entries: list[Entry], sources: Sequence[str], others: Sequence["AreaPlan"] = ()
+    ) -> Listing:
+        links = [str(Path(source).absolute()) for source in sources if Path(source).is_file()]
+        shared = [(str(area.holdings.store.folder), area.region) for area in others if links]
+        return Listing(
+            str(self.holdings.store.folder), self.holdings.keep, entries, False, links, shared
+        )
+
+    def simulated(self, entries: list[Entry]) -> Listing:
+        return Listing(str(self.folder / "cache" / "simulated"), False, entries, True)
 
     @cached_property
     def scene_megapixels(self) -> float:
@@ -188,6 +195,11 @@ class Plan:
     def tables(self) -> list[str]:
         return [*self.verification_tables.values(), *self.importance_tables]
 
+    def fetches_first(self, name: str, doy_bin: str) -> list[AreaPlan]:
+        """The earlier areas whose jobs for this DOY bin fetch granules for this one too."""
+        earlier = list(self.areas.values())[: list(self.areas).index(name)]
+        return [area for area in earlier if area.index.from_links and doy_bin in area.bins]
+
     def _check_files(self) -> None:
         for area in self.settings.areas:
             for key in ("grid_file", "surface_file", "water_file"):
@@ -211,10 +223,12 @@ class Plan:
         for name, area in self.areas.items():
             held, area.inventory = area.holdings, Inventory()
             self.warnings += [f"{path} is damaged, and is passed over." for path in held.damaged]
-            entries = (
-                list(area.simulated_granules()) if self.simulated else survey.granules(name, held)
-            )
-            granules = area.listed(entries, self.simulated)
+            if self.simulated:
+                granules = area.simulated(list(area.simulated_granules()))
+            else:
+                later = list(self.areas.values())[list(self.areas).index(name) + 1 :]
+                granules = area.listed(survey.granules(name, held), self.settings.granules, later)
+            entries = granules.entries
             area.inventory.add_granules(granules, held, self.settings.holdout)
             area.index.unnamed = [] if self.simulated else list(survey.archive.unnamed)
             scenes |= area.inventory.scenes | (set() if self.simulated else survey.archive.scenes)
@@ -223,10 +237,13 @@ class Plan:
                 if methods and not self.simulated:
                     unread = survey.check_bands(name, held, kind, entries, methods)
                     area.inventory.unread |= {f"{kind}/{batch_of(each)[-2:]}" for each in unread}
+                    if area.index.from_links:
+                        area.index.to_fetch |= Counter(f"{kind}/{batch_of(s)[-2:]}" for s in unread)
             wanted = area.source == "klid" and not self.simulated_kernels
             tiles = survey.tiles(name, held) if wanted else []
             tiles = [tile for tile in tiles if tile["scene"][8:] in area.tiles]
-            area.inventory.add_tiles(area.listed(tiles, self.simulated_kernels), held)
+            real = area.listed(tiles, self.settings.kernels)
+            area.inventory.add_tiles(area.simulated([]) if self.simulated_kernels else real, held)
         self._check_holdout(scenes, {scene_year(entry["scene"]) for entry in entries})
         collections = Counter(entry["collection"] or "unnamed" for entry in entries)
         if len(collections) > 1:

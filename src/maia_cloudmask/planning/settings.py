@@ -47,6 +47,8 @@ from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, MAX_SIZE_KM, T
 def _path(text: str) -> str:
     if not text.strip() or "\0" in text:
         raise ValueError("a path is needed")
+    if re.match(r"\w+://", text):
+        raise ValueError("a URL cannot stand here, so put it in a text file and name that")
     try:
         return str(Path(text).expanduser())
     except RuntimeError:

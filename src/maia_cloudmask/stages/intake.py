@@ -1,11 +1,12 @@
 """What all ingest jobs do: read only what is not stored yet, and say which records are in use."""
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from itertools import groupby
 from pathlib import Path
 
 from maia_cloudmask.core.seasons import batch_of
+from maia_cloudmask.download.scratch import Scratch
 from maia_cloudmask.store import ledger
 from maia_cloudmask.store.ingested import Records, Store
 from maia_cloudmask.store.ledger import Entry, Record
@@ -13,8 +14,21 @@ from maia_cloudmask.store.listings import Listing
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
 
-Reader = Callable[[Entry], tuple[Record, StoredScene | None]]
+Result = tuple[Record, StoredScene | None]
+Reader = Callable[[Entry], Result]
 log = logging.getLogger(__name__)
+
+
+def scratch_for(listing: Listing, manifest: Path) -> Scratch:
+    name = f"{manifest.parent.name}-{manifest.stem}"
+    return Scratch(
+        Path(listing.store).parent.parent / "cache" / "scratch" / name, listing.link_files
+    )
+
+
+def likeliest_files(entry: Entry) -> list[str]:
+    """The largest last, since a small one may turn out to be gone."""
+    return list(reversed(entry["files"].values()))
 
 
 class Intake:
@@ -24,31 +38,40 @@ class Intake:
         for segment in self._store.segments(kind, doy_bin) if listing.disposable else ():
             segment.unlink()
         self.stored: Records = self._store.records(kind, doy_bin)
+        self._fresh: dict[str, Record] = {}
 
-    def settle(self, read: Reader) -> list[Record]:
+    def wants(self, entry: Entry) -> bool:
+        """A job that runs anyway asks again for what a server did not have."""
+        stored, keep = self._of(entry), self._listing.keep
+        gone = (ledger.covering(entry, stored, keep) or {}).get("gone", False)
+        return entry["scene"] not in self._fresh and (
+            gone or ledger.needs_reading(entry, stored, keep)
+        )
+
+    def settle(self, read: Reader, scratch: Scratch) -> list[Record]:
         """The record in use for each entry, once all that is new has been read."""
         entries, keep = self._listing.entries, self._listing.keep
-        new = [each for each in entries if ledger.needs_reading(each, self._of(each), keep)]
-        fresh = {record["scene"]: record for record in self.add(new, read)}
+        self.add(scratch.each(list(filter(self.wants, entries)), likeliest_files), read)
         if self._listing.disposable:
-            return list(fresh.values())
+            return list(self._fresh.values())
         return [ledger.in_use(each, self._of(each), keep) for each in entries]
 
-    def add(self, entries: Sequence[Entry], read: Reader) -> list[Record]:
+    def add(self, entries: Iterable[Entry], read: Reader) -> None:
         """A year to a segment, so that a killed job loses little."""
-        added = []
         for batch, members in groupby(entries, lambda entry: batch_of(entry["scene"])):
-            added += self._store.append(self._kind, batch, _logged(members, read), self._provenance)
-        for record in added:
+            self.store(batch, map(read, members))
+
+    def store(self, batch: str, results: Iterable[Result]) -> None:
+        for record in self._store.append(self._kind, batch, _logged(results), self._provenance):
             self.stored[record["scene"]].append(record)
-        return added
+            self._fresh[record["scene"]] = record
 
     def _of(self, entry: Entry) -> list[Record]:
         platform = entry.get("platform")
         return [each for each in self.stored[entry["scene"]] if each.get("platform") == platform]
 
 
-def _logged(entries: Iterable[Entry], read: Reader) -> Iterable[tuple[Record, StoredScene | None]]:
-    for record, scene in map(read, entries):
+def _logged(results: Iterable[Result]) -> Iterable[Result]:
+    for record, scene in results:
         log.info("Read %s: %s. %s", record["scene"], record["status"], record["reason"])
         yield record, scene

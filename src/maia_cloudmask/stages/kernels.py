@@ -10,9 +10,11 @@ import numpy as np
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.core.settings import Gridded
+from maia_cloudmask.download.errors import GoneError
+from maia_cloudmask.download.scratch import Scratch
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.modis.names import parse_tile_name, tile_entries
-from maia_cloudmask.stages.intake import Intake
+from maia_cloudmask.stages.intake import Intake, scratch_for
 from maia_cloudmask.store.grid_file import grid_of
 from maia_cloudmask.store.ingested import Manifest, write_manifest
 from maia_cloudmask.store.isolation import isolated
@@ -21,8 +23,8 @@ from maia_cloudmask.store.listings import read_listing
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
 from maia_cloudmask.store.tables import write_table
-from maia_cloudmask.surface.maiac import read_red_weights
-from maia_cloudmask.surface.sinusoidal import project, tile_name, tiles_under
+from maia_cloudmask.surface.maiac import TileWeights, read_red_weights
+from maia_cloudmask.surface.sinusoidal import Tile, project, tile_name, tiles_under
 
 COLUMNS = ("doy_bin", "year", "tile", "status", "reason", "file")
 
@@ -40,7 +42,9 @@ def mosaic(kernels: Path, listing: str, area: Gridded, simulated: Path | None = 
     entries = [each for each in listed.entries + tile_entries(made) if each["scene"][8:] in tiles]
     provenance = Provenance({"area": area})
     intake = Intake(listed._replace(entries=entries), "kernels", kernels.stem, provenance)
-    write_manifest(kernels, intake.settle(partial(_read, x, y)), provenance, tiles=tiles)
+    with scratch_for(listed, kernels) as scratch:
+        records = intake.settle(partial(_read, x, y, scratch), scratch)
+    write_manifest(kernels, records, provenance, tiles=tiles)
 
 
 def table(kernels: Sequence[Path], table: Path, years: Sequence[int]) -> None:
@@ -53,7 +57,7 @@ def table(kernels: Sequence[Path], table: Path, years: Sequence[int]) -> None:
         log.warning("Warning: %d kernel tiles are unreadable. See %s.", unreadable, table)
 
 
-def _read(x: Array, y: Array, entry: Entry) -> tuple[Record, StoredScene | None]:
+def _read(x: Array, y: Array, scratch: Scratch, entry: Entry) -> tuple[Record, StoredScene | None]:
     """The newest collection's last day that can be read."""
     named = [(n, p) for p in entry["signatures"] if (n := parse_tile_name(Path(p).name))]
     named.sort(key=lambda each: (each[0].collection, each[0].day, each[0].stamp, each[1]))
@@ -62,9 +66,11 @@ def _read(x: Array, y: Array, entry: Entry) -> tuple[Record, StoredScene | None]
         try:
             if entry["signatures"][path] is None:
                 raise UnreadableFileError(f"{path} is a broken link, or may not be read.")
-            read = isolated(partial(read_red_weights, Path(path), (name.h, name.v), x, y), path)
-        except UnreadableFileError as error:
-            tried.append({"file": path, "status": "unreadable", "reason": str(error)})
+            read = _read_tile(x, y, scratch, path, (name.h, name.v))
+        except (UnreadableFileError, GoneError) as error:
+            tried.append(
+                {"file": path, "status": "unreadable", "reason": scratch.in_words(str(error))}
+            )
             continue
         weights = np.full((3, *x.shape), np.nan, np.float32)
         weights[:, read.covered] = read.weights
@@ -72,6 +78,19 @@ def _read(x: Array, y: Array, entry: Entry) -> tuple[Record, StoredScene | None]
         record = entry | found | {"reason": "", "tried": [*tried, {"file": path, "status": "used"}]}
         return record, StoredScene(entry["scene"], "", read.simulated, {}, {"weights": weights})
     return entry | {"status": "unreadable", "reason": tried[0]["reason"], "tried": tried}, None
+
+
+def _read_tile(x: Array, y: Array, scratch: Scratch, path: str, tile: Tile) -> TileWeights:
+    def read() -> TileWeights:
+        return isolated(partial(read_red_weights, Path(scratch.local(path)), tile, x, y), path)
+
+    try:
+        return read()
+    except UnreadableFileError:
+        if not scratch.is_unchecked(path):
+            raise
+    scratch.discard([path])  # it may have been damaged on the way
+    return read()
 
 
 def _rows(manifest: Manifest, years: range) -> Iterator[Record]:

@@ -89,9 +89,10 @@ def _origin(record: Record) -> list[Any]:
 
 
 def _has_seen(record: Record, path: str, now: Signature) -> bool:
-    """A file that could not be read gets another try whenever its date changes."""
+    """A file that could not be read gets another try whenever its date or its URL changes."""
     return any(
-        _same(old, was, path, now) and (was == now or record["status"] in _SOUND)
+        _same(old, was, path, now)
+        and (record["status"] in _SOUND or (was == now and (bool(now) or old == path)))
         for old, was in record["signatures"].items()
     )
 

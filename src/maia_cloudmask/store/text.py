@@ -15,17 +15,17 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """Bytes of a legacy code page become UNDECODED, which matters only outside comments."""
     if not path.exists() or path.is_dir():
         raise InputError(f"{path} {'is a folder' if path.is_dir() else 'does not exist'}.")
     with path.open("rb") as file:
-        raw = file.read(MAX_BYTES + 1)
+        raw = file.read(min(path.stat().st_size or MAX_BYTES, limit) + 1)
     text = raw.decode(_encoding(raw), "replace").lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file.")
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"{path} is over the limit of {MAX_BYTES / 1e6:g} MB for a text file.")
+    if len(raw) > limit:
+        raise InputError(f"{path} is over the limit of {limit / 1e6:g} MB for a text file.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -139,11 +139,16 @@ def tile_entries(signatures: Mapping[str, Any]) -> list[dict[str, Any]]:
     entries = []
     for key, files in sorted(by_key.items()):
         reachable = [path for path, signature in files.items() if signature is not None]
-        path = [*files, *reachable][-1]
+        path = max(reachable or files, key=lambda path: _merit(path.rpartition("/")[2]))
         lost = {"status": "unreadable", "reason": f"{path} is a broken link, or may not be read."}
         entry = {"scene": key, "files": {"tile": path}, "signatures": files}
         entries.append(entry if reachable else entry | lost)
     return entries
+
+
+def _merit(tile: str) -> tuple[str, int, str]:
+    name = parse_tile_name(tile)
+    return (name.collection, name.day, name.stamp) if name else ("", 0, "")
 
 
 def product_name(role: str, platform: str) -> str:

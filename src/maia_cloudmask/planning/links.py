@@ -1,0 +1,81 @@
+"""Lists of URLs. They are somebody else's text, so no part of them ever names a local file.
+
+A URL may end in what the catalogue knows, which no server sees: `#size=123&md5=...`.
+"""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
+
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.store.text import read_text
+
+MAX_BYTES = 200_000_000
+CHECKSUMS = ("md5", "sha1", "sha256", "sha384", "sha512", "cksum")
+_URL = re.compile(r"""\b[A-Za-z][\w+]{0,15}://[^\s"'<>,;\\]+""")
+_FILE_NAME = re.compile(r"M[OYC]D\w+\.A\d{7}\.\S+\.(hdf|nc)\b", re.IGNORECASE)
+
+
+class Link(NamedTuple):
+    """`url` may hold a signature, so only `public` is ever shown or stored."""
+
+    url: str
+    size: int | None = None
+    checksum: tuple[str, str] | None = None  # one of CHECKSUMS, and its value
+
+    @property
+    def public(self) -> str:
+        parts = urlsplit(self.url)
+        folder, _, name = parts.path.rpartition("/")
+        return f"{parts.scheme}://{parts.netloc}{folder}/{unquote(name).replace('/', '%2F')}"
+
+    @property
+    def name(self) -> str:
+        return self.public.rpartition("/")[2]
+
+    def __repr__(self) -> str:
+        return f"Link({self.public})"
+
+    def line(self) -> str:
+        known = [("size", str(self.size))] * bool(self.size) + list(filter(None, [self.checksum]))
+        return self.url + f"#{urlencode(known)}" * bool(known)
+
+
+def is_remote(path: str) -> bool:
+    return path.startswith(("http://", "https://"))
+
+
+def read_links(path: Path) -> list[Link]:
+    """One a line, or as in a CSV file or in Earthdata Search's download script."""
+    text = read_text(path, MAX_BYTES)
+    if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
+        raise InputError(f"{path} is a web page. Save the list of URLs as plain text.")
+    links = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.lstrip("\"' \t").startswith("#"):
+            continue
+        found = _URL.findall(line.partition(" #")[0])
+        if not found and _FILE_NAME.search(line) and not text.startswith("#!"):
+            raise InputError(f"{path}, line {number}, names a file but is no http or https URL.")
+        links += [_link(url, f"{path}, line {number},") for url in found]
+    if not links:
+        raise InputError(f"{path} is not a folder, and holds no http or https URL.")
+    return links
+
+
+def _link(text: str, where: str) -> Link:
+    try:
+        parts = urlsplit(text)
+        _ = parts.port
+    except ValueError:
+        raise InputError(f"{where} holds a URL that is not valid.") from None
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise InputError(f"{where} is for {parts.scheme}://, and only http and https are fetched.")
+    if "@" in parts.netloc:
+        raise InputError(f"{where} holds a user name. Take it out, and use ~/.netrc.")
+    known = {key.lower().replace("-", ""): value for key, value in parse_qsl(parts.fragment)}
+    size = known.get("size", "")
+    checksum = next(((name, known[name].lower()) for name in CHECKSUMS if name in known), None)
+    url = parts._replace(fragment="").geturl()
+    return Link(url, int(size) if re.fullmatch(r"[0-9]{1,15}", size) else None, checksum)

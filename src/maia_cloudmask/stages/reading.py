@@ -1,0 +1,117 @@
+"""Reading one entry's files onto an area, wherever they lie."""
+
+from functools import cached_property, partial
+from itertools import groupby
+from pathlib import Path
+
+from maia_cloudmask.core.regrid import Target
+from maia_cloudmask.core.seasons import batch_of
+from maia_cloudmask.core.settings import Region
+from maia_cloudmask.download.errors import GoneError
+from maia_cloudmask.download.scratch import Scratch
+from maia_cloudmask.planning.links import is_remote
+from maia_cloudmask.sensors.modis.granule import Granule, Part, try_granule
+from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
+from maia_cloudmask.sensors.modis.triples import Outcome, Triple, best_triple
+from maia_cloudmask.sensors.scene_file.header import PLATFORM
+from maia_cloudmask.sensors.scene_file.ingest import ingest_scene_files
+from maia_cloudmask.stages.intake import Intake, Result, likeliest_files
+from maia_cloudmask.store.grid_file import area_grid
+from maia_cloudmask.store.ledger import Entry, Record
+from maia_cloudmask.store.listings import Listing
+from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.segments import StoredScene
+
+PARTS: dict[str, tuple[Part, ...]] = {
+    "scenes": ("geometry", "solar", "surface"),
+    "thermal": ("thermal",),
+    "night": ("geometry", "thermal"),
+}
+KIND_OF_MORE = {"used": "thermal", "night": "night"}  # by a scene's status
+
+
+class AreaReader:
+    def __init__(self, area: Region, scratch: Scratch) -> None:
+        self._area, self._scratch = area, scratch
+        self._gone = False
+
+    @cached_property
+    def _target(self) -> Target | None:
+        grid = area_grid(self._area)
+        return None if grid is None else Target(grid)
+
+    def day(self, entry: Entry) -> Result:
+        if entry["platform"] == PLATFORM:
+            return ingest_scene_files(entry, self._target)
+        triples, self._gone = entry.get("triples", [entry["files"]]), False
+        files, outcome, scene = best_triple(triples, partial(self._try, "scenes", entry))
+        others = [path for path in entry.get("signatures", ()) if path not in files.values()]
+        reason = outcome.reason + f" Passed over: {', '.join(others)}." * bool(others)
+        name = parse_granule_name(Path(files[RADIANCE]).name)
+        signatures = entry.get("signatures") or {key: [] for key in files.values()}
+        found = {"files": files, "signatures": signatures, "collection": name and name.collection}
+        found |= {"gone": True} if self._gone and outcome.status == "unreadable" else {}
+        return entry | found | {"status": outcome.status, "reason": reason.strip()}, scene
+
+    def more(self, of: Record, files: Triple) -> Result:
+        """The thermal bands of the files that `day` chose."""
+        outcome, scene = self._try(KIND_OF_MORE[of["status"]], of, files)
+        return of | {"status": outcome.status, "reason": outcome.reason}, scene
+
+    def _try(self, kind: str, entry: Entry, files: Triple) -> tuple[Outcome, StoredScene | None]:
+        """With no checksum, only a second transfer tells a bad file from a bad connection."""
+        try:
+            outcome, scene = self._once(kind, entry, files)
+            doubted = list(filter(self._scratch.is_unchecked, files.values()))
+            if outcome.status == "unreadable" and doubted:
+                self._scratch.discard([url for url in doubted if url in outcome.reason] or doubted)
+                outcome, scene = self._once(kind, entry, files)
+        except GoneError as error:
+            self._gone = True
+            return Outcome("unreadable", str(error)), None
+        return outcome, scene
+
+    def _once(self, kind: str, entry: Entry, files: Triple) -> tuple[Outcome, StoredScene | None]:
+        local = {role: self._scratch.local(files[role]) for role in reversed(files)}
+        granule = Granule(entry["scene"], entry["platform"], local)
+        outcome, scene = try_granule(
+            granule, self._target, PARTS[kind], skip_night=kind == "scenes"
+        )
+        return outcome._replace(reason=self._scratch.in_words(outcome.reason)), scene
+
+
+def fetch_for_all(listing: Listing, area: Region, doy_bin: str, scratch: Scratch) -> Intake:
+    """Ingest the granules that are URLs: all their bands, for all areas, so as to fetch them once.
+
+    Returns this area's intake of scenes.
+    """
+    areas = [
+        (
+            AreaReader(region, scratch),
+            {
+                kind: Intake(
+                    listing._replace(store=store), kind, doy_bin, Provenance({"area": region})
+                )
+                for kind in (
+                    "thermal",
+                    "night",
+                    "scenes",
+                )  # a scene is stored after its other bands
+            },
+        )
+        for store, region in ((listing.store, area), *listing.shared_with)
+    ]
+    own = areas[0][1]["scenes"]
+    remote = [each for each in listing.entries if any(map(is_remote, each["signatures"]))]
+    arriving = scratch.each(list(filter(own.wants, remote)), likeliest_files)
+    for batch, entries in groupby(arriving, lambda entry: batch_of(entry["scene"])):
+        results = {intake: list[Result]() for _, intakes in areas for intake in intakes.values()}
+        for entry in entries:
+            for reader, intakes in (each for each in areas if each[1]["scenes"].wants(entry)):
+                record, scene = reader.day(entry)
+                results[intakes["scenes"]].append((record, scene))
+                if kind := KIND_OF_MORE.get(record["status"]):
+                    results[intakes[kind]].append(reader.more(record, record["files"]))
+        for intake in filter(results.get, results):
+            intake.store(batch, results[intake])
+    return own
