@@ -4,4 +4,4 @@ areas:
   - {name: Demo, centre: [35.3, -118.6], size_km: [150, 200]}
 thresholds:
   min_samples: 200
-methods: [baseline, published, tuned]
+methods: [baseline, published, all-angles, clear-sky]

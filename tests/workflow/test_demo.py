@@ -32,14 +32,14 @@ def granule_file(demo, product="MOD021KM"):
     return next(demo.area.glob(f"simulated/granules/*/{product}.A{SCENE}*"))
 
 
-def trained(demo, recipe="tuned"):
+def trained(demo, recipe="all-angles"):
     tables = demo.area / "thresholds" / f"{recipe}.h5"
     return ["--thresholds", tables, "--surface", demo.area / "surface.h5"]
 
 
 def test_the_summary_says_simulated(demo):
     printed = succeeds("summary", cwd=demo.folder).stdout
-    held_out = demo.table().query("method == 'tuned' and split == 'holdout'")
+    held_out = demo.table().query("method == 'all-angles' and split == 'holdout'")
     assert all(text in printed for text in ("SIMULATED", f"{held_out.tp.sum():,}", "report.html"))
 
 
@@ -55,7 +55,7 @@ def test_land_classes_follow_the_brightness_of_clear_ground(demo):
     assert (np.diff(pixels.groupby("scene_id").vis.median()) > 0).all()
 
 
-@pytest.mark.parametrize("recipe", ["published", "tuned"])
+@pytest.mark.parametrize("recipe", ["published", "all-angles"])
 def test_mcm_mask_gives_exactly_the_workflows_product(demo, tmp_path, recipe):
     succeeds("mask", granule_file(demo), *trained(demo, recipe), "-o", tmp_path / "mask.nc")
     ours = datasets(tmp_path / "mask.nc")
@@ -91,7 +91,7 @@ def test_klid_thresholds_need_their_own_surface(demo, tmp_path):
 @pytest.mark.filterwarnings("error", "ignore:numpy.ndarray size changed")
 @pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
 def test_xarray_opens_a_product_and_gdal_places_it(demo, engine):
-    path = demo.area / "products" / "tuned" / f"{SCENE}.nc"
+    path = demo.area / "products" / "all-angles" / f"{SCENE}.nc"
     with xr.open_dataset(path, engine=engine) as product:
         assert (product.input_data, product.format_version) == ("simulated", 1)
         assert (product.dtt_svi.units, product.cloud_mask.dtype) == ("percent", np.uint8)
@@ -107,12 +107,12 @@ def test_xarray_opens_a_product_and_gdal_places_it(demo, engine):
 
 def test_products_are_the_held_out_scenes_and_any_other_is_a_target(demo, tmp_path):
     project = demo.copy(tmp_path)
-    held_out = sorted(project.area.glob("products/tuned/*"))
+    held_out = sorted(project.area.glob("products/all-angles/*"))
     assert [path.name[:4] for path in held_out] == ["2019"] * 8
     held_out[0].unlink()
     other = project.table("granules.csv").scene[0]
-    redone = project.run("all", f"results/Demo/products/tuned/{other}.nc")
-    assert redone == {f"product/tuned/{other}", f"product/tuned/{held_out[0].stem}"}
+    redone = project.run("all", f"results/Demo/products/all-angles/{other}.nc")
+    assert redone == {f"product/all-angles/{other}", f"product/all-angles/{held_out[0].stem}"}
 
 
 def test_the_class_study_reuses_the_ingest_and_agrees_with_the_run(demo, tmp_path):

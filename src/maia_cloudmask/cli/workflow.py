@@ -16,7 +16,7 @@ LOCAL_CONFIG = Path("config.yaml")
 _CONFIG_OPTIONS = ("--configfile", "--configfiles")
 _PROFILE_OPTIONS = ("--profile", "--workflow-profile")
 _CORE_OPTIONS = ("-c", "--cores", "-j", "--jobs", "--profile")
-_INIT_METHODS = "[baseline, published, tuned]"
+_INIT_METHODS = "[baseline, published, all-angles, clear-sky]"
 _INIT_HEADER = """\
 # Settings for `mcm run`. Set `granules`, and uncomment what you want to change.
 # Those shown in comments are the defaults.

@@ -44,8 +44,7 @@ class Evidence:
     @cached_property
     def headline(self) -> str:
         """The method of the plots that have room for one."""
-        tuned = [m for m in self.recipes if stated_settings(self.trained[m]).recipe.tuned]
-        return [*tuned, *self.recipes, *self.methods][0]
+        return (self.with_distances or self.methods)[-1]
 
     @cached_property
     def split(self) -> str:
