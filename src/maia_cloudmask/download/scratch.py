@@ -2,14 +2,14 @@
 
 import itertools
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
 
-from maia_cloudmask.download.errors import LoginError
+from maia_cloudmask.download.errors import GoneError, LoginError
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning.links import Link, is_remote, read_links
 from maia_cloudmask.store.atomic import write_text
@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 _REFUSED = "login-refused.txt"
+
+
+class _SparedError(Exception):
+    """Not fetched ahead, since another file of its group is gone."""
 
 
 class Scratch:
@@ -40,15 +44,27 @@ class Scratch:
     def each(self, items: Sequence[Item], paths: Callable[[Item], Iterable[str]]) -> Iterator[Item]:
         """Yield the items, each with its likeliest `paths` and the next one's under way."""
         for index, item in enumerate(items):
-            ahead = [path for each in items[index : index + 2] for path in paths(each)]
-            self.discard([url for url in self._files if url not in ahead])
-            for url in filter(is_remote, ahead):
-                self._request(url)
+            groups = [list(filter(is_remote, paths(each))) for each in items[index : index + 2]]
+            self.discard(self._files.keys() - itertools.chain(*groups))
+            for group in groups:
+                earlier: list[Future[Path]] = []
+                for url in group:
+                    earlier.append(self._request(url, tuple(earlier)))
             yield item
         self.discard(list(self._files))
 
     def local(self, path: str) -> str:
-        return str(self._request(path).result()) if is_remote(path) else path
+        try:
+            return str(self._request(path).result()) if is_remote(path) else path
+        except _SparedError:
+            del self._files[path]
+            return self.local(path)
+
+    def all_local(self, paths: Mapping[str, str]) -> dict[str, str]:
+        """Those under way first, in their order, so that one that is gone spares the others."""
+        order = [url for url in self._files if url in paths.values()]
+        found = {path: self.local(path) for path in [*order, *reversed(list(paths.values()))]}
+        return {role: found[path] for role, path in paths.items()}
 
     def in_words(self, text: str) -> str:
         """A message about a scratch file, with its URL in its place."""
@@ -66,19 +82,23 @@ class Scratch:
             if not future.cancel() and not future.exception():
                 future.result().unlink()
 
-    def _request(self, url: str) -> Future[Path]:
+    def _request(self, url: str, earlier: Sequence[Future[Path]] = ()) -> Future[Path]:
         if url not in self._files:
             if url not in self._links:
                 raise InputError(f"{url} has left the list since the run began. Run again.")
             path = self._folder / f"{next(self._numbers)}.fetched"
             pool, client = self._line
-            self._files[url] = pool.submit(self._fetch, client, self._links[url], path)
+            self._files[url] = pool.submit(self._fetch, client, self._links[url], path, earlier)
         return self._files[url]
 
-    def _fetch(self, client: "Client", link: Link, path: Path) -> Path:
+    def _fetch(
+        self, client: "Client", link: Link, path: Path, earlier: Sequence[Future[Path]]
+    ) -> Path:
         """After one refusal no job of the run asks again, even with --keep-going or retries."""
         if self._refused.exists():
             raise LoginError(self._refused.read_text(encoding="utf-8"))
+        if any(not f.cancelled() and isinstance(f.exception(), GoneError) for f in earlier):
+            raise _SparedError
         try:
             client.fetch(link, path)
         except LoginError as error:

@@ -77,6 +77,6 @@ def _more_bands(manifest: Path, scenes: Path, status: str, listing: str, area: R
     new = [record for record in wanted if not stored(record) and files(record)]
     with scratch_for(listed, manifest) as scratch:
         reader = AreaReader(area, scratch)
-        arriving = scratch.each(new, lambda record: files(record).values())
+        arriving = scratch.each(new, lambda record: reversed(files(record).values()))
         intake.add(arriving, lambda record: reader.more(record, files(record)))
     write_manifest(manifest, list(filter(None, map(stored, wanted))), provenance)

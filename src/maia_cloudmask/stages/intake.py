@@ -26,11 +26,6 @@ def scratch_for(listing: Listing, manifest: Path) -> Scratch:
     )
 
 
-def likeliest_files(entry: Entry) -> list[str]:
-    """The largest last, since a small one may turn out to be gone."""
-    return list(reversed(entry["files"].values()))
-
-
 class Intake:
     def __init__(self, listing: Listing, kind: str, doy_bin: str, provenance: Provenance) -> None:
         self._listing, self._kind, self._provenance = listing, kind, provenance
@@ -48,10 +43,16 @@ class Intake:
             gone or ledger.needs_reading(entry, stored, keep)
         )
 
+    def likeliest_files(self, entry: Entry) -> list[str]:
+        """First any that was gone last time, and the largest last, since it may then be spared."""
+        faults = " ".join(each["reason"] for each in self._of(entry) if each.get("gone"))
+        largest_last = reversed(entry["files"].values())
+        return sorted(largest_last, key=lambda path: path not in faults)
+
     def settle(self, read: Reader, scratch: Scratch) -> list[Record]:
         """The record in use for each entry, once all that is new has been read."""
         entries, keep = self._listing.entries, self._listing.keep
-        self.add(scratch.each(list(filter(self.wants, entries)), likeliest_files), read)
+        self.add(scratch.each(list(filter(self.wants, entries)), self.likeliest_files), read)
         if self._listing.disposable:
             return list(self._fresh.values())
         return [ledger.in_use(each, self._of(each), keep) for each in entries]

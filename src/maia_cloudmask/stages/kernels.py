@@ -62,12 +62,14 @@ def _read(x: Array, y: Array, scratch: Scratch, entry: Entry) -> tuple[Record, S
     named = [(n, p) for p in entry["signatures"] if (n := parse_tile_name(Path(p).name))]
     named.sort(key=lambda each: (each[0].collection, each[0].day, each[0].stamp, each[1]))
     tried: list[Record] = []
+    gone: Record = {}
     for name, path in reversed(named):
         try:
             if entry["signatures"][path] is None:
                 raise UnreadableFileError(f"{path} is a broken link, or may not be read.")
             read = _read_tile(x, y, scratch, path, (name.h, name.v))
         except (UnreadableFileError, GoneError) as error:
+            gone |= {"gone": True} if isinstance(error, GoneError) else {}
             tried.append(
                 {"file": path, "status": "unreadable", "reason": scratch.in_words(str(error))}
             )
@@ -77,7 +79,8 @@ def _read(x: Array, y: Array, scratch: Scratch, entry: Entry) -> tuple[Record, S
         found = {"files": {"tile": path}, "collection": name.collection, "status": "used"}
         record = entry | found | {"reason": "", "tried": [*tried, {"file": path, "status": "used"}]}
         return record, StoredScene(entry["scene"], "", read.simulated, {}, {"weights": weights})
-    return entry | {"status": "unreadable", "reason": tried[0]["reason"], "tried": tried}, None
+    fault = {"status": "unreadable", "reason": tried[0]["reason"], "tried": tried}
+    return entry | fault | gone, None
 
 
 def _read_tile(x: Array, y: Array, scratch: Scratch, path: str, tile: Tile) -> TileWeights:

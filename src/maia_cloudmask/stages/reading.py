@@ -15,7 +15,7 @@ from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
 from maia_cloudmask.sensors.modis.triples import Outcome, Triple, best_triple
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
 from maia_cloudmask.sensors.scene_file.ingest import ingest_scene_files
-from maia_cloudmask.stages.intake import Intake, Result, likeliest_files
+from maia_cloudmask.stages.intake import Intake, Result
 from maia_cloudmask.store.grid_file import area_grid
 from maia_cloudmask.store.ledger import Entry, Record
 from maia_cloudmask.store.listings import Listing
@@ -28,6 +28,7 @@ PARTS: dict[str, tuple[Part, ...]] = {
     "night": ("geometry", "thermal"),
 }
 KIND_OF_MORE = {"used": "thermal", "night": "night"}  # by a scene's status
+_STORING_ORDER = ("thermal", "night", "scenes")  # a stored scene then never lacks its other bands
 
 
 class AreaReader:
@@ -72,8 +73,7 @@ class AreaReader:
         return outcome, scene
 
     def _once(self, kind: str, entry: Entry, files: Triple) -> tuple[Outcome, StoredScene | None]:
-        local = {role: self._scratch.local(files[role]) for role in reversed(files)}
-        granule = Granule(entry["scene"], entry["platform"], local)
+        granule = Granule(entry["scene"], entry["platform"], self._scratch.all_local(files))
         outcome, scene = try_granule(
             granule, self._target, PARTS[kind], skip_night=kind == "scenes"
         )
@@ -92,18 +92,14 @@ def fetch_for_all(listing: Listing, area: Region, doy_bin: str, scratch: Scratch
                 kind: Intake(
                     listing._replace(store=store), kind, doy_bin, Provenance({"area": region})
                 )
-                for kind in (
-                    "thermal",
-                    "night",
-                    "scenes",
-                )  # a scene is stored after its other bands
+                for kind in _STORING_ORDER
             },
         )
         for store, region in ((listing.store, area), *listing.shared_with)
     ]
     own = areas[0][1]["scenes"]
     remote = [each for each in listing.entries if any(map(is_remote, each["signatures"]))]
-    arriving = scratch.each(list(filter(own.wants, remote)), likeliest_files)
+    arriving = scratch.each(list(filter(own.wants, remote)), own.likeliest_files)
     for batch, entries in groupby(arriving, lambda entry: batch_of(entry["scene"])):
         results = {intake: list[Result]() for _, intakes in areas for intake in intakes.values()}
         for entry in entries:
