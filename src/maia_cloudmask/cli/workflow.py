@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import sys
 from collections.abc import Iterator
 from itertools import pairwise
@@ -23,10 +24,18 @@ _INIT_HEADER = """\
 # While `granules` is empty and nothing has been ingested, a small archive is simulated.
 
 """
+_AREA_HEADER = """\
+# Settings for `mcm download --links`, which writes the lists of URLs, and then for `mcm run`.
+# Those shown in comments are the defaults.
+
+"""
 
 
 def init(
     path: Annotated[Path, typer.Argument(help="The file to write.")] = LOCAL_CONFIG,
+    area: Annotated[
+        str | None, typer.Option(help="A target area, such as Boston, to run with no archive.")
+    ] = None,
 ) -> None:
     """Write a commented configuration to start from."""
     from maia_cloudmask.planning.configuration import pipeline_folder
@@ -40,8 +49,29 @@ def init(
     lines = defaults.replace("drop  # or keep:", "keep  #").partition("\n\n")[2].splitlines()
     keep = ("#", "granules:", "kernels:", "removed_granules:", "methods:")
     commented = [line if not line or line.startswith(keep) else f"# {line}" for line in lines]
-    write_text(path, _INIT_HEADER + "\n".join(commented) + "\n")
-    print(f"Wrote {path}. Edit it, then: mcm run --cores 2 --configfile {path}")
+    text, quoted = "\n".join(commented) + "\n", shlex.quote(str(path))
+    if area is None:
+        write_text(path, _INIT_HEADER + text)
+        print(f"Wrote {path}. Edit it, then: mcm run --cores 2 --configfile {quoted}")
+    else:
+        write_text(path, _AREA_HEADER + _for_area(text, area))
+        print(f"Wrote {path}. Next: mcm download --links --configfile {quoted}")
+
+
+def _for_area(text: str, typed: str) -> str:
+    """The settings with a target area, and with lists of URLs named after it."""
+    from maia_cloudmask.planning.target_areas import TARGET_AREAS
+
+    names = {name.lower(): name for name in TARGET_AREAS}
+    name = names.get(re.sub(r"[\s_-]", "", typed).lower())
+    if name is None:
+        raise InputError(
+            f"--area: {typed} is none of {', '.join(TARGET_AREAS)}. For another place, leave "
+            f"--area out and give its centre under `areas`."
+        )
+    for key in ("granules", "kernels"):
+        text = text.replace(f"\n{key}: []", f"\n{key}: [{name.lower()}-{key}.txt]")
+    return text.replace("# areas:\n#   - LosAngeles", f"areas:\n  - {name}")
 
 
 def run(context: typer.Context) -> None:
