@@ -9,6 +9,7 @@ from benchmarks.measure import use_one_core
 
 NAMES = (
     "ingest",
+    "fetching",
     "klid",
     "forward",
     "doy_bin",
