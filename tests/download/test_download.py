@@ -1,83 +1,105 @@
-"""`mcm download`, with earthaccess replaced by a shelf of local files."""
+"""`mcm download`, with a made-up catalogue of files that are served on loopback."""
 
+import hashlib
 import sys
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import requests
 import yaml
+from server import QUICK, Server, corrupt, status
 
 from maia_cloudmask.cli.download import download
 from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.download.login import Credentials
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.planning.folders import walk_or_list
+from maia_cloudmask.planning.links import read_links
 
 SECRET = "token=hunter2"
 FLAGS = {"2019001.1830": "Day", "2019002.0050": "Both", "2019002.0600": "Night"}
 TILES = ["2019001.h08v05", "2019008.h08v05", "2019009.h08v05", "2019009.h07v05"]
-
-
-class Listed(dict):
-    def __init__(self, name, flag="Day"):
-        super().__init__(umm={"DataGranule": {"DayNightFlag": flag}})
-        self.name = name
-
-    def data_links(self):
-        return [f"files/{self.name}.xml", f"files/{self.name}"]
-
-    def size(self):
-        return 512
+MOD03 = "MOD03.A2019001.1830.061.2019010000000.hdf"
 
 
 class Earthaccess:
-    def __init__(self, content):
-        self.shelf = [Listed(f"MCD19A3D.A{tile}.061.2023001000000.hdf") for tile in TILES]
+    def __init__(self, content, server):
+        self.content, self.server, self.shelf = content, server, {}
+        self.searches, self.faults = [], []
+        for tile in TILES:
+            self.put(f"MCD19A3D.A{tile}.061.2023001000000.hdf")
         for product in ("MOD021KM", "MOD03", "MOD35_L2"):
             for scene, flag in FLAGS.items():
-                self.shelf.append(Listed(f"{product}.A{scene}.061.2019010000000.hdf", flag))
-        self.shelf.append(Listed("MOD03.A2019001.1830.061.2019005000000.hdf"))
-        self.shelf.append(Listed("MOD021KM.A2019003.1830.061.2019010000000.hdf"))
-        self.content, self.faults, self.logged_in = content, {}, True
-        self.searches, self.logins, self.fetched = [], [], []
+                self.put(f"{product}.A{scene}.061.2019010000000.hdf", flag)
+        self.put("MOD03.A2019001.1830.061.2019005000000.hdf")
+        self.put("MOD021KM.A2019003.1830.061.2019010000000.hdf")
+        self.put("MOD35_L2.A2019004.1830.061.2019010000000.hdf")  # a near miss
 
-    def search_data(self, **query):
+    def put(self, name, flag="Day"):
+        (self.server.folder / name).write_bytes(self.content)
+        checksum = {"Algorithm": "SHA-256", "Value": hashlib.sha256(self.content).hexdigest()}
+        records = [
+            {"Name": f"{name}.xml", "SizeInBytes": 7},
+            {"Name": name, "Size": 512, "SizeUnit": "MB", "Checksum": checksum},
+        ]
+        urls = [f"s3://bucket/{name}", self.server.url(f"{name}.xml"), self.server.url(name)]
+        self.shelf[name] = {
+            "DataGranule": {"DayNightFlag": flag, "ArchiveAndDistributionInformation": records},
+            "RelatedUrls": [{"Type": "GET DATA", "URL": f"{url}?{SECRET}"} for url in urls],
+        }
+
+    def DataGranules(self):
+        return SimpleNamespace(parameters=self.query)
+
+    def query(self, **query):
         self.searches.append(query)
-        return [each for each in self.shelf if each.name.startswith(f"{query['short_name']}.")]
+        start = f"{query['short_name']}."
+        found = [{"umm": umm} for name, umm in self.shelf.items() if name.startswith(start)]
 
-    def login(self, strategy):
-        self.logins.append(strategy)
-        return SimpleNamespace(authenticated=self.logged_in)
+        def get(limit):
+            fault = self.faults.pop(0) if self.faults else None
+            if isinstance(fault, int):
+                response = SimpleNamespace(status_code=fault, headers={})
+                raise RuntimeError(SECRET) from requests.HTTPError(response=response)
+            return found[: limit - (fault == "short")]
 
-    def download(self, granules, folder, **_):
-        (name,) = (granule.name for granule in granules)
-        self.fetched.append(name)
-        content = self.faults.get(name[:20], self.content)
-        if isinstance(content, Exception):
-            raise content
-        return [Path(folder, name).write_bytes(content)] if content else []
+        return SimpleNamespace(session=SimpleNamespace(get=print), hits=lambda: len(found), get=get)
+
+
+def configure(**changes):
+    settings = {"granules": ["data/modis"], "kernels": ["data/maiac"], "years": [2019, 2019]}
+    settings["areas"] = [{"name": "Small", "centre": [35.3, -118.6], "size_km": [50, 50]}]
+    Path("config.yaml").write_text(yaml.safe_dump(settings | changes))
 
 
 @pytest.fixture
 def nasa(granule, tmp_path, monkeypatch):
-    fake = Earthaccess(granule["cloud_mask"].read_bytes())
-    monkeypatch.setitem(sys.modules, "earthaccess", fake)
-    monkeypatch.setattr("maia_cloudmask.download.earthdata.earthaccess", fake)
+    for key, value in (QUICK | {"EARTHDATA_TOKEN": "hunter2", "NETRC": "none"}).items():
+        monkeypatch.setenv(key, value)
+    monkeypatch.delenv("EARTHDATA_USERNAME", raising=False)
     monkeypatch.chdir(tmp_path)
-    settings = {"granules": ["data/modis"], "kernels": ["data/maiac"], "years": [2019, 2019]}
-    settings["areas"] = [{"name": "Small", "centre": [35.3, -118.6], "size_km": [50, 50]}]
-    Path("config.yaml").write_text(yaml.safe_dump(settings))
-    return fake
+    (tmp_path / "served").mkdir()
+    configure()
+    with Server(tmp_path / "served") as server:
+        fake = Earthaccess(granule["cloud_mask"].read_bytes(), server)
+        monkeypatch.setitem(sys.modules, "earthaccess", fake)
+        monkeypatch.setattr("maia_cloudmask.download.earthdata.earthaccess", fake)
+        yield fake
 
 
 def files():
-    return sorted(path.name for path in Path("data").rglob("*") if path.is_file())
+    return sorted(path.name for path in Path("data").rglob("*.hdf*") if path.is_file())
 
 
-def test_a_dry_run_counts_and_needs_no_login(nasa, capsys):
+def test_a_dry_run_counts_and_needs_no_login(nasa, capsys, monkeypatch):
+    monkeypatch.delenv("EARTHDATA_TOKEN")
     download(dry_run=True)
     printed = capsys.readouterr()
     assert "In all: 8 files to fetch, 4.00 GB" in printed.out
     assert "2019003.1830" in printed.err
-    assert not (nasa.logins or nasa.fetched or Path("data").exists())
+    assert "2019004.1830" not in printed.err
+    assert not (nasa.server.requests or Path("data").exists())
     assert {(q["short_name"], q["version"], q["provider"]) for q in nasa.searches} == {
         ("MOD021KM", "6.1", "LAADS"),
         ("MOD03", "6.1", "LAADS"),
@@ -89,34 +111,90 @@ def test_a_dry_run_counts_and_needs_no_login(nasa, capsys):
 def test_daylit_triples_and_each_bins_last_tile_are_fetched_once(nasa):
     download()
     download()
-    assert sorted(nasa.fetched) == files()
+    assert sorted(nasa.server.counts.elements()) == files()
     assert [name[9:24] for name in files()[:2]] == ["A2019008.h08v05", "A2019009.h08v05"]
     assert [name.partition(".A")[2] for name in files()[2:]] == [
         f"{scene}.061.2019010000000.hdf" for scene in ("2019001.1830", "2019002.0050")
     ] * 3
 
 
-def test_failures_are_listed_without_credentials_and_then_retried(nasa, capsys):
-    nasa.faults = {
-        "MOD03.A2019001.1830.": RuntimeError(f"Failed for file?{SECRET}. Status code: 404"),
-        "MOD03.A2019002.0050.": b"<html>Log in</html>",
-        "MOD35_L2.A2019001.18": b"",
-    }
-    with pytest.raises(InputError, match=r"(?s)3 of 8.*HTTP 404.*web page.*logged in") as caught:
+def test_failures_are_listed_without_secrets_and_then_retried(nasa, capsys):
+    nasa.server.always(MOD03, status(404))
+    nasa.server.always(MOD03.replace("MOD03", "MOD35_L2"), corrupt())
+    with pytest.raises(InputError, match=r"(?s)2 of 8.*HTTP 404.*checksum") as caught:
         download()
-    assert SECRET not in f"{caught.value}{capsys.readouterr()}"
-    assert len(files()) == 5
-    next(Path("data").rglob("MOD021KM.*")).write_bytes(nasa.content[:5000])
-    nasa.faults, nasa.fetched = {}, []
+    assert "hunter2" not in f"{caught.value}{capsys.readouterr()}"
+    assert len(files()) == 6
+    damaged = next(Path("data").rglob("MOD021KM.*"))
+    with damaged.open("r+b") as file:
+        file.seek(len(nasa.content) // 2)
+        file.write(b"damage")
+    nasa.server.reset()
     download()
-    assert (len(nasa.fetched), len(files())) == (4, 8)
+    assert (len(nasa.server.requests), len(files())) == (3, 8)
+    assert damaged.read_bytes() == nasa.content
 
 
-def test_a_batch_job_is_never_prompted(nasa):
-    nasa.logged_in = False
+def test_a_refused_login_stops_at_once(nasa):
+    nasa.server.always("*", status(401))
+    with pytest.raises(InputError, match="login was refused"):
+        download(connections=2)
+    assert len(nasa.server.requests) <= 2
+
+
+def test_a_server_that_is_down_stops_the_run(nasa, monkeypatch):
+    monkeypatch.setattr("maia_cloudmask.download.transfer.FAILURES_IN_A_ROW", 2)
+    nasa.server.always("*", status(503))
+    with pytest.raises(InputError, match=r"2 failures in a row.*HTTP 503"):
+        download(connections=1)
+
+
+@pytest.mark.parametrize(("fault", "cause"), [(503, "HTTP 503"), ("short", "3 of its 4 hits")])
+def test_a_search_is_retried_and_names_its_cause(nasa, capsys, fault, cause):
+    nasa.faults = [fault] * 2
+    download(dry_run=True)
+    assert "8 files to fetch" in capsys.readouterr().out
+    nasa.faults = [fault] * 3
+    with pytest.raises(InputError, match=f"MOD021KM of 2019 failed in 3 tries.*{cause}"):
+        download(dry_run=True)
+
+
+def test_only_a_terminal_is_prompted(nasa, monkeypatch):
+    from maia_cloudmask.download.earthdata import log_in
+
+    monkeypatch.delenv("EARTHDATA_TOKEN")
+    monkeypatch.delenv("SLURM_JOB_ID", raising=False)
     with pytest.raises(InputError, match="EARTHDATA_TOKEN"):
         download()
-    assert nasa.logins == ["environment", "netrc"]
+    monkeypatch.setattr(sys, "stdin", SimpleNamespace(isatty=lambda: True))
+    typed = {"username": "me", "password": "pw", "token": {"access_token": "t"}}
+    nasa.Auth = lambda: SimpleNamespace(login=lambda strategy: None, authenticated=True, **typed)
+    assert log_in() == Credentials("t", ("me", "pw"))
+
+
+def test_lists_are_written_without_a_login(nasa, capsys, monkeypatch):
+    monkeypatch.delenv("EARTHDATA_TOKEN")
+    configure(granules=["lists/g.txt"], kernels=[])
+    with pytest.raises(InputError, match="mcm download --links"):
+        list(walk_or_list(["lists/g.txt"], "granules"))
+    with pytest.raises(InputError, match="mcm download --links"):
+        download()
+    record = nasa.shelf[MOD03]["DataGranule"]["ArchiveAndDistributionInformation"][1]
+    record |= {"Name": "Not provided", "SizeInBytes": 2**29}
+    record["Checksum"] = {"Algorithm": "POSIX", "Value": "930766865"}
+    Path("config-kernels.txt").write_text("mine")
+    download(links=True)
+    links = {link.name: link for link in read_links(Path("lists/g.txt"))}
+    assert links.pop(MOD03)[1:] == (2**29, ("cksum", "930766865"))
+    digest = hashlib.sha256(nasa.content).hexdigest()
+    assert [link[1:] for link in links.values()] == [(None, ("sha256", digest))] * 5
+    assert len(read_links(Path("config-kernels.txt"))) == 2
+    assert Path("config-kernels.txt.old").read_text() == "mine"
+    printed = capsys.readouterr().out
+    assert "kernels: ['config-kernels.txt']" in printed
+    assert "4.00 GB" in printed
+    assert "3.0 GB of scratch" in printed
+    assert not nasa.server.requests
 
 
 @pytest.mark.usefixtures("nasa")

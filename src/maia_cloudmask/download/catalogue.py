@@ -12,6 +12,7 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning.plan import AreaPlan
 from maia_cloudmask.planning.settings import Settings
 from maia_cloudmask.sensors.modis.names import (
+    CLOUD_MASK,
     RADIANCE,
     ROLES,
     parse_granule_name,
@@ -28,34 +29,39 @@ KERNELS = {"product": "MCD19A3D", "version": "061", "provider": "LPCLOUD"}
 
 @dataclass
 class Catalogue:
-    files: dict[Path, Remote] = field(default_factory=dict)
-    incomplete: set[str] = field(default_factory=set)  # scenes of which NASA lacks a file
+    """`files` has those of `granules` and of `kernels`, by their place below its folder."""
+
+    files: dict[str, dict[Path, Remote]] = field(default_factory=lambda: defaultdict(dict))
+    scene_cells: int = 0  # summed over the scenes of every area
+    _whole: set[str] = field(default_factory=set)
+    _partial: set[str] = field(default_factory=set)
+
+    @property
+    def incomplete(self) -> list[str]:
+        """The scenes of which NASA lacks a file."""
+        return sorted(self._partial - self._whole)
 
     def add(self, area: AreaPlan, year: int) -> None:
-        settings, grid = area.settings, area_grid(area.region)
+        platform, grid = area.settings.platform, area_grid(area.region)
         if grid is None:
             raise InputError(_NO_POSITION)
-        for scene, triple in _daylit_scenes(settings.platform, year, bounding_box(grid)).items():
-            if len(triple) < len(ROLES):
-                self.incomplete.add(scene)
-                continue
-            for role, remote in triple.items():
-                folder = Path(settings.granules[0], product_name(role, settings.platform))
-                self.files[folder / scene[:4] / scene[4:7] / remote.name] = remote
+        for scene, triple in _daylit_scenes(platform, year, bounding_box(grid)).items():
+            if len(triple) == len(ROLES):
+                self._whole.add(scene)
+                self.scene_cells += grid.latitude.size
+                for role, remote in triple.items():
+                    folder = Path(product_name(role, platform), scene[:4], scene[4:7])
+                    self.files["granules"][folder / remote.name] = remote
+            elif set(triple) != {CLOUD_MASK}:  # its rectangle also meets what the swath misses
+                self._partial.add(scene)
         for remote in _tiles(grid, year) if area.source == "klid" else ():
-            self.files[Path(settings.kernels[0], "MCD19A3D", str(year), remote.name)] = remote
+            self.files["kernels"][Path("MCD19A3D", str(year), remote.name)] = remote
 
 
 def searches(settings: Settings) -> list[tuple[AreaPlan, int]]:
     areas = [AreaPlan(area, settings) for area in settings.areas]
-    if not settings.granules:
-        raise InputError("Set `granules` to the folder that the granules shall go to.")
     if any(area.area.native for area in areas):
         raise InputError(_NO_POSITION)
-    if not settings.kernels and any(area.source == "klid" for area in areas):
-        raise InputError(
-            "Set `kernels` to the folder that the tiles shall go to, or `surface: {source: flags}`."
-        )
     first, last = settings.years
     return [(area, year) for area in areas for year in range(first, last + 1)]
 

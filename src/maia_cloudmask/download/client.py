@@ -36,11 +36,15 @@ class Patience:
             key: os.environ.get(f"MCM_{key.upper()}", usual) for key, usual in vars(cls()).items()
         }
         try:
-            return cls(float(given["timeout"]), int(given["retries"]), float(given["first_wait"]))
+            read = cls(float(given["timeout"]), int(given["retries"]), float(given["first_wait"]))
+            if 0 < read.timeout < 1e6 and read.retries >= 0 and read.first_wait >= 0:
+                return read
         except ValueError:
-            raise InputError(
-                "MCM_TIMEOUT, MCM_RETRIES and MCM_FIRST_WAIT must be numbers."
-            ) from None
+            pass
+        raise InputError("MCM_TIMEOUT, MCM_RETRIES and MCM_FIRST_WAIT must be positive numbers.")
+
+    def wait(self, failures: int, asked_for: float = 0) -> float:
+        return min(max(self.first_wait * 2.0 ** min(failures - 1, 30), asked_for), _LONGEST_WAIT)
 
 
 class _PassingError(Exception):
@@ -53,11 +57,14 @@ class Client:
     """One connection at a time, for one thread. `stop` may be set from another."""
 
     def __init__(
-        self, credentials: Credentials | None = None, patience: Patience | None = None
+        self,
+        credentials: Credentials | None = None,
+        patience: Patience | None = None,
+        stop: threading.Event | None = None,
     ) -> None:
         self._credentials = credentials or Credentials.of_user()
         self._patience = patience or Patience.of_user()
-        self.stop = threading.Event()
+        self.stop = stop or threading.Event()
         self._session = requests.Session()
         self._session.auth = lambda request: request  # or requests would send ~/.netrc to any host
         self._session.headers.update(
@@ -80,8 +87,8 @@ class Client:
             except _PassingError as error:
                 held = partial.stat().st_size if partial.exists() else 0
                 failures, furthest = 1 if held > furthest else failures + 1, max(held, furthest)
-                wait = max(self._patience.first_wait * 2 ** (failures - 1), error.wait)
-                if failures > self._patience.retries or self.stop.wait(min(wait, _LONGEST_WAIT)):
+                wait = self._patience.wait(failures, error.wait)
+                if failures > self._patience.retries or self.stop.wait(wait):
                     raise TransferError(
                         f"{link.public} could not be fetched in {failures} tries: {error}. "
                         f"Run again to go on."
@@ -104,7 +111,7 @@ class Client:
                 versions += [version] if version and not version.startswith("W/") else []
                 self._save(link, response, partial, held)
         except (requests.RequestException, HTTPError) as error:  # their messages hold the URL
-            raise _PassingError(_cause(error)) from None
+            raise _PassingError(cause_of(error)) from None
 
     def _follow(self, link: Link, headers: Mapping[str, str]) -> requests.Response:
         """By hand, so that each host gets just the credentials that are meant for it."""
@@ -148,15 +155,37 @@ class Client:
 def _check_status(link: Link, response: requests.Response) -> None:
     status = response.status_code
     if status in (401, 403):
-        raise LoginError(f"The login was refused for {link.public} (HTTP {status}). {ADVICE}")
+        _refuse_access(link, response)
     if status in (404, 410):
         raise GoneError(f"{link.public} is gone from the server (HTTP {status}).")
     if status not in (200, 206):
-        try:
-            wait = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
-        except InvalidHeader:
-            wait = 0
-        raise _PassingError(f"HTTP {status}", wait)
+        raise _PassingError(f"HTTP {status}", retry_after(response))
+
+
+def retry_after(response: requests.Response) -> float:
+    try:
+        return Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+    except InvalidHeader:
+        return 0
+
+
+def _refuse_access(link: Link, response: requests.Response) -> None:
+    """NASA's hosts judge the login, and then redirect to a signed URL, which soon expires."""
+    refused = f"{link.public} (HTTP {response.status_code})"
+    if b"eula" in next(response.iter_content(_BLOCK), b"").lower():
+        raise LoginError(
+            f"A licence (EULA) must be accepted for {refused}. Open that URL in a browser, "
+            f"accept it, and run again."
+        )
+    if _is_signed(link.url):
+        raise LoginError(f"The signature of {refused} has probably expired. List plain URLs.")
+    if _is_signed(response.url):
+        raise _PassingError("the signed URL that it leads to was refused")  # a retry gets a new one
+    raise LoginError(f"The login was refused for {refused}. {ADVICE}")
+
+
+def _is_signed(url: str) -> bool:
+    return bool(re.search(r"[?&](X-Amz-)?Signature=", url, re.IGNORECASE))
 
 
 def _refuse_page(link: Link, start: bytes) -> None:
@@ -175,7 +204,7 @@ def _check(link: Link, partial: Path) -> None:
         raise _PassingError(f"its {'size' if too_long else 'checksum'} is not the listed one")
 
 
-def _cause(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
     if isinstance(error, requests.exceptions.SSLError):
         return "the server's certificate could not be verified"
     if isinstance(error, requests.Timeout) or "timed out" in str(error):

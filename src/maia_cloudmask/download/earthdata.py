@@ -1,15 +1,19 @@
-"""All that we ask of earthaccess. Its messages can hold signed URLs, so none is passed on."""
+"""All that we ask of earthaccess. Its messages can hold secrets, so none is passed on."""
 
-import errno
 import logging
 import os
-import re
 import sys
-import warnings
-from pathlib import Path
+import time
+from functools import partial
 from typing import Any, NamedTuple
 
+import requests
+
+from maia_cloudmask.download.client import Patience, cause_of, retry_after
+from maia_cloudmask.download.errors import LoginError
+from maia_cloudmask.download.login import ADVICE, Credentials
 from maia_cloudmask.errors import InputError, missing_extra
+from maia_cloudmask.planning.links import Link, is_checksum, is_remote
 
 try:
     import earthaccess
@@ -17,74 +21,97 @@ except ImportError:
     raise missing_extra("Downloads", "download") from None
 
 Box = tuple[float, float, float, float]  # west, south, east, north
+_UNITS = {"KB": 2**10, "MB": 2**20, "GB": 2**30, "TB": 2**40}
 
 
 class Remote(NamedTuple):
-    name: str
-    megabytes: float
+    link: Link
+    rough_size: float  # in bytes, to tell the user and never to check a file
     night: bool
-    handle: Any
 
-
-class FetchError(Exception):
-    """One file could not be had. Others may."""
+    @property
+    def name(self) -> str:
+        return self.link.name
 
 
 def search(product: str, version: str, provider: str, year: int, box: Box) -> list[Remote]:
     """With no filter on daylight, because that would drop the granules flagged "Both"."""
-    period = f"{year}-01-01T00:00:00", f"{year}-12-31T23:59:59"
-    try:
-        found = earthaccess.search_data(
-            short_name=product,
-            version=version,
-            provider=provider,
-            temporal=period,
-            bounding_box=box,
-        )
-    except Exception as error:
-        raise InputError(f"The search for {product} of {year} failed ({_cause(error)}).") from None
-    return [remote for granule in found if (remote := _remote(granule))]
-
-
-def log_in() -> None:
-    logging.getLogger("earthaccess").setLevel(logging.CRITICAL)
-    at_a_terminal = (
-        sys.stdin is not None and sys.stdin.isatty() and "SLURM_JOB_ID" not in os.environ
+    patience = Patience.of_user()
+    query = earthaccess.DataGranules().parameters(
+        short_name=product,
+        version=version,
+        provider=provider,
+        temporal=(f"{year}-01-01T00:00:00", f"{year}-12-31T23:59:59"),
+        bounding_box=box,
     )
-    causes = []
-    for strategy in ["environment", "netrc"] + ["interactive"] * at_a_terminal:
+    query.session.auth = lambda request: request  # a search needs nothing from ~/.netrc
+    query.session.get = partial(query.session.get, timeout=patience.timeout)  # it sets none
+    failures = 0
+    while True:
         try:
-            if earthaccess.login(strategy=strategy).authenticated:
-                return
-        except Exception as error:
-            causes.append(f"{strategy}: {_cause(error)}")
-    raise InputError(
-        f"Nobody is logged in to Earthdata ({'; '.join(causes) or 'no credentials'}). Set "
-        f"EARTHDATA_TOKEN, or EARTHDATA_USERNAME and EARTHDATA_PASSWORD, or add them to ~/.netrc."
-    )
+            hits = query.hits()
+            found = query.get(hits) if hits else []
+            if len(found) >= hits:  # earthaccess takes a short page for the last
+                return [remote for granule in found if (remote := _remote(granule["umm"]))]
+            cause, wait = f"the catalogue sent {len(found)} of its {hits} hits", 0.0
+        except (RuntimeError, OSError, KeyError, ValueError) as error:
+            cause, wait = _cause_and_wait(error)
+        failures += 1
+        if failures > patience.retries:
+            raise InputError(
+                f"The search for {product} of {year} failed in {failures} tries: {cause}."
+            )
+        time.sleep(patience.wait(failures, wait))
 
 
-def fetch(remote: Remote, folder: Path) -> Path:
+def log_in() -> Credentials:
+    """Those that the user has stored, or else those typed at a terminal."""
+    stored = Credentials.of_user()
+    if stored.token or stored.password:
+        return stored
+    if sys.stdin is None or not sys.stdin.isatty() or "SLURM_JOB_ID" in os.environ:
+        raise LoginError(f"Nobody is logged in to Earthdata. {ADVICE}")
+    logging.getLogger("earthaccess").setLevel(logging.CRITICAL)
+    auth = earthaccess.Auth()  # earthaccess.login would also prepare for S3
     try:
-        earthaccess.download([remote.handle], str(folder), threads=1, show_progress=False)
-    except Exception as error:
-        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
-            raise
-        raise FetchError(_cause(error)) from None
-    if not (folder / remote.name).is_file():
-        raise FetchError("earthaccess returned no file, as it does when nobody is logged in")
-    return folder / remote.name
+        auth.login(strategy="interactive")
+    except requests.RequestException as error:
+        raise LoginError(f"The login failed: {cause_of(error)}.") from None
+    except Exception:  # its class differs between versions
+        auth.authenticated = False
+    if not auth.authenticated:
+        raise LoginError(f"Earthdata Login refused the name and password. {ADVICE}")
+    return Credentials((auth.token or {}).get("access_token", ""), (auth.username, auth.password))
 
 
-def _remote(granule: Any) -> Remote | None:
-    names = [link.partition("?")[0].rpartition("/")[2] for link in granule.data_links()]
-    name = next((name for name in names if name.lower().endswith(".hdf")), None)
-    with warnings.catch_warnings(category=FutureWarning, action="ignore"):
-        megabytes = granule.size() if callable(granule.size) else granule.size
-    flag = granule["umm"].get("DataGranule", {}).get("DayNightFlag", "")
-    return Remote(name, float(megabytes), flag.lower() == "night", granule) if name else None
+def _remote(umm: dict[str, Any]) -> Remote | None:
+    urls = [each["URL"] for each in umm.get("RelatedUrls", []) if each.get("Type") == "GET DATA"]
+    links = (Link(url) for url in urls if is_remote(url))
+    link = next((link for link in links if link.name.lower().endswith(".hdf")), None)
+    if link is None:
+        return None
+    granule = umm.get("DataGranule", {})
+    file = _record_of(link.name, granule.get("ArchiveAndDistributionInformation", []))
+    size = int(file.get("SizeInBytes") or 0) or None  # `Size` is rounded
+    rough = size or float(file.get("Size", 0)) * _UNITS.get(file.get("SizeUnit", "MB"), 0)
+    given = file.get("Checksum", {})
+    algorithm = given.get("Algorithm", "").lower().replace("-", "").replace("posix", "cksum")
+    checksum = algorithm, str(given.get("Value", "")).strip().lower()
+    link = Link(link.url, size, checksum if is_checksum(*checksum) else None)
+    return Remote(link, rough, granule.get("DayNightFlag", "").lower() == "night")
 
 
-def _cause(error: Exception) -> str:
-    status = re.search(r"[Ss]tatus code:? (\d{3})\b", str(error))
-    return type(error).__name__ + (f", HTTP {status[1]}" if status else "")
+def _record_of(name: str, records: list[dict[str, Any]]) -> dict[str, Any]:
+    """A granule may list side files too, or give its only file no name."""
+    named = [each for each in records if each.get("Name") == name]
+    nameless = [each for each in records if "." not in each.get("Name", "").removeprefix(name[:-4])]
+    return named[0] if named else nameless[0] if len(nameless) == 1 else {}
+
+
+def _cause_and_wait(error: Exception) -> tuple[str, float]:
+    response = getattr(error.__cause__, "response", None)
+    if response is not None:
+        return f"HTTP {response.status_code}", retry_after(response)
+    if isinstance(error, OSError) and not isinstance(error, ValueError):
+        return cause_of(error), 0
+    return "the answer was not the catalogue's, as when it is down or a proxy is in the way", 0

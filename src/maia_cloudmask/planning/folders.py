@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.links import is_remote, read_links
+from maia_cloudmask.planning.links import is_list, is_remote, read_links
 
 
 def walk(
@@ -42,7 +42,9 @@ def walk_or_list(
     sources: Sequence[str], setting: str, skip: Path | None = None
 ) -> Iterator[tuple[str, str]]:
     """The files in the folders, and then the URLs in the lists whose names are new."""
-    lists, names = [source for source in sources if Path(source).is_file()], set()
+    lists, names = list(filter(is_list, sources)), set()
+    for absent in (Path(path).absolute() for path in lists if not Path(path).exists()):
+        raise InputError(f"{setting}: {absent} does not exist. Run `mcm download --links`.")
     for name, path in walk([each for each in sources if each not in lists], setting, skip):
         if lists and signature(path):
             names.add(name)

@@ -6,14 +6,15 @@ A URL may end in what the catalogue knows, which no server sees: `#size=123&md5=
 import re
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
+from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.store.text import read_text
 
 MAX_BYTES = 200_000_000
-CHECKSUMS = ("md5", "sha1", "sha256", "sha384", "sha512", "cksum")
-_URL = re.compile(r"""\b[A-Za-z][\w+]{0,15}://[^\s"'<>,;\\]+""")
+_HEX_DIGITS = {"md5": 32, "sha1": 40, "sha256": 64, "sha384": 96, "sha512": 128}
+CHECKSUMS = (*_HEX_DIGITS, "cksum")
+_URL = re.compile(r"""\b[A-Za-z][\w+]{0,15}://[^\s"'`<>,;\\\u200b\u201c\u201d\u2018\u2019]+""")
 _FILE_NAME = re.compile(r"M[OYC]D\w+\.A\d{7}\.\S+\.(hdf|nc)\b", re.IGNORECASE)
 
 
@@ -28,7 +29,8 @@ class Link(NamedTuple):
     def public(self) -> str:
         parts = urlsplit(self.url)
         folder, _, name = parts.path.rpartition("/")
-        return f"{parts.scheme}://{parts.netloc}{folder}/{unquote(name).replace('/', '%2F')}"
+        public = f"{parts.scheme}://{parts.netloc}{folder}/{unquote(name).replace('/', '%2F')}"
+        return re.sub(r"[\x00-\x1f\x7f-\x9f\\]", lambda found: quote(found[0]), public)
 
     @property
     def name(self) -> str:
@@ -44,6 +46,18 @@ class Link(NamedTuple):
 
 def is_remote(path: str) -> bool:
     return path.startswith(("http://", "https://"))
+
+
+def is_list(source: str) -> bool:
+    """Whether an item of `granules` or `kernels` is a list of URLs, or is yet to be one."""
+    path = Path(source)
+    return path.is_file() or (path.suffix.lower() in (".txt", ".urls") and not path.exists())
+
+
+def is_checksum(algorithm: str, value: str) -> bool:
+    if algorithm in _HEX_DIGITS:
+        return bool(re.fullmatch(f"[0-9a-f]{{{_HEX_DIGITS[algorithm]}}}", value))
+    return algorithm == "cksum" and bool(re.fullmatch("0|[1-9][0-9]{0,9}", value))
 
 
 def read_links(path: Path) -> list[Link]:
@@ -77,5 +91,7 @@ def _link(text: str, where: str) -> Link:
     known = {key.lower().replace("-", ""): value for key, value in parse_qsl(parts.fragment)}
     size = known.get("size", "")
     checksum = next(((name, known[name].lower()) for name in CHECKSUMS if name in known), None)
+    if checksum and not is_checksum(*checksum):
+        raise InputError(f"{where} has a {checksum[0]} checksum that is cut short or not valid.")
     url = parts._replace(fragment="").geturl()
     return Link(url, int(size) if re.fullmatch(r"[0-9]{1,15}", size) else None, checksum)
