@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project
+from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, succeeds
 from server import QUICK, Server, corrupt, status
 
 from maia_cloudmask.cli.workflow import init
@@ -197,7 +197,8 @@ def test_a_run_from_lists(server, listed, tmp_path):
 
     server.reset()
     shutil.rmtree(project.folder / ".snakemake")
-    assert any(job.startswith("mosaic_kernels") for job in project.planned("thresholds"))
+    dry = succeeds("run", "thresholds", "-n", "--forcerun", "ingest_day", cwd=project.folder)
+    assert "results/Inner/logs/ingest_day/01.log" in dry.stdout
     assert not server.requests
     assert not Plan(load_settings(settings | {"results": str(project.folder / "results")})).areas[
         "Inner"

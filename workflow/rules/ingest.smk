@@ -5,9 +5,10 @@ rule ingest_day:
     """Regrid the solar bands, geometry and flags of a DOY bin's new granules."""
     input:
         each("simulated/granules/{batch}", only=lambda w: plan.simulated, batch=batches),
-        # With lists of URLs, the first area's job fetches each granule for all.
+        # With lists of URLs, the first area's job fetches each granule for all. Not ancient:
+        # Snakemake would overlook this job's own reasons to run whenever the first's runs.
         lambda w: [
-            ancient(f"{earlier.folder}/cache/ingest/scenes/{w.doy_bin}.json")
+            f"{earlier.folder}/cache/ingest/scenes/{w.doy_bin}.json"
             for earlier in plan.fetches_first(w.area, w.doy_bin)
         ],
     output:
