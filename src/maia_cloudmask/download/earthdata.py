@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 import time
+import warnings
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -50,7 +51,8 @@ def search(product: str, version: str, provider: str, year: int, box: Box) -> li
     while True:
         try:
             hits = query.hits()
-            found = query.get(hits) if hits else []
+            with warnings.catch_warnings(category=FutureWarning, action="ignore"):  # of its own use
+                found = query.get(hits) if hits else []
             if len(found) >= hits:  # earthaccess takes a short page for the last
                 return [remote for granule in found if (remote := _remote(granule["umm"]))]
             cause, wait = f"the catalogue sent {len(found)} of its {hits} hits", 0.0
