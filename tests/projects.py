@@ -79,7 +79,7 @@ class Project:
 
     def planned(self, *arguments):
         """The jobs that a dry run shows, named after their logs."""
-        done = succeeds("run", *arguments, "--dry-run", cwd=self.folder)
+        done = succeeds("run", *arguments, "--dry-run", "--full-log", cwd=self.folder)
         logs = [line for line in done.stdout.splitlines() if line.startswith("    log: ")]
         return {line.partition("/logs/")[2].removesuffix(".log") for line in logs}
 

@@ -4,6 +4,9 @@ import difflib
 from collections.abc import Iterable
 from pathlib import Path
 
+# Set while `mcm run` shows jobs' warnings and errors itself, from their logs.
+DISPLAY_VARIABLE = "MCM_DISPLAY"
+
 
 class InputError(ValueError):
     """A file or a setting is wrong. The message names it and the cause."""

@@ -12,10 +12,12 @@ from maia_cloudmask.core.seasons import batch_of, bins_around
 from maia_cloudmask.core.settings import plain
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods import METHODS
-from maia_cloudmask.planning import guards, summary
+from maia_cloudmask.planning import guards
 from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.fingerprint import code_digest
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.preflight import check_kernels
+from maia_cloudmask.planning.story import Story
 from maia_cloudmask.store.ledger import INGEST_VERSION
 
 
@@ -35,7 +37,10 @@ with plain_errors():
         guards.check_results(plan)
         unsound = guards.unsound_files(plan)
 for warning in plan.warnings:
-    logger.warning(f"Warning: {warning}")
+    logger.warning(f"Warning: {warning}", extra={"repeated": True})
+if workflow.is_main_process:
+    story = Story(plan)
+    logger.info("\n".join(story.preflight), extra={"story": story})
 
 ENVIRONMENT = "../../envs/environment.yaml"
 KNOWN = {name: settings.method(name) for name in [*METHODS, *settings.recipes]}
@@ -126,6 +131,8 @@ def in_each_area(path, only=lambda area: True):
 
 def kernel_bins(wildcards):
     """Bins with kernels but no granules get a map too, so that a new granule rebuilds none."""
+    with plain_errors():
+        check_kernels(area(wildcards), area(wildcards).bins)
     return area(wildcards).index.kernels
 
 
@@ -135,6 +142,8 @@ def neighbouring_bins(wildcards):
 
 
 def has_maps(wildcards):
+    with plain_errors():
+        check_kernels(area(wildcards), [doy_bin(wildcards)] * bool(doy_bin(wildcards)))
     return area(wildcards).source != "flags"
 
 
@@ -189,5 +198,6 @@ def end_run():
     asked = workflow.dag_settings
     if set(asked.targets) <= {"all"} and not (asked.until or asked.omit_from):
         guards.end_whole_run(plan)
-    counts = [summary.granule_count(area.folder) for area in plan.areas.values()]
-    print(*(f"Warning: {text}" for text in plan.warnings), *counts, sep="\n")
+    for warning in plan.warnings:
+        logger.warning(f"Warning: {warning}", extra={"repeated": True})
+    logger.info("\n".join(story.ending()))

@@ -17,6 +17,13 @@ LOCAL_CONFIG = Path("config.yaml")
 _CONFIG_OPTIONS = ("--configfile", "--configfiles")
 _PROFILE_OPTIONS = ("--profile", "--workflow-profile")
 _CORE_OPTIONS = ("-c", "--cores", "-j", "--jobs", "--profile")
+# With these, Snakemake has more to say than our display would show.
+_OWN_OUTPUT = {
+    *("--full-log", "--logger", "--verbose", "--debug", "--debug-dag", "-p", "--printshellcmds"),
+    *("--lint", "--unlock", "--report", "-l", "--list", "--list-rules", "--list-target-rules"),
+    *("--lt", "--delete-all-output", "--delete-temp-output", "--cleanup-metadata", "--cm", "-np"),
+    *("--list-untracked", "--lu", "--archive", "--conda-create-envs-only", "--list-conda-envs"),
+}
 _INIT_METHODS = "[baseline, published, all-angles, clear-sky]"
 _INIT_HEADER = """\
 # Settings for `mcm run`. Set `granules`, and uncomment what you want to change.
@@ -79,7 +86,8 @@ def run(context: typer.Context) -> None:
 
     All arguments go to Snakemake. Without --configfile, ./config.yaml is used if it exists, and
     otherwise a small archive is simulated. Targets: ingest, surface, pixels, thresholds, verify,
-    report, classes, or the path of any output.
+    report, classes, or the path of any output. With --full-log, Snakemake's own log is shown; it
+    is always in .snakemake/log.
 
     \b
       mcm run --cores 60 --configfile la.yaml
@@ -89,6 +97,10 @@ def run(context: typer.Context) -> None:
     from maia_cloudmask.planning.configuration import pipeline_folder
 
     arguments = [part for argument in context.args for part in _split_option(argument)]
+    arguments = _with_config_option(arguments)
+    if _OWN_OUTPUT.isdisjoint(arguments):
+        arguments += ["--logger", "mcm"]
+    arguments = [argument for argument in arguments if argument != "--full-log"]
     folder = Path(next(_values(arguments, ("-d", "--directory")), "."))
     if set(arguments).isdisjoint(_CONFIG_OPTIONS) and (folder / LOCAL_CONFIG).is_file():
         print(f"Using {folder / LOCAL_CONFIG}", file=sys.stderr)
@@ -104,12 +116,18 @@ def run(context: typer.Context) -> None:
 
 
 def summary(
-    results: Annotated[Path, typer.Argument(help="The results folder.")] = Path("results"),
+    results: Annotated[Path, typer.Argument(help="The results folder, or an area's.")] = Path(
+        "results"
+    ),
 ) -> None:
     """Print each area's confusion matrix, and where its outputs are."""
     from maia_cloudmask.planning.summary import confusion_matrix, granule_count, outputs
 
-    tables = sorted(results.glob("*/verification/confusion.csv"))
+    tables = sorted(
+        t for area in ("", "*/") for t in results.glob(f"{area}verification/confusion.csv")
+    )
+    if not results.is_dir():
+        raise InputError(f"{results} is not a folder. Name the run's `results`, or run it first.")
     if not tables:
         raise InputError(f"{results} holds no verified area. Run the workflow first.")
     for folder in (table.parent.parent for table in tables):
@@ -135,8 +153,21 @@ def _keep_caches_writable(folder: Path, on_cluster: bool) -> None:
 
 def _split_option(argument: str) -> list[str]:
     option, equals, value = argument.partition("=")
-    ours = (*_CONFIG_OPTIONS, *_PROFILE_OPTIONS, *_CORE_OPTIONS, "--directory")
+    ours = (*_CONFIG_OPTIONS, *_PROFILE_OPTIONS, *_CORE_OPTIONS, "--directory", "--logger")
     return [option, value] if equals and option in ours else [argument]
+
+
+def _with_config_option(arguments: list[str]) -> list[str]:
+    """`mcm run la.yaml` can mean only one thing, since no output is YAML."""
+    if not set(arguments).isdisjoint(_CONFIG_OPTIONS):
+        return arguments
+    files = [
+        argument
+        for before, argument in pairwise(["", *arguments])
+        if argument.lower().endswith((".yaml", ".yml")) and before not in _PROFILE_OPTIONS
+    ]
+    others = [argument for argument in arguments if argument not in files]
+    return [*others, _CONFIG_OPTIONS[0], *files] if files else arguments
 
 
 def _values(arguments: list[str], options: tuple[str, ...]) -> Iterator[str]:

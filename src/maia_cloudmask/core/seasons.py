@@ -32,6 +32,13 @@ def bins_around(bins: Iterable[int], middle: int) -> list[int]:
     return sorted(bins, key=lambda each: (bins_apart(each, middle), each))[:7]
 
 
+def in_runs(numbers: Iterable[int]) -> str:
+    """Such as "0-3, 45"."""
+    held = set(numbers)
+    starts, ends = (sorted(n for n in held if n + step not in held) for step in (-1, 1))
+    return ", ".join(f"{a}-{b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True))
+
+
 def scene_year(scene: str) -> int:
     """Scenes are named YYYYDDD.HHMM."""
     return int(scene[:4])

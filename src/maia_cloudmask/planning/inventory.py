@@ -47,6 +47,8 @@ class Inventory:
     index: Index = field(default_factory=Index)
     lists: dict[str, Listing] = field(default_factory=dict)  # named <kind>/<DOY bin>
     scenes: set[str] = field(default_factory=set)
+    new: int = 0  # scenes still to read
+    lacking: int = 0  # scenes that lack a file
     unread: set[str] = field(default_factory=set)  # the lists that hold something new
 
     @classmethod
@@ -58,6 +60,8 @@ class Inventory:
         self.scenes = {entry["scene"] for entry in entries}
         index.from_links = bool(granules.link_files)
         index.granules = self._add("scenes", granules, held, ())
+        self.lacking = sum(held.in_use("scenes", e).get("status") == "incomplete" for e in entries)
+        self.new = sum(ledger.needs_reading(e, held.of("scenes", e), held.keep) for e in entries)
         index.granule_counts = dict(Counter(map(batch_of, sorted(self.scenes))))
         index.places = digest([[list(ledger.present(each)), each["files"]] for each in entries])
         usable = [e for e in entries if "status" not in e or "version" in held.in_use("scenes", e)]

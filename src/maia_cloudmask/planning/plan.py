@@ -15,6 +15,7 @@ from maia_cloudmask.planning.configuration import is_simulation
 from maia_cloudmask.planning.fingerprint import file_digest
 from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.inventory import Index, Inventory, list_path
+from maia_cloudmask.planning.preflight import check_position
 from maia_cloudmask.planning.settings import Area, Settings
 from maia_cloudmask.planning.survey import Survey
 from maia_cloudmask.simulate import schedule
@@ -231,6 +232,7 @@ class Plan:
             entries = granules.entries
             area.inventory.add_granules(granules, held, self.settings.holdout)
             area.index.unnamed = [] if self.simulated else list(survey.archive.unnamed)
+            check_position(area)
             scenes |= area.inventory.scenes | (set() if self.simulated else survey.archive.scenes)
             for kind in ("thermal", "night"):
                 methods = [method.name for method in self.methods if getattr(method, kind)]

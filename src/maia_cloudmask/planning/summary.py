@@ -19,11 +19,28 @@ def granule_count(folder: Path) -> str:
     return f"{folder.name}: {statuses.total()} {kind}: {counted}. See {table}."
 
 
-def confusion_matrix(folder: Path) -> str:
+def ending(folder: Path, in_full: bool) -> list[str]:
+    """Of a run, with only what is current."""
+
+    def current(name: str) -> bool:
+        return (folder / name).exists() and not is_outdated(folder, name)
+
+    lines = [granule_count(folder)] if (folder / "granules.csv").exists() else []
+    if not (folder / "verification/confusion.csv").exists():
+        return lines
+    if in_full and current("verification/confusion.csv"):
+        lines += ["", *confusion_matrix(folder, brief=True).splitlines(), ""]
+    return lines + [f"The report: {folder / 'report.html'}"] * current("report.html")
+
+
+def confusion_matrix(folder: Path, brief: bool = False) -> str:
+    """In `brief`, the training pixels are left out if any are held out."""
     table = folder / "verification" / "confusion.csv"
     if not is_whole(table) or is_outdated(folder, "verification/confusion.csv"):
         return f"{table} is outdated or damaged. Run the workflow again."
     rows = read_table(table)
+    if brief:
+        rows = [row for row in rows if row["split"] == "holdout"] or rows
     simulated = table_provenance(table).simulated
     data = "SIMULATED data, which say nothing of real accuracy" if simulated else "real data"
     lines = [["method", "pixels", *OUTCOMES, "agreement", "false alarms", "detection"]]

@@ -11,7 +11,6 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.scene_types import GEOMETRY_SHAPE, scene_id_names
 from maia_cloudmask.methods import method_named
-from maia_cloudmask.store.stated_settings import stated_settings
 from maia_cloudmask.verification.counts import Counts, read_counts
 from maia_cloudmask.verification.scores import OUTCOMES, SPLIT_NAMES, scores
 

@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from maia_cloudmask.errors import InputError
+from maia_cloudmask.errors import DISPLAY_VARIABLE, InputError
 
 log = logging.getLogger("maia_cloudmask")
 
@@ -51,6 +52,7 @@ def _remedy(message: str, inputs: Any) -> str:
 def _log_to(path: Path) -> None:
     console = logging.StreamHandler()
     console.setLevel(logging.WARNING)
-    log.addHandler(console)
+    if DISPLAY_VARIABLE not in os.environ:
+        log.addHandler(console)
     log.addHandler(logging.FileHandler(path, "w", encoding="utf-8", errors="backslashreplace"))
     log.setLevel(logging.INFO)

@@ -11,6 +11,7 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import LOWER, OBSERVABLES, CloudTest, Recipe
 from maia_cloudmask.core.scene_types import table_shape
+from maia_cloudmask.core.seasons import in_runs
 from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout, MaskSettings, Region
 from maia_cloudmask.methods.thresholds.carried_samples import Samples
 from maia_cloudmask.methods.thresholds.carrying import MIN_SCENES
@@ -127,11 +128,8 @@ def _gaps(path: Path, source: str) -> dict[str, list[int]]:
 
 def _numbered(noun: str, numbers: Collection[int]) -> str:
     """Such as "DOY bins 0-3, 45"."""
-    starts = sorted(n for n in numbers if n - 1 not in numbers)
-    ends = sorted(n for n in numbers if n + 1 not in numbers)
-    runs = (f"{a}-{b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True))
     plural = "" if len(numbers) == 1 else "es" if noun.endswith("s") else "s"
-    return f"{noun}{plural} {', '.join(runs)}"
+    return f"{noun}{plural} {in_runs(numbers)}"
 
 
 def _table(bins: Sequence[TrainingPixels], name: str, test: CloudTest, min_samples: int) -> Array:

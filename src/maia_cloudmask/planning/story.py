@@ -1,0 +1,103 @@
+"""What a run tells its user: before any job, and at the end."""
+
+import math
+from contextlib import chdir
+from functools import cached_property
+from pathlib import Path
+
+from maia_cloudmask.core.seasons import in_runs, scene_year
+from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.planning import summary
+from maia_cloudmask.planning.plan import AreaPlan, Plan
+from maia_cloudmask.planning.preflight import kernel_sentence
+
+TARGETS = ("all", "ingest", "surface", "pixels", "thresholds", "verify", "report", "classes")
+_AREAS_IN_FULL, _AREAS_IN_BRIEF = 2, 12
+# From docs/performance.md, for a scene of a million cells; and for a granule.
+_SCENE_GB, _PIXEL_GB, _PIXEL_SECONDS, _METHOD_SECONDS = 0.011, 0.024, 0.35, 0.8
+_GRANULE_GB, _GRANULE_SECONDS, _JOB_SECONDS = 0.2, 0.26, 1.0
+
+
+class Story:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self.warnings, self.folder = plan, plan.warnings, Path.cwd()
+
+    @cached_property
+    def preflight(self) -> list[str]:
+        areas = list(self._plan.areas.values())
+        told = [self._of(area) for area in areas[:_AREAS_IN_BRIEF]]
+        if len(areas) <= _AREAS_IN_FULL:
+            return ["\n  ".join(sentences) for sentences in told]
+        more = len(areas) - len(told)
+        return [" ".join(each) for each in told] + [f"And {more} more areas."] * bool(more)
+
+    def ending(self) -> list[str]:
+        with chdir(self.folder):
+            folders = [area.folder for area in self._plan.areas.values()]
+            return [
+                line
+                for folder in folders
+                for line in summary.ending(folder, in_full=len(folders) <= _AREAS_IN_FULL)
+            ]
+
+    def _of(self, area: AreaPlan) -> list[str]:
+        plan, settings, inventory = self._plan, area.settings, area.inventory
+        years = {scene_year(scene) for scene in inventory.scenes}
+        noun = (
+            "scene file"
+            if settings.scenes
+            else "simulated granule"
+            if plan.simulated
+            else "granule"
+        )
+        found = (
+            f"{area.area.name}: {_counted(len(inventory.scenes), noun)} of {in_runs(years)}, in "
+            f"{_counted(len(area.bins), 'DOY bin')} ({in_runs(map(int, area.bins))})."
+        )
+        found += f" {inventory.lacking:,} lack a file." * bool(inventory.lacking)
+        limited = not settings.scenes or "years" in settings.model_fields_set
+        chosen = f"Years used: {settings.years[0]} to {settings.years[1]}. " * limited
+        sentences = [found, f"{chosen}Held out: {_held_out(settings.holdout)}."]
+        if area.source == "klid" and not plan.simulated_kernels:
+            sentences.append(kernel_sentence(area))
+        return [*sentences, self._expected(area)]
+
+    def _expected(self, area: AreaPlan) -> str:
+        scenes, new = len(area.inventory.scenes), area.inventory.new
+        cells, methods = scenes * area.scene_megapixels, len(self._plan.methods)
+        fetched = sum(n for name, n in area.index.to_fetch.items() if name.startswith("scenes"))
+        thermal = self._plan.needs_thermal or area.index.from_links
+        disk = cells * (_SCENE_GB * (1 + thermal) + _PIXEL_GB)
+        seconds = new * _GRANULE_SECONDS + cells * (_PIXEL_SECONDS + methods * _METHOD_SECONDS)
+        seconds += len(area.bins) * (3 + 3 * methods) * _JOB_SECONDS + 20
+        time = (
+            f"{seconds / 3600:.1f} core-hours"
+            if seconds > 3600
+            else _counted(math.ceil(seconds / 60), "core-minute")
+        )
+        transfer = f", {fetched:,} by transfer (about {_size(fetched * _GRANULE_GB)})" * bool(
+            fetched
+        )
+        most = "at most " if area.area.native else "about "
+        cost = f"{most}{_size(disk)} of disk and {time}"
+        return f"To ingest: {new:,}{transfer}. A whole run takes {cost}."
+
+
+def _held_out(holdout: Holdout) -> str:
+    *years, last = [*map(str, sorted(set(holdout.years)))] or [""]
+    parts = [
+        f"{', '.join(years)} and {last}" if years else last,
+        _counted(len(holdout.scenes), "scene") * bool(holdout.scenes),
+        f"every second block of {holdout.row_blocks} rows" * bool(holdout.row_blocks),
+    ]
+    return "; ".join(filter(None, parts)) or "nothing, so all scores are of training pixels"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _size(gigabytes: float) -> str:
+    if gigabytes >= 1000:
+        return f"{gigabytes / 1000:.1f} TB"
+    return f"{gigabytes:.0f} GB" if gigabytes >= 2 else f"{max(1000 * gigabytes, 1):.0f} MB"
