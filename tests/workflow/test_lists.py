@@ -187,7 +187,7 @@ def test_a_run_from_lists(server, listed, tmp_path):
     assert 1 <= len(server.requests) <= 3
 
     server.reset()
-    project.run("ingest", "--resources", "connections=1")
+    project.run("ingest", "--full-log", "--resources", "connections=1")
     assert re.search(r"Provided resources: connections=\D*1\b", project.done.stderr)
     assert all(server.counts[name] == 1 for name in names(server, "MOD*"))
     assert Counter(project.table("granules.csv").status) == {"used": 4, "night": 1}
@@ -197,7 +197,7 @@ def test_a_run_from_lists(server, listed, tmp_path):
 
     server.reset()
     shutil.rmtree(project.folder / ".snakemake")
-    dry = succeeds("run", "thresholds", "-n", "--forcerun", "ingest_day", cwd=project.folder)
+    dry = succeeds("run", "thresholds", "-np", "--forcerun", "ingest_day", cwd=project.folder)
     assert "results/Inner/logs/ingest_day/01.log" in dry.stdout
     assert not server.requests
     assert not Plan(load_settings(settings | {"results": str(project.folder / "results")})).areas[

@@ -99,12 +99,19 @@ def test_too_few_kernels_stop_the_run_before_any_job(archive, tiles, tmp_path, p
     assert not list(tmp_path.glob("results/*/logs/**/*.log"))
 
 
+def swapped(folder, centre, time):
+    (folder / "raw").mkdir()
+    for product in ("MOD021KM", "MOD03", "MOD35_L2"):
+        (folder / "raw" / f"{product}.A2019011.{time}.061.2020001000000.hdf").write_bytes(b"unread")
+    return Project(folder, SMALL, granules=["raw"], areas=[SMALL_AREA | {"centre": centre[::-1]}])
+
+
 def test_swapped_coordinates_stop_the_run_before_any_job(tmp_path):
-    (tmp_path / "raw").mkdir()
-    for product in ("MOD021KM", "MOD03", "MOD35_L2"):  # 10:30 by the sun at Boston
-        (tmp_path / "raw" / f"{product}.A2019011.1515.061.2020001000000.hdf").write_bytes(b"unread")
-    area = SMALL_AREA | {"centre": [-71.1, 42.4]}
-    project = Project(tmp_path, SMALL, granules=["raw"], areas=[area])
-    assert "it can see [42.4, -71.1]. Give the latitude first." in project.error()
-    project.change(areas=[area | {"centre": [42.4, -71.1]}])
-    assert "ingest_day" in succeeds("run", "-n", cwd=tmp_path).stdout
+    rome = swapped(tmp_path, [41.9, 12.5], "0940")  # 10:30 by the sun
+    assert "it can see [41.9, 12.5]. Give the latitude first." in rome.error()
+    assert not list(tmp_path.glob("results/*/logs/**/*.log"))
+
+
+def test_coordinates_swapped_towards_a_pole_get_a_warning(tmp_path):
+    boston = swapped(tmp_path, [42.4, -71.1], "1515")
+    assert "times fit [42.4, -71.1]" in succeeds("run", "-n", cwd=boston.folder).stdout

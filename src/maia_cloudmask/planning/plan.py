@@ -232,7 +232,7 @@ class Plan:
             entries = granules.entries
             area.inventory.add_granules(granules, held, self.settings.holdout)
             area.index.unnamed = [] if self.simulated else list(survey.archive.unnamed)
-            check_position(area)
+            self.warnings += check_position(area)
             scenes |= area.inventory.scenes | (set() if self.simulated else survey.archive.scenes)
             for kind in ("thermal", "night"):
                 methods = [method.name for method in self.methods if getattr(method, kind)]

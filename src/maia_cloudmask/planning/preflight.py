@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from maia_cloudmask.planning.plan import AreaPlan
 
 _CROSSING_HOURS = {"terra": 10.5, "aqua": 13.5}  # local solar time at the equator, by day
-_DRIFTING_SINCE = 2022
+_DRIFTING_SINCE, _POLAR = 2022, 60
 
 
 def kernel_years(area: "AreaPlan", doy_bin: str) -> int:
@@ -54,21 +54,27 @@ def check_kernels(area: "AreaPlan", doy_bins: Sequence[str]) -> None:
     raise InputError(f"No surface map for {where}: {cause}")
 
 
-def check_position(area: "AreaPlan") -> None:
-    """A sun-synchronous satellite passes a longitude at known hours, which granules' names hold."""
+def check_position(area: "AreaPlan") -> list[str]:
+    """A sun-synchronous satellite passes a longitude at known hours, which granules' names hold.
+
+    Near a pole it passes at most hours, so there the names can give only a warning.
+    """
     if area.area.centre is None or area.settings.scenes or not area.inventory.new:
-        return
+        return []
     (latitude, longitude), platform = area.area.centre, area.settings.platform
     scenes, width = area.inventory.scenes, area.extent["size_km"][0]
-    if abs(longitude) > 70 or any(
-        _may_see(s, platform, latitude, longitude, width) for s in scenes
+    if abs(longitude) > _POLAR or not all(
+        _may_see(scene, platform, longitude, latitude, width) for scene in scenes
     ):
-        return
-    if all(_may_see(scene, platform, longitude, latitude, width) for scene in scenes):
+        return []
+    name, swapped = area.area.name, f"[{longitude:g}, {latitude:g}]"
+    if not any(_may_see(scene, platform, latitude, longitude, width) for scene in scenes):
         raise InputError(
-            f"At the times of these granules, {platform.title()} cannot see {area.area.name}'s "
-            f"centre, but it can see [{longitude:g}, {latitude:g}]. Give the latitude first."
+            f"At the times of these granules, {platform.title()} cannot see {name}'s centre, but "
+            f"it can see {swapped}. Give the latitude first."
         )
+    doubt = f"{name} lies at latitude {latitude:g}, yet all its granules' times fit {swapped}."
+    return [f"{doubt} The latitude comes first."] * (abs(latitude) > _POLAR)
 
 
 def _solar_hour(scene: str, longitude: float) -> float:
