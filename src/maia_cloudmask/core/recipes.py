@@ -117,12 +117,13 @@ PUBLISHED = Recipe("published", _TABLE_4)
 REVISED = Recipe("revised", _CHAPTER_6)
 TUNED = Recipe("tuned", _TABLE_4, tuned=True)
 
-# Five tests that each fail 1 % of clear pixels would together fail up to 5 %.
-_HALF_THE_TAIL: dict[float | None, float | None] = {99: 99.5, 1: 0.5, None: None}
+# Five tests that each fail 1 % of clear pixels would together fail up to 5 %. The training
+# folds chose this tail: benchmarks/accuracy/nested.py.
+_THINNER_TAIL: dict[float | None, float | None] = {99: 99.7, 1: 0.3, None: None}
 ALL_ANGLES = Recipe(
     "all-angles",
     {
-        name: replace(test, percentile=_HALF_THE_TAIL[test.percentile], fill="carried")
+        name: replace(test, percentile=_THINNER_TAIL[test.percentile], fill="carried")
         for name, test in _TABLE_4.items()
     },
 )
