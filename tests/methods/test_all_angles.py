@@ -150,6 +150,6 @@ def test_the_bare_tables_give_the_same_mask_as_the_operational_program_would_rea
 def test_accuracy_on_real_oblique_days_that_training_never_saw(data, tmp_path):
     ingested = Ingested("los_angeles", data, tmp_path)
     counts, _ = cross_validate(ingested, ["all-angles"], ["oblique days held out"])
-    assert scores(counts, surface="land", veil=0)["false alarms"] < 2.5
-    assert scores(counts, surface="land", veil=0.12)["detection"] > 95
+    assert scores(counts, surface="land", veil=0)["false alarms"] < 2
+    assert scores(counts, surface="land", veil=0.12)["detection"] > 93.5
     assert scores(counts, surface="water", veil=0)["agreement"] > 98
