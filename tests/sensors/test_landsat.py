@@ -46,6 +46,8 @@ def test_the_command_writes_a_placed_mask(data, tmp_path):
     quality, profile = band(folder, "BQA")
     with xr.open_dataset(output) as product:
         mask = product.cloud_mask.values
+        assert product.time.dt.strftime("%FT%R").values.tolist() == ["2015-06-04T18:23"]
+        assert "hycma" in product.history
         assert product.cloud_cover_percent == pytest.approx(100 * (mask[mask < 2] == 0).mean())
     assert ((mask == 0) == (quality >> 4 & 1))[quality > 1].mean() >= 0.938
     assert (mask[quality <= 1] == 3).all()

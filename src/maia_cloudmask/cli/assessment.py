@@ -18,6 +18,8 @@ from maia_cloudmask.verification import confusion
 from maia_cloudmask.verification.scores import OUTCOMES, percent, scores
 from maia_cloudmask.verification.visual_assessment import lasso, magic_wand
 
+_OPERATIONAL = "cloud_mask_output/final_cloud_mask"
+
 Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
 Polygon = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
 
@@ -81,7 +83,9 @@ def _read_mask(path: Path) -> Array:
         mask = read_first_band(path)
     else:
         with hdf5.open_file(path) as file:
-            mask = hdf5.read(file, "cloud_mask")
+            mask = hdf5.read(file, _OPERATIONAL if _OPERATIONAL in file else "cloud_mask")
+        if mask.dtype.kind == "f" and np.isin(mask, list(Mask)).all():  # as that layout has it
+            mask = mask.astype(np.uint8)
     if mask.ndim != 2 or mask.dtype != np.uint8 or not mask.size or mask.max() > max(Mask):
         raise InputError(f"{path} is not a cloud mask of ours.")
     return mask

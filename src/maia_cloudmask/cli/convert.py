@@ -68,11 +68,12 @@ def convert(
 
 def _convert_one(path: Path, output: Path, request: "Request") -> None:
     from maia_cloudmask.cli.loose_scenes import read_whole
-    from maia_cloudmask.sensors.scene_file.export import scene_file_image, start_time
+    from maia_cloudmask.core.scene_time import scene_time
+    from maia_cloudmask.sensors.scene_file.export import scene_file_image
     from maia_cloudmask.store.atomic import write_bytes
 
     scene = read_whole(path, request)
-    if start_time(scene) is None:
+    if scene_time(scene.name) is None:
         raise InputError(f"{path} does not say when it was taken, as a scene file must.")
     write_bytes(output, scene_file_image(scene, path.name))
     size, label = " x ".join(map(str, scene.shape)), scene.label.source or "none"

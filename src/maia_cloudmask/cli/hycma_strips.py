@@ -3,17 +3,20 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Verdict
+from maia_cloudmask.core.scene_time import scene_time
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.hycma.constants import HycmaConstants
 from maia_cloudmask.methods.hycma.passes import SOLAR_BANDS, PassOne, pass_one
 from maia_cloudmask.methods.hycma.verdict import cirrus_mask, finish
 from maia_cloudmask.sensors.landsat.bands import QUALITY, LandsatScene
+from maia_cloudmask.sensors.scene_file.header import scene_name
 from maia_cloudmask.store.geotiff import open_raster, resampled, write_geotiff
 from maia_cloudmask.store.images import is_geotiff
 from maia_cloudmask.store.netcdf import write_netcdf
@@ -78,7 +81,7 @@ def write_mask(
             path, variables, scene.grid.dataset, provenance.attributes("product") | attributes
         )
     else:
-        write_netcdf(path, variables, scene.position, attributes, provenance)
+        write_netcdf(path, variables, scene.position, attributes, provenance, _time(scene))
 
 
 def browse(scene: LandsatScene, step: int) -> Array:
@@ -111,6 +114,14 @@ def _heights(
             return np.where(sound, metres, np.nan)
 
         yield possible
+
+
+def _time(scene: LandsatScene) -> datetime | None:
+    """To the minute, as `mcm mask` gives it. HyCMA itself needs none."""
+    try:
+        return scene_time(scene_name(scene.metadata.time, scene.metadata.path))
+    except InputError:
+        return None
 
 
 def _why_so_few(scene: LandsatScene, unusable: Counter[str]) -> str:

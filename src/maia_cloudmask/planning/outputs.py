@@ -36,7 +36,7 @@ def retire_outdated(
     for name in retired:
         if name.startswith("products/"):
             shutil.rmtree(area.folder / "cache" / name, ignore_errors=True)  # their index
-        for each in (name, f"{name}.json"):
+        for each in (name, f"{name}.json", f"{name}.aux.xml"):
             _move(area.folder / each, area.folder / OUTDATED / each)
     return retired
 

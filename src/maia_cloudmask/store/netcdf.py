@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from maia_cloudmask._version import __version__
 from maia_cloudmask.core.grid import Grid, Projected
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.store.atomic import write_bytes
+from maia_cloudmask.store.dimensions import describe
 from maia_cloudmask.store.provenance import Provenance
 
 _CHUNK = 512
@@ -42,8 +44,9 @@ def write_netcdf(
     position: Grid | Projected | None,
     attributes: Mapping[str, Any],
     provenance: Provenance,
+    time: datetime | None = None,
 ) -> None:
-    write_bytes(path, netcdf_image(variables, position, attributes, provenance))
+    write_bytes(path, netcdf_image(variables, position, attributes, provenance, time=time))
 
 
 def netcdf_image(
@@ -52,16 +55,34 @@ def netcdf_image(
     attributes: Mapping[str, Any],
     provenance: Provenance,
     kind: str = "product",
+    time: datetime | None = None,
 ) -> memoryview:
     image = io.BytesIO()
     with h5netcdf.File(image, "w") as file:
-        about = {"Conventions": "CF-1.10", "source": f"maia-cloudmask {__version__}"}
-        _describe(file, about | provenance.attributes(kind) | dict(attributes))
+        source = f"maia-cloudmask {__version__}"
+        about = {"Conventions": "CF-1.10", "source": source, "history": _history(provenance)}
+        describe(file, about | provenance.attributes(kind) | dict(attributes))
         file.dimensions = dict(zip("yx", next(iter(variables.values())).values.shape, strict=True))
         links = _add_position(file, position)
+        if time is not None:
+            _add_time(file, time)
         for name, (values, described) in variables.items():
             _add_image(file, name, Variable(values, {**described, **links}))
     return image.getbuffer()
+
+
+def _history(provenance: Provenance) -> str:
+    """No clock and no command line: a rerun gives the same file, and it can be shared."""
+    method = provenance.settings.get("method")
+    return f"Masked by maia-cloudmask {__version__}" + (f" with method {method}" if method else "")
+
+
+def _add_time(file: Any, time: datetime) -> None:
+    """No image lies on this dimension. It is there for xarray to stack files along."""
+    file.dimensions["time"] = 1
+    seconds = file.create_variable("time", ("time",), data=np.array([time.timestamp()]))
+    units = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard"}
+    describe(seconds, {"standard_name": "time", "axis": "T", **units})
 
 
 def _add_position(file: Any, position: Grid | Projected | None) -> dict[str, str]:
@@ -75,11 +96,11 @@ def _add_position(file: Any, position: Grid | Projected | None) -> dict[str, str
         position = position.projected
     if position is not None:
         links["grid_mapping"] = "crs"
-        _describe(file.create_variable("crs", (), "i4"), pyproj.CRS(position.crs_wkt).to_cf())
+        describe(file.create_variable("crs", (), "i4"), pyproj.CRS(position.crs_wkt).to_cf())
         for axis in "xy":
             metres = file.create_variable(axis, (axis,), data=getattr(position, axis))
             name = f"projection_{axis}_coordinate"
-            _describe(metres, {"standard_name": name, "units": "m", "axis": axis.upper()})
+            describe(metres, {"standard_name": name, "units": "m", "axis": axis.upper()})
     return links
 
 
@@ -96,11 +117,4 @@ def _add_image(file: Any, name: str, variable: Variable) -> None:
         compression_opts=1,
         shuffle=True,
     )
-    _describe(created, described)
-
-
-def _describe(holder: Any, attributes: Mapping[str, Any]) -> None:
-    for name, value in attributes.items():
-        # As characters, which every netCDF reader knows, and not as netCDF-4 strings.
-        text = isinstance(value, str)
-        holder.attrs[name] = np.bytes_(value.encode("utf-8", "replace")) if text else value
+    describe(created, described)

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.recipes import OBSERVABLES
+from maia_cloudmask.core.scene_time import time_text
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.store.atomic import atomic
 from maia_cloudmask.store.provenance import Provenance
@@ -33,23 +34,25 @@ SCHEMA = pa.schema(
         }.items()
     ]
 )
+# Text, because that is what pandas makes of a time in a CSV file, and it joins only like with like.
+_TIME = SCHEMA.field("scene").with_name("time")
 
 Columns = dict[str, Array]
 
 
 def write_pixels(path: Path, scenes: Iterable[tuple[str, Columns]], provenance: Provenance) -> None:
     described = {key: str(value) for key, value in provenance.attributes("pixels").items()}
-    schema = SCHEMA.with_metadata(described)
+    schema = SCHEMA.append(_TIME).with_metadata(described)
     with (
         atomic(path) as partial,
         pq.ParquetWriter(
             partial,
             schema,
             # The floats are mostly noise, on which zstd takes twice as long to save 4 %.
-            compression={name: "lz4" if name in _FLOATS else "zstd" for name in SCHEMA.names},
-            use_dictionary=["scene"],
+            compression={name: "lz4" if name in _FLOATS else "zstd" for name in schema.names},
+            use_dictionary=["scene", "time"],
             use_byte_stream_split=list(_FLOATS),
-            write_statistics=["scene"],
+            write_statistics=["scene", "time"],
             write_batch_size=2**16,
             write_page_checksum=True,
         ) as writer,
@@ -59,7 +62,8 @@ def write_pixels(path: Path, scenes: Iterable[tuple[str, Columns]], provenance: 
             rows = columns["row"].size
             if rows:
                 arrays = [_to_arrow(columns[column]) for column in SCHEMA.names[1:]]
-                table = pa.Table.from_arrays([_repeated(name, rows), *arrays], schema=schema)
+                scene, time = _repeated(name, rows), _repeated(time_text(name), rows)
+                table = pa.Table.from_arrays([scene, *arrays, time], schema=schema)
                 writer.write_table(table, rows)
                 names.append(name)
         writer.add_key_value_metadata({"scenes": json.dumps(names)})

@@ -8,6 +8,7 @@ from maia_cloudmask.core.label import CLASS_NAMES
 from maia_cloudmask.core.layers import Status
 from maia_cloudmask.core.mask import Distances, Mask
 from maia_cloudmask.core.scene import Scene, Verdict
+from maia_cloudmask.core.scene_time import scene_time
 from maia_cloudmask.core.scene_types import scene_id_names
 from maia_cloudmask.store.atomic import write_bytes
 from maia_cloudmask.store.netcdf import Variable, flags, measured, netcdf_image
@@ -45,7 +46,7 @@ def product_image(scene: Scene, verdict: Verdict, provenance: Provenance) -> mem
         **({"label_source": scene.label.source} if scene.label.source else {}),
         **verdict.statistics,
     }
-    return netcdf_image(variables, scene.grid, attributes, provenance)
+    return netcdf_image(variables, scene.grid, attributes, provenance, time=scene_time(scene.name))
 
 
 def verdict_variables(verdict: Verdict) -> dict[str, Variable]:

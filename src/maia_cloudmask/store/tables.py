@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from maia_cloudmask.core.scene_time import time_text
 from maia_cloudmask.core.settings import plain
 from maia_cloudmask.store.atomic import write_text
 from maia_cloudmask.store.provenance import Provenance
@@ -17,6 +18,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def write_table(
     path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]], provenance: Provenance
 ) -> None:
+    """Scenes get a `time` to join on, because pandas reads their names as numbers."""
+    if "scene" in columns and "time" not in columns:
+        columns = [*columns, "time"]
+        rows = ({**row, "time": time_text(str(row.get("scene")))} for row in rows)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, columns))

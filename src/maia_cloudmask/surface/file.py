@@ -15,8 +15,10 @@ from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.modis.mod35 import land_sea_flags
 from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.dimensions import add_axis, lay_on
 from maia_cloudmask.store.doy_groups import bins_in, group_name, group_of
 from maia_cloudmask.store.grid_file import has_grid, read_grid, write_grid
+from maia_cloudmask.store.placement import name_grid_axes, place, write_sidecar
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
@@ -96,9 +98,21 @@ def join_surfaces(path: Path, parts: Iterable[Path], grid: Grid) -> list[str]:
         write_grid(joined, grid)
         for part in parts:
             problems += _copy(part, joined)
-        if not bins_in(joined):
+        if not (groups := list(map(group_name, bins_in(joined)))):
             raise InputError(problems[0])
+        name_grid_axes(joined, grid)
+        for group in groups:
+            _name_axes(joined[group], grid)
+    write_sidecar(path, [f"{group}/sfcid" for group in groups], grid)
     return problems
+
+
+def _name_axes(group: Any, grid: Grid) -> None:
+    place(group["sfcid"], grid, long_name="0 water, 1 coast, then land from dark to bright")
+    if "mean_brf" in group:
+        codes = FIRST_LAND + np.arange(len(group["mean_brf"]), dtype=np.int32)
+        add_axis(group, "land_class", codes, long_name="code in sfcid")
+        lay_on(group["mean_brf"], ["land_class"])
 
 
 def _copy(part: Path, joined: Any) -> list[str]:

@@ -16,9 +16,11 @@ from maia_cloudmask.core.scene_types import GEOMETRY_BINS, GEOMETRY_SHAPE
 from maia_cloudmask.core.seasons import doy_bin, first_day
 from maia_cloudmask.core.settings import plain
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.methods.thresholds.axes import name_axes
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name, group_of
 from maia_cloudmask.store.grid_file import write_grid
+from maia_cloudmask.store.placement import name_grid_axes
 from maia_cloudmask.store.provenance import TWO_SIDED_VERSION, Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
@@ -110,6 +112,7 @@ def join_thresholds(path: Path, parts: Iterable[Path], grid: Grid | None) -> Non
         joined.attrs["recipe"] = provenance.settings["recipe"]["name"]
         if grid is not None:
             write_grid(joined, grid)
+            name_grid_axes(joined, grid)
         for part in parts:
             for index, thresholds in read_each_bin(part):
                 _write_bin(joined, index, thresholds, read_derived(part, index))
@@ -168,3 +171,4 @@ def _write_bin(
             hdf5.store(group, dataset + _WHOLE, table)
         hdf5.store(group, dataset, np.where(untested, NO_THRESHOLD, table))
         hdf5.store(group, f"{dataset}_derived", derived[name].astype(np.uint8))
+    name_axes(group, thresholds.land_classes)

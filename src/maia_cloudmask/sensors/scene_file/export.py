@@ -1,12 +1,11 @@
 """Any `Scene` in the form of a scene file."""
 
-from datetime import datetime
-
 import numpy as np
 
 from maia_cloudmask.core.geometry import NIGHT_ZENITH
 from maia_cloudmask.core.layers import Array, Status
 from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.core.scene_time import time_text
 from maia_cloudmask.methods.method import SIX_BANDS
 from maia_cloudmask.sensors.scene_file.header import BAD_BANDS, TIME
 from maia_cloudmask.sensors.scene_file.scene import TEMPERATURES, band_bits
@@ -26,17 +25,9 @@ def scene_file_image(scene: Scene, origin: str) -> memoryview:
         codes = np.where(usable, ~label.cloudy, -1)
         variables["label"] = _coded(codes, f"label: {source}", "cloudy", "clear")
         attributes["label_source"] = source
-    time = {TIME: start} if (start := start_time(scene)) else {"day_of_year": scene.day_of_year}
+    time = {TIME: start} if (start := time_text(scene.name)) else {"day_of_year": scene.day_of_year}
     provenance = Provenance(simulated=scene.simulated)
     return netcdf_image(variables, scene.grid, attributes | time, provenance, "scene")
-
-
-def start_time(scene: Scene) -> str | None:
-    """An operational scene knows only its day of the year."""
-    try:
-        return datetime.strptime(scene.name, "%Y%j.%H%M").strftime("%Y-%m-%dT%H:%M:00Z")
-    except ValueError:
-        return None
 
 
 def _measurements(scene: Scene) -> dict[str, Variable]:
