@@ -93,6 +93,13 @@ def test_an_added_granule_with_an_old_date_redoes_its_own_bin(project):
     assert overpass.scene in set(pd.read_parquet(project.area / "pixels").scene)
 
 
+def test_an_added_granule_hides_no_changed_setting(project):
+    simulate_granule(project.folder / "granules", Overpass("2019175.1830", 0), CENTRE, SIZE_KM)
+    planned = project.change(thresholds={"min_samples": 77}).planned()
+    assert any("01" in job and "thresholds" in job for job in planned), planned
+    assert "ingest_water" not in planned
+
+
 def test_a_replaced_or_removed_granule_redoes_its_own_bin(project):
     path = next(project.folder.glob("granules/MOD35_L2.A2019171*"))
     rewrite_hdf4(path, {"Cloud_Mask": lambda mask: mask | 0b110})

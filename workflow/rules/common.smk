@@ -29,13 +29,14 @@ def plain_errors():
         sys.exit(f"Error: {error}")  # Snakemake would add the lines of a traceback
 
 
-unsound = []
+unsound, current_water = [], []
 with plain_errors():
     settings = load_settings(config, Path(workflow.basedir, "config"))
     plan = Plan(settings, scan=workflow.is_main_process)
     if workflow.is_main_process:
         guards.check_results(plan)
         unsound = guards.unsound_files(plan)
+        current_water = guards.areas_with_current_water(plan, unsound)
 for warning in plan.warnings:
     logger.warning(f"Warning: {warning}", extra={"repeated": True})
 if workflow.is_main_process:

@@ -32,17 +32,19 @@ rule ingest_day:
 rule ingest_water:
     """The static water and coast map, from the earliest 16 days with granules."""
     input:
-        # Ancient, since other granules of these bins may come and go without changing the map.
-        scenes=lambda w: [
-            ancient(file(w, "cache/ingest/scenes/{doy_bin}.json", doy_bin=name))
-            for name in area(w).water_bins
-        ],
+        scenes=each("cache/ingest/scenes/{doy_bin}.json", doy_bin=lambda w: area(w).water_bins),
     output:
         water=at("cache/water.h5"),
+    # A current map counts as given, since other granules of its bins may come and go. With
+    # `ancient` inputs instead, Snakemake would overlook changed settings in all later jobs.
+    wildcard_constraints:
+        area=one_of(name for name in plan.areas if name not in current_water),
     params:
-        settings=given(names=lambda w: area(w).index.water_scenes, area=region),
-        files=lambda w: area(w).index.water,
-        version=INGEST_VERSION,
+        settings=given(
+            names=lambda w: area(w).index.water_scenes,
+            area=region,
+            made_from=lambda w: guards.water_source(area(w)),
+        ),
     log:
         at("logs/ingest_water.log"),
     resources:

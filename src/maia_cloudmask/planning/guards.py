@@ -18,6 +18,7 @@ from maia_cloudmask.planning.outputs import OUTDATED, existing_files, retire_out
 from maia_cloudmask.planning.plan import AreaPlan, Plan
 from maia_cloudmask.store.atomic import write_text
 from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.store.ledger import INGEST_VERSION
 from maia_cloudmask.store.wholeness import is_whole
 
 # Lives and dies with Snakemake's own record of which settings made which file.
@@ -50,6 +51,24 @@ def unsound_files(plan: Plan) -> list[str]:
     if damaged:
         plan.warnings.append(f"Damaged files are made anew: {len(damaged)}, such as {damaged[0]}.")
     return damaged + stale
+
+
+def water_source(area: AreaPlan) -> str:
+    """A digest of all that the water map depends on."""
+    return digest([area.index.water_scenes, area.index.water, plain(area.region), INGEST_VERSION])
+
+
+def areas_with_current_water(plan: Plan, unsound: Collection[str]) -> list[str]:
+    def current(area: AreaPlan) -> bool:
+        path = area.folder / "cache" / "water.h5"
+        if not path.exists() or str(path) in unsound or not is_whole(path):
+            return False
+        import h5py  # a first run has no file to check
+
+        with h5py.File(path, "r", locking=False) as file:
+            return bool(file.attrs.get("made_from") == water_source(area))
+
+    return [name for name, area in plan.areas.items() if not area.area.native and current(area)]
 
 
 def begin_run(plan: Plan, targets: Collection[str]) -> None:

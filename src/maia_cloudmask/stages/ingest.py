@@ -40,7 +40,13 @@ def night(scenes: Path, night: Path, listing: str, area: Region) -> None:
     _more_bands(night, scenes, "night", listing, area)
 
 
-def water(water: Path, names: Sequence[str], area: Gridded, scenes: Sequence[Path] = ()) -> None:
+def water(
+    water: Path,
+    names: Sequence[str],
+    area: Gridded,
+    scenes: Sequence[Path] = (),
+    made_from: str = "",
+) -> None:
     """MOD03's land and sea flags, each cell from the view nearest to nadir; -1 if never seen."""
     grid = grid_of(area)
     flags, best_zenith = np.full(grid.shape, -1, np.int8), np.full(grid.shape, np.inf)
@@ -57,6 +63,7 @@ def water(water: Path, names: Sequence[str], area: Gridded, scenes: Sequence[Pat
     with hdf5.create(water, "water", Provenance({"area": area}, simulated)) as file:
         hdf5.store(file, "surface_flags", flags)
         write_grid(file, grid)
+        file.attrs["made_from"] = made_from
 
 
 def _more_bands(manifest: Path, scenes: Path, status: str, listing: str, area: Region) -> None:
