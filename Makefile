@@ -1,10 +1,14 @@
 PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --build-constraint requirements.lock
+
+# Every job starts Python, and would compile its libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-slurm test-wheel test-lowest bench lint lock setup
 
-demo: setup
+demo: .venv/runnable
 	$(BIN)/snakemake --cores $(CORES) --quiet rules
 	@$(BIN)/mcm summary
 
@@ -32,13 +36,21 @@ lint: setup
 
 setup: .venv/installed
 
-.venv/installed: requirements.lock pyproject.toml
+$(BIN)/uv:
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock uv
+
+# Only what a run needs, in the versions of the lock.
+.venv/runnable: requirements.lock pyproject.toml | $(BIN)/uv
+	$(INSTALL) --constraint requirements.lock --editable .
+	touch $@
+
+# The extras and the developers' tools too.
+.venv/installed: .venv/runnable
+	$(INSTALL) --compile-bytecode --no-deps --requirement requirements.lock
 	$(BIN)/python -m compileall -q src
 	touch $@
 
-lock: setup
+lock: | $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --group dev --universal \
 		--python-version 3.11 --no-annotate --custom-compile-command "make lock" -o requirements.lock
