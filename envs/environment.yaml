@@ -3,7 +3,6 @@
 name: maia-cloudmask
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python >=3.11
@@ -22,13 +21,16 @@ dependencies:
   - pyproj >=3.6.1
   - pyyaml >=6.0.3
   - rasterio >=1.4
+  - requests >=2.32
   - rich >=13
   - scikit-learn >=1.5
   - scipy >=1.15
-  - snakemake-executor-plugin-slurm >=2.8
-  - snakemake-minimal >=9.20,<10
   - threadpoolctl >=3.1
   - typer >=0.16
+  - urllib3 >=2.2
+  - xarray >=2025.1
   - pip
-  - pip:
+  - pip:  # what conda-forge lacks
       - deflate>=0.7
+      - snakemake>=9.20,<10
+      - snakemake-executor-plugin-slurm>=2.8
