@@ -13,7 +13,7 @@ demo: .venv/runnable
 	@$(BIN)/mcm summary
 
 test: setup
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 
 test-slurm: setup
 	tests/with_slurm.sh $(BIN)/pytest tests/slurm_check.py

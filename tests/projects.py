@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import warm
 import yaml
 
 from maia_cloudmask.planning.configuration import merge
@@ -31,6 +32,8 @@ ORBIT = {
 
 def mcm(*arguments, cwd=None, **options):
     command = [sys.executable, "-m", "maia_cloudmask", *map(str, arguments)]
+    if not options and "--profile" not in command:
+        options = {"env": warm.environment()}
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False, **options)
 
 

@@ -1,10 +1,10 @@
 """The released commit, to run beside today's code."""
 
-import os
 import subprocess
 import sys
 
 import pytest
+import warm
 from projects import ROOT
 
 VERSION_1 = "e9c6d79"
@@ -19,7 +19,7 @@ def checkout(folder):
 
 
 def run_released(source, *arguments, cwd):
-    environment = os.environ | {"PYTHONPATH": str(source / "src")}
+    environment = warm.environment(source / "src")
     command = [sys.executable, *map(str, arguments)]
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

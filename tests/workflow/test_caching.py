@@ -150,11 +150,12 @@ def test_a_change_of_code_redoes_its_stage_and_what_follows(project, tmp_path, m
         assert kinds(after_editing(name)).isdisjoint({"ingest_day", "mosaic_kernels"})
 
 
-def test_one_core_gives_the_numbers_of_two(archive, tiles, tmp_path):
+def test_one_core_gives_the_numbers_of_two(archive, tiles, tmp_path, monkeypatch):
     settings = SMALL | {"granules": [str(archive)], "kernels": [str(tiles)], "years": [2014, 2018]}
     settings |= {"surface": {"clusters": 4}, "methods": ["tuned", "ml-maia"]}
     one, two = Project(tmp_path / "one", settings), Project(tmp_path / "two", settings)
     one.run("thresholds", "verify", cores=1)
+    monkeypatch.setenv("MCM_TEST_COLD", "1")  # forks share one seed of hashes, and one thread
     two.run("thresholds", "verify", cores=2)
     pd.testing.assert_frame_equal(one.table(), two.table())
     for name in ("surface.h5", "thresholds/tuned.h5", "models/ml-maia.h5"):
