@@ -1,6 +1,7 @@
 """Run by `make test-lowest`: the product, on the lowest versions that pyproject.toml allows."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -36,9 +37,11 @@ def lowest(tmp_path_factory):
     return run
 
 
-def test_the_versions_are_the_lowest(lowest):
-    version = lowest("python", "-c", "import typer; print(typer.__version__)")
-    assert f'"typer>={version.strip().removesuffix(".0")}"' in (ROOT / "pyproject.toml").read_text()
+@pytest.mark.parametrize("name", ["typer", "xarray", "requests", "urllib3"])
+def test_the_versions_are_the_lowest(lowest, name):
+    version = lowest("python", "-c", f"import {name}; print({name}.__version__)")
+    (floor,) = re.findall(rf'"{name}>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())
+    assert f"{version.strip()}.".startswith(f"{floor}.")
 
 
 def test_the_commands_answer(lowest, tmp_path):
