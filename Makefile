@@ -8,9 +8,9 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-slurm test-wheel test-lowest bench lint lock setup
 
+# The settings are named, or a config.yaml of your own would run instead.
 demo: .venv/runnable
-	$(BIN)/snakemake --cores $(CORES) --quiet rules
-	@$(BIN)/mcm summary
+	$(BIN)/mcm run --cores $(CORES) --configfile config/demo.yaml
 
 test: setup
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
