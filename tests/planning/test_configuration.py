@@ -67,7 +67,7 @@ def test_every_form_of_activation():
             "mask: 'glint_angel' is not a setting. Did you mean 'glint_angle'",
         ),
         ("platform: tera", "platform: 'tera' is not allowed. Did you mean 'terra'"),
-        ("areas: [Los Angeles]", "Did you mean 'LosAngeles'"),
+        ("areas: [Los Angelos]", "Did you mean 'LosAngeles'"),
         ("methods: [publised]", "Did you mean 'published'"),
         ("mask: {activation: {cirus: 1}}", "mask.activation.cirus: .* Did you mean 'cirrus'"),
         ("mask: {activation: [1, 2]}", "one activation value or five"),
@@ -111,10 +111,10 @@ def test_a_legacy_comment_is_harmless_and_leading_zeros_are_not_octal(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (TYPED.encode("cp1252"), "line 2: this value is not UTF-8"),
+        (b"results: a\x81", "line 1: this value is not UTF-8"),
         (b"seed: 1\nseed: 2", "line 2: 'seed' is given twice"),
-        (b"mask:\n\tmin_tests: 2", "line 2: indent with spaces"),
-        ("results: “out”".encode(), "typographic quotes"),
+        (b"mask:\n    activation:\n\tmin_tests: 2", "line 3: indent with spaces"),
+        ("results: “out".encode(), "typographic quotes"),
         (b"- seed", "key: value"),
     ],
 )
@@ -124,9 +124,9 @@ def test_ambiguous_yaml_is_refused(tmp_path, content, message):
         read_yaml(tmp_path / "c.yaml")
 
 
-@pytest.mark.parametrize("page", ["config/README.md", "docs/new-area.md"])
-def test_the_manuals_configurations_are_valid(page):
-    blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+def test_the_manuals_configurations_are_valid():
+    pages = [(ROOT / page).read_text("utf-8") for page in ("config/README.md", "docs/new-area.md")]
+    blocks = re.findall(r"```yaml\n(.*?)```", "".join(pages), re.DOTALL)
     assert [load_settings(yaml.safe_load(block)) for block in blocks]
 
 

@@ -12,7 +12,7 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.scene_types import FIRST_LAND
 from maia_cloudmask.core.settings import Box, GridFile
-from maia_cloudmask.errors import InputError, require_file, suggest
+from maia_cloudmask.errors import InputError, require_file, spelled, suggest
 from maia_cloudmask.methods.learned.features import shortwave_band
 from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.methods.thresholds.declaration import untuned_note
@@ -201,6 +201,7 @@ def _sensor_of(path: Path) -> Sensor:
 
 
 def named_grid(name: str) -> Grid | None:
+    name = name if Path(name).is_file() else spelled(name, [*TARGET_AREAS, "native"])
     if name in TARGET_AREAS or name == "native":
         return area_grid(Area(name=name, native=name == "native").region())
     if not Path(name).exists():

@@ -6,7 +6,7 @@ from typing import Any
 
 from maia_cloudmask.core.settings import plain
 from maia_cloudmask.core.validation import validated
-from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.errors import InputError, spelled, suggest
 from maia_cloudmask.methods import METHODS, method_named
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.loaded import Loaded
@@ -16,6 +16,8 @@ from maia_cloudmask.sensors.maia.config_csv import read_config_csv
 from maia_cloudmask.sensors.maia.settings import OperationalSettings
 from maia_cloudmask.store.stated_settings import Stated, stated_settings
 from maia_cloudmask.store.yaml_settings import read_yaml
+
+_FOLDERS = ("results", "granules", "scenes", "kernels")  # their variables need not be set here
 
 
 def chosen_method(
@@ -45,6 +47,7 @@ def _method(name: str | None, trained: Path | None, stated: Stated) -> Method[An
     if (name is None) == (trained is None):
         raise InputError("Give either --thresholds or --method.")
     untrained = [method.name for method in METHODS.values() if not method.trained_file]
+    name = name and spelled(name, untrained)
     if name is not None and name not in untrained:
         raise InputError(f"--method: '{name}' is not allowed. {suggest(name, untrained)}")
     method = method_named(name or stated.model or stated.recipe.name)
@@ -67,6 +70,7 @@ def _read(file: Path, method: Method[Any]) -> tuple[dict[str, Any], dict[str, An
     """The mask's settings, and the method's own."""
     if file.suffix.lower() not in (".yaml", ".yml", ".json"):
         return read_config_csv(file), {}
-    settings = validate({key: value for key, value in read_yaml(file).items() if value is not None})
+    given = {key: value for key, value in read_yaml(file).items() if value is not None}
+    settings = validate({key: given[key] for key in given if key not in _FOLDERS})
     own = plain(getattr(settings, method.section)) if method.section else {}
     return settings.mask.model_dump(exclude_unset=True), own

@@ -10,6 +10,7 @@ from pydantic_core import to_jsonable_python
 
 from maia_cloudmask.core.recipes import TEST_GROUPS, Observable, by_observable
 from maia_cloudmask.core.seasons import scene_year
+from maia_cloudmask.core.typed import each_year, items, number, understood
 from maia_cloudmask.errors import suggest
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def listed(value: Any) -> Any:
 
 def _scene_name(value: Any) -> str:
     """YAML reads 2007001.0110 as a number and drops its last zero."""
-    name = str(value).strip()
+    name = str(value).strip().removeprefix("A")
     if re.fullmatch(r"\d{7}\.\d{1,3}", name):
         name = name.ljust(12, "0")
     if not re.fullmatch(r"\d{7}\.\d{4}", name):
@@ -46,6 +47,7 @@ Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
 Year = Annotated[Whole, Field(ge=2000, le=2099)]
 Listed = BeforeValidator(listed)
+Separated = BeforeValidator(items)
 
 
 def plain(value: Any) -> Any:
@@ -62,6 +64,7 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _name_unknown_keys(cls, given: Any) -> Any:
+        given = understood(cls, given)
         for key in given if isinstance(given, Mapping) else ():
             if key not in cls.model_fields:
                 hint = suggest(str(key), cls.model_fields)
@@ -122,7 +125,9 @@ class MaskSettings(Section):
     def _by_observable(cls, given: Any) -> Any:
         if isinstance(given, Mapping):
             return by_observable([0]) | dict(given)
-        return by_observable(listed(given))
+        five = len(items(given)) == len(TEST_GROUPS)
+        values = items(given) if five else listed(given)
+        return by_observable([number(value, "activation") for value in values])
 
     def limits(self) -> tuple[float, float]:
         """DTT is clipped to these."""
@@ -132,8 +137,8 @@ class MaskSettings(Section):
 class Holdout(Section):
     """Which pixels are never trained on."""
 
-    years: Annotated[list[Year], Listed] = []
-    scenes: Annotated[list[Annotated[str, BeforeValidator(_scene_name)]], Listed] = []
+    years: Annotated[list[Year], BeforeValidator(each_year)] = []
+    scenes: Annotated[list[Annotated[str, BeforeValidator(_scene_name)]], Separated] = []
     row_blocks: Annotated[Whole, Field(ge=1)] | None = None
 
     def covers_scene(self, scene: str) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from maia_cloudmask.core.settings import Section
+from maia_cloudmask.core.typed import understood
 from maia_cloudmask.core.validation import validated
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning.holdings import has_scenes
@@ -23,6 +24,10 @@ def load_settings(given: Mapping[str, Any], config_folder: Path | None = None) -
     """Validate the user's settings, laid over config.yaml and, for a simulation, demo.yaml."""
     if cause := alias_problem(given):  # Snakemake may have read the file
         raise InputError(f"The configuration is not valid: {cause}.")
+    try:
+        given = understood(Settings, given)  # so that keys merge however they are spelled
+    except ValueError as error:
+        raise InputError(f"The configuration is not valid: {error}.") from None
     config_folder = config_folder or pipeline_folder() / "config"
     edited = _differences(validate(read_yaml(config_folder / "config.yaml")), Settings())
     own = merge(edited, given)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     create_model,
     field_validator,
@@ -35,27 +36,49 @@ from maia_cloudmask.core.settings import (
     Year,
     listed,
 )
-from maia_cloudmask.errors import suggest
+from maia_cloudmask.core.typed import (
+    first_and_last,
+    items,
+    latitude_and_longitude,
+    understood,
+    unquoted,
+    width_and_height,
+)
+from maia_cloudmask.errors import spelled, suggest
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.method import Method
 from maia_cloudmask.methods.thresholds.declaration import by_recipe
 from maia_cloudmask.planning.fingerprint import file_digest
+from maia_cloudmask.planning.shell_paths import expanded
 from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, MAX_SIZE_KM, TARGET_AREAS
 
 
-def _path(text: str) -> str:
+def _paths(text: str) -> list[str]:
     if not text.strip() or "\0" in text:
         raise ValueError("a path is needed")
     if re.match(r"\w+://", text):
         raise ValueError("a URL cannot stand here, so put it in a text file and name that")
-    try:
-        return str(Path(text).expanduser())
-    except RuntimeError:
-        return text
+    return expanded(text)
+
+
+def _path(text: str) -> str:
+    first, *others = _paths(text)
+    if others:
+        raise ValueError(f"'{text}' stands for {len(others) + 1} paths, and one is needed")
+    return first
+
+
+def _sources(texts: list[str]) -> list[str]:
+    paths = [path for text in texts for path in _paths(unquoted(text))]
+    for path in map(Path, paths):
+        if path.suffix.lower() in (".hdf", ".nc") and path.is_file():
+            raise ValueError(f"{path} is not a folder. Give the folders that hold your files")
+    return paths
 
 
 PathText = Annotated[str, AfterValidator(_path)]
+Sources = Annotated[list[str], Listed, AfterValidator(_sources)]
 Kilometres = Annotated[Whole, Field(ge=3, le=MAX_SIZE_KM)]
 ClassCount = Annotated[Whole, Field(ge=1, le=250)]
 
@@ -71,6 +94,9 @@ class Area(Section):
     native: bool = False
     surface_file: PathText | None = None
     water_file: PathText | None = None
+
+    _centre = field_validator("centre", mode="before")(latitude_and_longitude)
+    _size = field_validator("size_km", mode="before")(width_and_height)
 
     @field_validator("name")
     @classmethod
@@ -108,6 +134,13 @@ class Area(Section):
             return GridFile(grid_file=path, grid_digest=file_digest(path))
         centre = self.centre or TARGET_AREAS[self.name]
         return Box(centre=centre, size_km=self.size_km or DEFAULT_SIZE_KM)
+
+
+def _built_in(area: dict[str, Any]) -> dict[str, Any]:
+    """An area with a place of its own keeps its name as typed, since that names its folder."""
+    if "name" not in area or any(area.get(kind) for kind in ("centre", "grid_file", "native")):
+        return area
+    return area | {"name": spelled(str(area["name"]), TARGET_AREAS)}
 
 
 class SurfaceSettings(Clustering):
@@ -170,11 +203,11 @@ else:
 
 class Settings(_MethodSections):
     results: PathText = "results"
-    granules: Annotated[list[PathText], Listed] = []
-    scenes: Annotated[list[PathText], Listed] = []
-    kernels: Annotated[list[PathText], Listed] = []
+    granules: Sources = []
+    scenes: Sources = []
+    kernels: Sources = []
     platform: Literal["terra", "aqua"] = "terra"
-    years: tuple[Year, Year] = (2002, 2019)
+    years: Annotated[tuple[Year, Year], BeforeValidator(first_and_last)] = (2002, 2019)
     strict: bool = False
     removed_granules: Literal["drop", "keep"] = "drop"
     areas: Annotated[list[Area], Field(min_length=1)] = [Area(name="LosAngeles")]
@@ -222,15 +255,27 @@ class Settings(_MethodSections):
     @field_validator("areas", mode="before")
     @classmethod
     def _names_as_areas(cls, given: Any) -> Any:
-        return [{"name": area} if isinstance(area, str) else area for area in listed(given)]
+        areas = [{"name": area} if isinstance(area, str) else area for area in listed(given)]
+        return [_built_in(area) if isinstance(area, dict) else area for area in areas]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _methods_as_declared(cls, given: Any) -> Any:
+        given = understood(cls, given)
+        if not isinstance(given, dict) or "methods" not in given:
+            return given
+        own = given["recipes"] if isinstance(given.get("recipes"), dict) else {}
+        known = [*METHODS, *map(str, own)]
+        names = [spelled(m, known) if isinstance(m, str) else m for m in items(given["methods"])]
+        return given | {"methods": names}
 
     @field_validator("areas", "methods", "class_counts")
     @classmethod
-    def _no_repeats(cls, items: list[Any]) -> list[Any]:
-        names = [str(getattr(item, "name", item)).casefold() for item in items]
+    def _no_repeats(cls, given: list[Any]) -> list[Any]:
+        names = [str(getattr(item, "name", item)).casefold() for item in given]
         if len(set(names)) < len(names):
             raise ValueError(f"'{max(names, key=names.count)}' is listed twice")
-        return items
+        return given
 
     @field_validator("recipes")
     @classmethod

@@ -8,10 +8,23 @@ from typing import Any
 
 import yaml
 
+from maia_cloudmask.core.typed import QUOTES
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.store.text import UNDECODED, read_text
 
 _MAX_REPEATED = 100_000  # values and characters that aliases may add
+_QUOTED = re.compile(rf"(?m)(?<![^\s\[{{,])[{QUOTES}](.*?)[{QUOTES}](?=[ \t]*(?:$|[,\]}}#:]))")
+_PLAIN = {
+    r"'\\t'": "indent with spaces, not tabs",
+    "escape|hexadecimal": "put a path with backslashes in single quotes",
+    "undefined alias|alphabetic or numeric|cannot start any token": "put this value in quotes",
+    "expected ',' or": "close each bracket, and put a path with { } or [ ] in quotes",
+    "end of stream|<stream end>": "a quote or a bracket is not closed",
+    "(mapping|sequence) .* not allowed|<block|expected ':'|<document start>": (
+        "check the indentation, and that each line is `key: value`"
+    ),
+    "unhashable": "put a value that starts with { in quotes",
+}
 
 
 class _Loader(yaml.SafeLoader):
@@ -48,16 +61,40 @@ _Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_scalar)
 def read_yaml(path: Path) -> dict[str, Any]:
     text = read_text(path).replace("\xa0", " ")
     try:
-        content = yaml.load(text, _Loader)
+        content = _load(text)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        cause = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else error.problem
+        cause = _in_plain_words(str(error.problem))
         raise InputError(f"{path}{line}: {cause}.") from None
     except (yaml.YAMLError, RecursionError):
         raise InputError(f"{path} is not a YAML file.") from None
     if not isinstance(content, dict | None):
         raise InputError(f"{path} must hold settings of the form `key: value`.")
     return content or {}
+
+
+def _load(text: str) -> Any:
+    """What is not YAML as it stands is mended, if the width of a tab makes no difference."""
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError:
+        mended = _QUOTED.sub(lambda found: "'" + found[1].replace("'", "''") + "'", text)
+        mended = re.sub(r"(?m)^([ \t]*\w+):(?=[^\s/])", r"\1: ", mended)
+        readings, errors = [], []
+        for candidate in dict.fromkeys(mended.expandtabs(width) for width in (2, 4, 8)):
+            try:
+                readings.append(yaml.load(candidate, _Loader))
+            except yaml.MarkedYAMLError as error:
+                errors.append(error)
+        if not readings:
+            raise errors[0] from None
+        if any(reading != readings[0] for reading in readings):
+            raise
+        return readings[0]
+
+
+def _in_plain_words(problem: str) -> str:
+    return next((words for hint, words in _PLAIN.items() if re.search(hint, problem)), problem)
 
 
 def alias_problem(content: Any) -> str | None:
