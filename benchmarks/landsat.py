@@ -35,7 +35,7 @@ def write_scene(folder):
 
 def mask(folder):
     with contextlib.redirect_stdout(io.StringIO()):
-        hycma(folder / "MTL.txt", folder / "out.nc", png=True)
+        hycma([folder / "MTL.txt"], str(folder / "out.nc"), png=True)
 
 
 def run(folder):

@@ -187,7 +187,8 @@ def test_a_huge_declared_shape_is_refused(case, file, name):
 
 
 def test_an_output_is_of_the_format_that_its_name_says(case):
-    assert "name it" in mask(case, output="m.tif")
+    assert "name it" in mask(case, output="m.png")
+    assert "a GeoTIFF needs" in mask(case, output="m.tif")
     assert "name it" in mask(case, "--layout", "operational")
     assert "name it" in mask(case, "--png-file", case / "m.jpg")
     assert not [*case.glob("m.*"), *case.glob("out.*")]

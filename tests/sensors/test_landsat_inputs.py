@@ -15,7 +15,7 @@ from scipy.ndimage import binary_erosion
 from scipy.stats import skew
 from test_landsat import band, write_band
 
-from maia_cloudmask.cli.landsat import assess, browse, hycma
+from maia_cloudmask.cli.landsat import assess, browse, hycma, hycma_scene
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.landsat.bands import QUALITY, open_scene
 from maia_cloudmask.sensors.landsat.metadata import Metadata
@@ -40,7 +40,7 @@ REAL = {
 @pytest.fixture
 def product(tmp_path):
     def of(scene, **options):
-        hycma(scene, tmp_path / "mask.nc", **options)
+        hycma_scene(scene, tmp_path / "mask.nc", **options)
         return xr.load_dataset(tmp_path / "mask.nc")
 
     return of
@@ -268,4 +268,6 @@ def test_huge_rasters_and_pictures_are_refused(copied, product, tmp_path):
 )
 def test_a_name_of_another_format_is_refused_before_any_reading(tmp_path, command, names):
     with pytest.raises(InputError, match="so name it"):
-        command(tmp_path / "absent", **{key: tmp_path / name for key, name in names.items()})
+        scene = [tmp_path / "absent"] if command is hycma else tmp_path / "absent"
+        paths = {key: tmp_path / name for key, name in names.items()}
+        command(scene, **paths | ({"output": names["output"]} if command is hycma else {}))

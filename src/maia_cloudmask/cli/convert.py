@@ -1,14 +1,13 @@
 """`mcm convert`."""
 
-import sys
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
 from typer import Argument, Option
 
-from maia_cloudmask.cli.outputs import check_format, check_outputs, note, output_paths, progress
+from maia_cloudmask.cli.batch import for_each_scene
+from maia_cloudmask.cli.outputs import check_format, check_outputs, note, output_paths
 from maia_cloudmask.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,16 +53,13 @@ def convert(
     for path in paths.values():
         check_format(path, ".nc")
     request = Request(named_grid(area), thermal=True, note=cache(note), step=step)
-    failed = 0
-    for scene in progress(paths, "Converting", len(paths)):
-        try:
-            _convert_one(scene, paths[scene], request)
-        except (InputError, OSError) as error:
-            print(f"Error: {error}", file=sys.stderr)
-            failed += 1
-    if failed and len(paths) > 1:
-        print(f"{failed} of {len(paths)} scenes could not be converted.", file=sys.stderr)
-    raise typer.Exit(1 if failed else 0)
+    for_each_scene(
+        lambda scene: _convert_one(scene, paths[scene], request),
+        paths,
+        "1",
+        "Converting",
+        "converted",
+    )
 
 
 def _convert_one(path: Path, output: Path, request: "Request") -> None:

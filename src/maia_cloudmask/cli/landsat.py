@@ -1,12 +1,27 @@
 """`mcm hycma`, `mcm browse` and `mcm assess`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from maia_cloudmask.cli.outputs import Png, PngFile, check_format, check_outputs, note, picture_path
+from maia_cloudmask.cli.batch import Cores, for_each_scene
+from maia_cloudmask.cli.outputs import (
+    Format,
+    FormatOption,
+    Output,
+    Png,
+    PngFile,
+    check_chosen_format,
+    check_format,
+    check_outputs,
+    note,
+    picture_path,
+)
 from maia_cloudmask.errors import InputError
+
+if TYPE_CHECKING:
+    from maia_cloudmask.methods.hycma.constants import HycmaConstants
 
 Mtl = Annotated[
     Path, Argument(metavar="SCENE", help="The MTL file or tar bundle of Landsat 4 to 9, Level-1.")
@@ -15,8 +30,11 @@ _QUICKLOOK_PIXELS = 1000
 
 
 def hycma(
-    mtl: Mtl,
-    output: Annotated[Path, Option("--output", "-o", help="netCDF, or with .tif a GeoTIFF.")],
+    scenes: Annotated[
+        list[Path],
+        Argument(metavar="SCENE...", help="MTL files, bundles or folders of Landsat 4 to 9."),
+    ],
+    output: Output,
     elevation: Annotated[
         str, Option(metavar="METRES|FILE", help="A height, or a GeoTIFF of heights.")
     ] = "0",
@@ -30,20 +48,45 @@ def hycma(
     ] = None,
     png: Png = False,
     png_file: PngFile = None,
+    file_format: FormatOption = None,
+    cores: Cores = "1",
 ) -> None:
-    """Mask a Landsat scene with HyspIRI's two-pass algorithm."""
+    """Mask Landsat Level-1 scenes with HyspIRI's two-pass algorithm."""
+    from maia_cloudmask.cli.scene_search import scenes_and_outputs
+    from maia_cloudmask.core.validation import validated
+    from maia_cloudmask.methods.hycma.constants import HycmaConstants
+
+    swath = {} if vswir_swath is None else {"vswir_swath_percent": vswir_swath}
+    constants = validated(HycmaConstants, dict(map(_constant, constant or ())) | swath, "--set")
+    suffix = ".tif" if file_format is Format.geotiff else ".nc"
+    paths = scenes_and_outputs(scenes, output, suffix, only_landsat=True)
+    pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
+    check_outputs([*paths.values(), *pictures.values()], [*paths, Path(elevation)])
+    for scene, path in paths.items():
+        check_chosen_format(path, file_format)
+        check_format(pictures[scene], ".png")
+
+    def job(scene: Path) -> None:
+        hycma_scene(scene, paths[scene], elevation, pictures[scene], constants, len(paths) > 1)
+
+    for_each_scene(job, paths, cores, "Masking", "masked")
+
+
+def hycma_scene(
+    mtl: Path,
+    output: Path,
+    elevation: str = "0",
+    picture: Path | None = None,
+    constants: "HycmaConstants | None" = None,
+    one_of_many: bool = False,
+) -> None:
     from maia_cloudmask.cli import hycma_strips
     from maia_cloudmask.core.mask import describe_mask
-    from maia_cloudmask.core.validation import validated
     from maia_cloudmask.methods.hycma.constants import HycmaConstants
     from maia_cloudmask.sensors.landsat.bands import open_scene, scene_paths
     from maia_cloudmask.sensors.landsat.metadata import Metadata
 
-    swath = {} if vswir_swath is None else {"vswir_swath_percent": vswir_swath}
-    constants = validated(HycmaConstants, dict(map(_constant, constant or ())) | swath, "--set")
-    height, picture = _height(elevation), picture_path(output, png, png_file)
-    check_format(output, ".nc", ".h5", ".tif")
-    check_format(picture, ".png")
+    height, constants = _height(elevation), constants or HycmaConstants()
     metadata = Metadata(mtl)
     bands = metadata.bands(hycma_strips.HYCMA_BANDS, hycma_strips.HYCMA_EXTRAS)
     inputs = mtl, metadata.path, Path(elevation), *scene_paths(metadata, bands).values()
@@ -58,10 +101,10 @@ def hycma(
             colours = hycma_strips.browse(scene, -(-max(scene.shape) // _QUICKLOOK_PIXELS))
             save_png(picture, landsat_quicklook(metadata.name, colours, verdict))
     print(f"{output}: {describe_mask(verdict.cloud_mask)}")
-    for name, value in verdict.statistics.items():
+    for name, value in () if one_of_many else verdict.statistics.items():
         print(f"  {name}: {value if isinstance(value, str) else round(value, 2)}")
     for text in notes:
-        note(text)
+        note(f"{mtl}: {text}" if one_of_many else text)
 
 
 def browse(

@@ -1,23 +1,24 @@
 """`mcm mask`."""
 
-import sys
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
 from typer import Argument, Option
 
+from maia_cloudmask.cli.batch import Cores, for_each_scene
 from maia_cloudmask.cli.outputs import (
+    Format,
+    FormatOption,
+    Output,
     Png,
     PngFile,
+    check_chosen_format,
     check_format,
     check_outputs,
     note,
-    output_paths,
     picture_path,
-    progress,
 )
 from maia_cloudmask.errors import InputError
 
@@ -37,18 +38,10 @@ def mask(
         list[Path],
         Argument(
             metavar="SCENE...",
-            help="Scene files, operational scenes, MOD021KM files, or Landsat 8 or 9 scenes.",
+            help="Scene files, operational scenes, MOD021KM files, Landsat 8 or 9, or folders.",
         ),
     ],
-    output: Annotated[
-        str,
-        Option(
-            "--output",
-            "-o",
-            metavar="PATH",
-            help="The file to write; for several scenes, a folder.",
-        ),
-    ],
+    output: Output,
     thresholds: Annotated[
         Path | None, Option("--thresholds", "--model", help="Thresholds, or a learned model.")
     ] = None,
@@ -97,6 +90,8 @@ def mask(
     layout: Annotated[Layout, Option(help="CF netCDF-4, or the operational HDF5.")] = Layout.cf,
     png: Png = False,
     png_file: PngFile = None,
+    file_format: FormatOption = None,
+    cores: Cores = "1",
 ) -> None:
     """Mask scenes with thresholds, or by another method.
 
@@ -104,9 +99,10 @@ def mask(
 
     \b
       mcm mask scene.h5 --thresholds tuned.h5 --surface surface.h5 -o mask.nc --png
-      mcm mask MOD021KM.*.hdf --thresholds tuned.h5 --surface surface.h5 -o masks
+      mcm mask granules/ --thresholds tuned.h5 --surface surface.h5 -o masks --cores 8
     """
     from maia_cloudmask.cli.loose_scenes import LooseScenes
+    from maia_cloudmask.cli.scene_search import scenes_and_outputs
     from maia_cloudmask.cli.scene_settings import chosen_method, parse_activation
     from maia_cloudmask.sensors.sensor import Request
 
@@ -123,27 +119,27 @@ def mask(
         raise InputError(f"--layout operational holds thresholds' masks, not {chosen.name}'s.")
     if layout is Layout.operational and chosen.stated.recipe.two_sided:
         raise InputError(f"--layout operational cannot hold the two-sided tests of {thresholds}.")
-    paths = output_paths(scenes, output, ".nc" if layout is Layout.cf else ".h5")
+    if layout is Layout.operational and file_format:
+        raise InputError("--layout operational is HDF5, so leave --format out.")
+    suffix = ".tif" if file_format is Format.geotiff else ".nc"
+    paths = scenes_and_outputs(scenes, output, suffix if layout is Layout.cf else ".h5")
     pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
     snow_files = [Path(snow), Path(snow.rpartition(":")[0] or snow)] if snow else []
-    inputs = [*scenes, *snow_files, thresholds, surface, settings]
+    inputs = [*scenes, *paths, *snow_files, thresholds, surface, settings]
     check_outputs([*paths.values(), *pictures.values()], inputs)
     for scene, path in paths.items():
-        check_format(path, *((".nc", ".h5") if layout is Layout.cf else (".h5",)))
+        if layout is Layout.operational:
+            check_format(path, ".h5")
+        check_chosen_format(path, file_format)
         check_format(pictures[scene], ".png")
     needs = chosen.method.thermal, chosen.method.night, operational.max_rdqi
     opener = LooseScenes(chosen, surface, area, Request(None, *needs, cache(note)), snow)
     as_operational = operational if layout is Layout.operational else None
-    failed = 0
-    for scene in progress(paths, "Masking", len(paths)):
-        try:
-            _mask_one(scene, paths[scene], pictures[scene], as_operational, opener, chosen)
-        except (InputError, OSError) as error:
-            print(f"Error: {error}", file=sys.stderr)
-            failed += 1
-    if failed and len(paths) > 1:
-        print(f"{failed} of {len(paths)} scenes could not be masked.", file=sys.stderr)
-    raise typer.Exit(1 if failed else 0)
+
+    def job(scene: Path) -> None:
+        _mask_one(scene, paths[scene], pictures[scene], as_operational, opener, chosen)
+
+    for_each_scene(job, paths, cores, "Masking", "masked")
 
 
 def _mask_one(
@@ -158,12 +154,17 @@ def _mask_one(
     from maia_cloudmask.methods.gaps import explain_gaps
     from maia_cloudmask.methods.thresholds.file import read_thresholds
     from maia_cloudmask.sensors.maia.output import write_operational
+    from maia_cloudmask.store.images import is_geotiff
     from maia_cloudmask.store.product import write_product
 
     scene = opener.open(path)
     verdict = method(scene)
     provenance = method.provenance_of(opener.provenance, scene.simulated)
-    if operational is None:
+    if is_geotiff(output):
+        from maia_cloudmask.store.product_geotiff import write_product_geotiff  # needs the extra
+
+        write_product_geotiff(output, scene, verdict, provenance)
+    elif operational is None:
         write_product(output, scene, verdict, provenance)
     else:
         tables = read_thresholds(method.setup.file, scene.day_of_year)

@@ -1,8 +1,10 @@
 """What the commands that write files have in common."""
 
 import sys
+import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, TypeVar
 
@@ -32,11 +34,42 @@ _FORMATS = (
 )
 
 
+class Format(StrEnum):
+    netcdf = "netcdf"
+    geotiff = "geotiff"
+
+
+FormatOption = Annotated[
+    Format | None,
+    Option("--format", case_sensitive=False, help="[default: by the name of -o, or else netcdf]"),
+]
+Output = Annotated[
+    str,
+    Option(
+        "--output",
+        "-o",
+        metavar="PATH",
+        help="The file to write, .nc or .tif; for several scenes, a folder.",
+    ),
+]
+
+
+def check_chosen_format(path: Path, chosen: Format | None) -> None:
+    from maia_cloudmask.store.images import is_geotiff
+
+    if chosen and is_geotiff(path) != (chosen is Format.geotiff):
+        suffix = ".tif" if chosen is Format.geotiff else ".nc"
+        raise InputError(f"With --format {chosen}, name it {path.with_suffix(suffix)}, not {path}.")
+    check_format(path, ".nc", ".h5", ".tif")
+
+
 def output_paths(scenes: list[Path], typed: str, suffix: str) -> dict[Path, Path]:
     output = Path(typed)
     if len(scenes) == 1 and not (output.is_dir() or typed.endswith("/")):
         return {scenes[0]: output}
-    if output.is_file() or (output.suffix in (".nc", ".h5") and not output.exists()):
+    if output.is_file() or (
+        output.suffix in (".nc", ".h5", ".tif", ".tiff") and not output.exists()
+    ):
         raise InputError(f"For several scenes, -o must name a folder, not {output}.")
     names = {scene: parse_granule_name(scene.name) for scene in scenes}
     # A pattern such as *.hdf also matches the granules' other two files.
@@ -46,9 +79,13 @@ def output_paths(scenes: list[Path], typed: str, suffix: str) -> dict[Path, Path
         for scene, name in names.items()
         if not name or name.role == RADIANCE or name.scene not in radiances
     }
-    uses = Counter(stems.values())
-    for scene in [scene for scene, stem in stems.items() if uses[stem] > 1]:
+    uses = Counter(stem.casefold() for stem in stems.values())
+    for scene in [scene for scene, stem in stems.items() if uses[stem.casefold()] > 1]:
         stems[scene] = f"{scene.absolute().parent.name}_{scene.stem}"
+    uses = Counter(stem.casefold() for stem in stems.values())
+    for scene in [scene for scene, stem in stems.items() if uses[stem.casefold()] > 1]:
+        # Not a running number, which would pass to another scene when one is added.
+        stems[scene] += f"_{zlib.crc32(bytes(scene.absolute())):08x}"
     return {scene: output / f"{stem}{suffix}" for scene, stem in stems.items()}
 
 
@@ -108,12 +145,20 @@ def note(text: str) -> None:
 
 
 def progress(items: Iterable[Item], doing: str, total: int) -> Iterator[Item]:
-    """A bar on a terminal. In a batch job's log, a line for each twentieth too."""
+    """A bar on a terminal. In a batch job's log, a line for each twentieth."""
+    if total < 2 or not sys.stderr.isatty():
+        for done, item in enumerate(items, 1):
+            yield item
+            if total > 1 and (done == total or done % max(total // 20, 10) == 0):
+                print(f"{doing}: {done} of {total}", file=sys.stderr, flush=True)
+        return
     from rich.console import Console
-    from rich.progress import track
+    from rich.progress import MofNCompleteColumn, Progress
 
-    console = Console(stderr=True)
-    for done, item in enumerate(track(items, doing, total, console=console, disable=total < 2), 1):
-        yield item
-        if not console.is_terminal and done % max(total // 20, 10) == 0:
-            print(f"{doing}: {done} of {total}", file=sys.stderr, flush=True)
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    console = Console(stderr=True, soft_wrap=True)
+    # No thread redraws it, since one would write into what a scene's job prints.
+    with Progress(
+        *columns, console=console, auto_refresh=False, redirect_stdout=sys.stdout.isatty()
+    ) as bar:
+        yield from bar.track(items, total, description=doing)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from maia_cloudmask.core.grid import Projected
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError, missing_extra, require_file
 from maia_cloudmask.store.atomic import write_bytes
@@ -21,7 +22,7 @@ try:
     from rasterio.vrt import WarpedVRT
     from rasterio.warp import transform_bounds
 except ImportError:
-    raise missing_extra("Landsat scenes", "landsat") from None
+    raise missing_extra("GeoTIFFs and Landsat scenes", "landsat") from None
 
 _CACHE_BYTES = 64 * 2**20
 _MAX_BLOCK_BYTES = 300_000_000  # GDAL holds a whole block, however little is read
@@ -91,6 +92,25 @@ def read_first_band(path: Path) -> Array:
     with open_raster(path) as raster:
         check_size(path, raster.dataset.shape)
         return raster.rows(slice(0, raster.dataset.height))
+
+
+class Placement(NamedTuple):
+    crs: Any
+    transform: Any
+    width: int
+    height: int
+
+
+def placement(centres: Projected) -> Placement | None:
+    """None unless the cells are evenly spaced. A GeoTIFF states the first cell's outer corner."""
+    x, y = centres.x.astype(float), centres.y.astype(float)
+    if min(x.size, y.size) < 2:
+        return None
+    dx, dy = ((axis[-1] - axis[0]) / (axis.size - 1) for axis in (x, y))
+    if not all(d and np.allclose(np.diff(axis), d, rtol=1e-3) for axis, d in ((x, dx), (y, dy))):
+        return None
+    transform = rasterio.Affine(dx, 0, x[0] - dx / 2, 0, dy, y[0] - dy / 2)
+    return Placement(rasterio.CRS.from_wkt(centres.crs_wkt), transform, x.size, y.size)
 
 
 def write_geotiff(

@@ -1,0 +1,110 @@
+"""One job for each of many scenes, on several cores. A scene that fails stops no other."""
+
+import io
+import multiprocessing
+import sys
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import redirect_stderr, redirect_stdout
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import typer
+
+from maia_cloudmask.cli.outputs import progress
+from maia_cloudmask.errors import InputError
+
+Job = Callable[[Path], None]
+Cores = Annotated[
+    str, typer.Option("--cores", "-c", metavar="N", help="Scenes to work on at once, or 'all'.")
+]
+_inherited: list[Job] = []  # a worker's job, which holds open models and is never pickled
+
+
+class _Outcome(NamedTuple):
+    printed: str = ""
+    notes: str = ""
+    error: str = ""
+
+
+def for_each_scene(job: Job, scenes: Collection[Path], cores: str, doing: str, done: str) -> None:
+    """Exits with status 1 if any scene failed. A note that several scenes share is shown once."""
+    workers = min(_count(cores), len(scenes))
+    outcomes = _in_workers(job, scenes, workers) if workers > 1 else (_try(job, s) for s in scenes)
+    failed, noted = 0, set()
+    for outcome in progress(outcomes, doing, len(scenes)):
+        print(outcome.printed, end="", flush=True)
+        for line in outcome.notes.splitlines():
+            if line not in noted:
+                noted.add(line)
+                print(line, file=sys.stderr)
+        if outcome.error:
+            print(f"Error: {outcome.error}", file=sys.stderr)
+            failed += 1
+    if failed and len(scenes) > 1:
+        print(f"{failed} of {len(scenes)} scenes could not be {done}.", file=sys.stderr)
+    if failed:
+        raise typer.Exit(1)
+
+
+def _count(cores: str) -> int:
+    if cores.lower() == "all":
+        from snakemake.utils import available_cpu_count  # heeds a batch job's share
+
+        return int(available_cpu_count())
+    if not cores.isdecimal() or int(cores) < 1:
+        raise InputError(f"--cores needs a number from 1, or 'all', not '{cores}'.")
+    return int(cores)
+
+
+def _try(job: Job, scene: Path) -> _Outcome:
+    cause = ""
+    with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()) as notes:
+        try:
+            job(scene)
+        except (InputError, OSError) as error:
+            cause = str(error) if str(scene) in str(error) else f"{scene}: {error}"
+        except MemoryError:
+            cause = f"{scene} needs more memory than there is."
+        except Exception as error:
+            cause = f"{scene} met a fault in maia-cloudmask: {error!r}"
+    return _Outcome(printed.getvalue(), notes.getvalue(), cause)
+
+
+def _try_inherited(scene: Path) -> _Outcome:
+    return _try(_inherited[0], scene)
+
+
+def _in_workers(job: Job, scenes: Collection[Path], workers: int) -> Iterator[_Outcome]:
+    """Each worker is a pool of its own, since one that is killed breaks its whole pool."""
+
+    def worker() -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, multiprocessing.get_context("fork"), _adopt, (job,))
+
+    waiting, idle = iter(scenes), [worker() for _ in range(workers)]
+    running: dict[Future[_Outcome], tuple[Path, ProcessPoolExecutor]] = {}
+    try:
+        while True:
+            for scene in islice(waiting, len(idle)):
+                pool = idle.pop()
+                running[pool.submit(_try_inherited, scene)] = scene, pool
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                scene, pool = running.pop(future)
+                killed = isinstance(future.exception(), BrokenProcessPool)
+                idle.append(worker() if killed else pool)
+                stopped = f"Work on {scene} was stopped. If memory ran out, lower --cores."
+                yield _Outcome(error=stopped) if killed else future.result()
+    finally:
+        for pool in (*idle, *(pool for _, pool in running.values())):
+            pool.shutdown(cancel_futures=True)
+
+
+def _adopt(job: Job) -> None:
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)  # the cores are shared out by scene
+    _inherited.append(job)
