@@ -49,5 +49,5 @@ def _address():
             pass_fds=[listener.fileno()],
         )
     atexit.register(shutil.rmtree, folder)
-    atexit.register(server.communicate)  # it ends when its input does
+    atexit.register(server.terminate)  # if the tests are killed, it ends as its input does
     return address
