@@ -125,6 +125,7 @@ def test_what_the_released_commit_ingested_is_adopted(version_1, archive, tiles,
     after = pd.read_parquet(pixels)
     same = ["scene", "row", "col", "vis", "nir", "svi", "mod35", "height"]
     pd.testing.assert_frame_equal(after[same], before[same])
+    assert len(pd.read_csv(project.area / "granules.csv").merge(after, on="time")) == len(after)
     # Water and coast. That commit also looked at the night granule.
     assert (after.scene_id.clip(3) == before.scene_id.clip(3)).mean() > 0.99
     assert project.table("verification/confusion_night.csv").tn.sum() == night.tn.sum() > 0
