@@ -40,7 +40,7 @@ def test_the_first_screen_warns_of_training_figures_and_skipped_granules(project
     first_screen = " ".join(page.partition("<nav>")[0].split())
     assert "all figures are training figures" in first_screen
     assert "7 used, 1 skipped (1 unreadable)" in first_screen
-    assert "Left out: the surfaces come from MOD35" in page
+    assert "Left out: the surfaces come from the scenes&#39; own flags" in page
 
 
 def test_a_users_recipe_sets_its_own_tests_and_percentiles(project):

@@ -1,5 +1,7 @@
 """The demo, from nothing to its products and its report."""
 
+import base64
+import io
 import re
 import shutil
 import subprocess
@@ -12,6 +14,7 @@ import pytest
 import rasterio
 import xarray as xr
 from hdf_edits import datasets
+from PIL import Image
 from projects import CENTRE, ROOT, Project, agreement, fails, succeeds
 from reports import check_in_a_browser, check_numbers
 
@@ -127,8 +130,25 @@ def test_the_class_study_reuses_the_ingest_and_agrees_with_the_run(demo, tmp_pat
 def test_the_reports_numbers_are_those_of_the_confusion_table(demo):
     check_numbers(demo)
     sweep = demo.table("report_data/activation_sweep.csv").query("activation == 0")
-    held_out = demo.table().query("split == 'holdout'").groupby("method").sum()
+    held_out = demo.table().query("split == 'holdout'").groupby("method").sum().loc[sweep.recipe]
+    assert list(sweep.recipe) == ["published", "all-angles", "clear-sky"]
     assert sweep[["tp", "fp", "fn", "tn"]].values.tolist() == held_out.iloc[:, 2:6].values.tolist()
+
+
+def test_each_methods_picture_of_a_scene_has_the_agreement_written_above_it(demo):
+    page = (demo.area / "report.html").read_text(encoding="utf-8")
+    typical = page.partition("<h3>A typical scene")[2].partition("<h3>")[0]
+    pictures = {
+        title: np.asarray(Image.open(io.BytesIO(base64.b64decode(png))))
+        for title, png in re.findall(r'alt="([^"]*)"[^>]*base64,([^"]*)', typical)
+    }
+    label, stated = pictures["Label"], re.findall(r"By (\S+): (\S+) % agree", typical)
+    assert len(stated) == 4
+    for method, score in stated:
+        mask = pictures[f"Mask: {method}"]
+        both = (mask[..., 2] > 0) & label.any(axis=-1)
+        same = (mask == 255).all(axis=-1) == (label == 255).all(axis=-1)
+        assert f"{100 * same[both].mean():.1f}" == score
 
 
 def test_the_manuals_python_examples_run(demo, monkeypatch):

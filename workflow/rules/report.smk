@@ -6,6 +6,10 @@ rule write_report:
         tables=each("{name}", name=lambda w: ["granules.csv", *plan.tables]),
         scenes=each("cache/ingest/scenes/{doy_bin}.json"),
         thermal=each("cache/ingest/thermal/{doy_bin}.json", only=lambda w: plan.needs_thermal),
+        pixels=each(
+            "pixels/doy_bin={doy_bin}/pixels.parquet",
+            only=lambda w: any(settings.choice(name).method.recipe for name in settings.methods),
+        ),
         surface=when(has_maps, "surface.h5"),
     output:
         page=at("report.html"),
@@ -15,6 +19,7 @@ rule write_report:
             name=lambda w: w.area,
             methods=[settings.choice(name) for name in settings.methods],
             typing=typing,
+            holdout=settings.holdout,
         ),
         code=code("report"),
     log:

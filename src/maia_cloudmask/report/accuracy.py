@@ -1,17 +1,22 @@
 """Where and when the masks agree with the label: thesis Figures 31 to 34 and 36."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene_types import AZIMUTH_STEP, GEOMETRY_SHAPE, VZA_STEP
 from maia_cloudmask.core.seasons import SEASONS, doy_bin, first_day, scene_day
-from maia_cloudmask.report.canvas import map_figure
+from maia_cloudmask.report.canvas import map_figure, thinned
 from maia_cloudmask.report.evidence import Evidence, scored, summed
 from maia_cloudmask.report.exhibits import (
     AGREEMENT,
     Exhibit,
+    Picture,
+    View,
     chart,
     label_scene_ids,
     left_out,
@@ -21,19 +26,23 @@ from maia_cloudmask.report.exhibits import (
 from maia_cloudmask.verification.scores import OUTCOMES
 
 _LOWEST_AGREEMENT = 50
+_SAMPLES = "Classified pixels"
 
 
 def by_surface(evidence: Evidence) -> Exhibit:
     rows = evidence.table("confusion").query("split == @evidence.split")
-    rows = summed(rows, "method", "scene_id")
+    rows = _with_samples(summed(rows, "method", "scene_id"))
     present = sorted(set(rows.scene_id))
     names, figures = [evidence.scene_ids[each] for each in present], []
-    for score, label in (("agreement", AGREEMENT), ("false_alarms", "False alarms (%)")):
+    labels = {"agreement": AGREEMENT, "false_alarms": "False alarms (%)", "classified": _SAMPLES}
+    for score, label in labels.items():
         figure, axes = chart("", "Surface (land from dark to bright)", label)
         for method, own in rows.groupby("method", sort=False):
             shift = (evidence.methods.index(method) + 0.5) / len(evidence.methods) - 0.5
             places = own.scene_id.map(present.index) + 0.5 * shift
             axes.plot(places, own[score], linestyle="", **style(evidence.methods, method))
+        if score == "classified" and rows.classified.any():
+            axes.set_yscale("log", nonpositive="mask")
         label_scene_ids(axes, range(len(present)), names)
         legend_below(figure)
         figures.append(figure)
@@ -41,34 +50,59 @@ def by_surface(evidence: Evidence) -> Exhibit:
     return Exhibit("By surface", text, figures, {"by_surface": rows})
 
 
+def _with_samples(rows: pd.DataFrame) -> pd.DataFrame:
+    """The thesis's sample count: the pixels of which agreement is a share."""
+    return rows.assign(classified=rows.tp + rows.fp + rows.fn + rows.tn)
+
+
 def by_geometry(evidence: Evidence) -> Exhibit:
-    counts = evidence.by_type(evidence.headline).sum(axis=3)
+    tables = {method: _geometry_rows(evidence.by_type(method)) for method in evidence.methods}
+    views = {
+        method: View(numbers={evidence.file_name("by_geometry", method): rows})
+        for method, rows in tables.items()
+    }
+    every = pd.concat(tables.values())
+    most, zeniths = max(every.pixels.max(), 10), every.vza_bin.max() + 1
+    for sza_bin in sorted(set(every.sza_bin)):
+        figure, meshes = _polar_pair(most, zeniths)
+        for method, rows in tables.items():
+            own = rows[(rows.sza_bin == sza_bin) & (rows.classified > 0)]
+            for column, mesh in meshes.items():
+                values = np.full((zeniths, GEOMETRY_SHAPE[2]), np.nan)
+                values[own.vza_bin, own.raa_bin] = own[column]
+                mesh.set_array(values)
+            figure.suptitle(
+                f"{method}: cos(solar zenith) {sza_bin / 10:.1f} to {sza_bin / 10 + 0.1:.1f}",
+                fontsize=11,
+            )
+            views[method].figures.append(Picture.of(figure))
+    text = (
+        "As in Figures 31 and 32. The radius is the view zenith, and "
+        f"the angle is the relative azimuth, 180° at backscatter. {evidence.basis}"
+    )
+    return Exhibit("By sun and view geometry", text, views=views)
+
+
+def _geometry_rows(by_type: Array) -> pd.DataFrame:
+    counts = by_type.sum(axis=3)
     seen = np.argwhere(counts.any(axis=-1))
     rows = pd.DataFrame(
         np.hstack([seen, counts[tuple(seen.T)]]),
         columns=["sza_bin", "vza_bin", "raa_bin", *OUTCOMES],
     )
-    rows = scored(rows).assign(pixels=rows[list(OUTCOMES)].sum(axis=1))
-    most, zeniths = max(rows.pixels.max(), 10), rows.vza_bin.max() + 1
-    figures = [_polar_pair(index, own, most, zeniths) for index, own in rows.groupby("sza_bin")]
-    text = (
-        f"Method {evidence.headline}, as in Figures 31 and 32. The radius is the view zenith, and "
-        f"the angle is the relative azimuth, 180° at backscatter. {evidence.basis}"
-    )
-    return Exhibit("By sun and view geometry", text, figures, {"by_geometry": rows})
+    return _with_samples(scored(rows).assign(pixels=rows[list(OUTCOMES)].sum(axis=1)))
 
 
-def _polar_pair(sza_bin: int, rows: pd.DataFrame, most: int, zeniths: int) -> Figure:
+def _polar_pair(most: int, zeniths: int) -> tuple[Figure, dict[str, Any]]:
+    """Two empty half discs, and their meshes by the column that fills them."""
     figure, azimuths = Figure((4.6, 4.4)), GEOMETRY_SHAPE[2]
-    figure.suptitle(
-        f"cos(solar zenith) {sza_bin / 10:.1f} to {sza_bin / 10 + 0.1:.1f}", fontsize=11
-    )
+    meshes = {}
     figure.supxlabel("Radius: view zenith. Angle: relative azimuth.", y=0.005, fontsize=9)
     edges = np.radians(180 - AZIMUTH_STEP * np.arange(azimuths + 1))
     radii = VZA_STEP * np.arange(zeniths + 1)
     scales = {
         "agreement": ("Agreement (%)", "viridis", Normalize(_LOWEST_AGREEMENT, 100), "min"),
-        "pixels": ("Pixels", "cividis", LogNorm(1, most), "neither"),
+        "classified": (_SAMPLES, "cividis", LogNorm(1, most), "neither"),
     }
     for middle, (column, (label, colours, norm, ends)) in zip(
         (0.7, 0.26), scales.items(), strict=True
@@ -76,8 +110,7 @@ def _polar_pair(sza_bin: int, rows: pd.DataFrame, most: int, zeniths: int) -> Fi
         # A half disc fills only the middle of its square, so the two squares overlap.
         axes = figure.add_axes((0.08, middle - 0.32, 0.62, 0.64), projection="polar")
         values = np.full((zeniths, azimuths), np.nan)
-        values[rows.vza_bin, rows.raa_bin] = rows[column]
-        mesh = axes.pcolormesh(edges, radii, values, cmap=colours, norm=norm)
+        mesh = meshes[column] = axes.pcolormesh(edges, radii, values, cmap=colours, norm=norm)
         axes.set(thetamin=0, thetamax=180)
         axes.set(xticks=np.radians([0, 45, 90, 135, 180]), yticks=radii[:: zeniths // 4 + 1])
         axes.yaxis.set_major_formatter("{x:.0f}°")
@@ -85,26 +118,33 @@ def _polar_pair(sza_bin: int, rows: pd.DataFrame, most: int, zeniths: int) -> Fi
         axes.grid(color="0.85", linewidth=0.5)
         bar = figure.add_axes((0.81, middle - 0.17, 0.03, 0.34))
         figure.colorbar(mesh, bar, label=label, extend=ends)
-    return figure
+    return figure, meshes
 
 
 def by_season(evidence: Evidence) -> Exhibit:
-    title, figures, numbers = "By season, on the map", [], {}
+    title, views = "By season, on the map", {method: View() for method in evidence.methods}
     for season in SEASONS:
-        counts = evidence.array(evidence.headline, f"cells_{season}")
-        if counts is not None:
+        figure = None
+        for method, view in views.items():
+            counts = evidence.array(method, f"cells_{season}")
+            if counts is None:
+                continue
             agreed, classified = counts
             share = 100 * agreed / np.where(classified, classified, np.nan)
-            figure, image = map_figure(share, season, "viridis", _LOWEST_AGREEMENT, 100)
-            figure.colorbar(image, label=AGREEMENT, extend="min", shrink=0.8)
-            figures.append(figure)
+            if figure is None:
+                figure, image = map_figure(share, "", "viridis", _LOWEST_AGREEMENT, 100)
+                figure.colorbar(image, label=AGREEMENT, extend="min", shrink=0.8)
+            image.set_data(thinned(share))
+            image.axes.set_title(f"{method}: {season}", fontsize=10)
+            view.figures.append(Picture.of(figure))
             row, col = np.nonzero(classified)
             cells = {"agreed": agreed[row, col], "classified": classified[row, col]}
-            numbers[f"map_{season}"] = pd.DataFrame({"row": row, "col": col, **cells})
-    if not figures:
+            name = evidence.file_name(f"map_{season}", method)
+            view.numbers[name] = pd.DataFrame({"row": row, "col": col, **cells})
+    if not any(view.figures for view in views.values()):
         return left_out(title, "a native area has no map")
-    text = f"Method {evidence.headline}, as in Figure 34. Grey was never classified."
-    return Exhibit(title, f"{text} {evidence.basis}", figures, numbers)
+    text = f"As in Figure 34. Grey was never classified. {evidence.basis}"
+    return Exhibit(title, text, views=views)
 
 
 def by_day_of_year(evidence: Evidence) -> Exhibit:
@@ -113,10 +153,16 @@ def by_day_of_year(evidence: Evidence) -> Exhibit:
     rows = summed(rows.assign(doy_bin=rows.scene.map(scene_day).map(doy_bin)), "method", "doy_bin")
     if rows.doy_bin.nunique() < 2:
         return left_out(title, "all these scenes fall in one DOY bin")
-    figure, axes = chart("", "First day of the DOY bin", AGREEMENT)
-    for method, own in rows.groupby("method", sort=False):
-        year = own.set_index("doy_bin").agreement.reindex(range(own.doy_bin.max() + 1))
-        axes.plot(year.index.map(first_day), year, **style(evidence.methods, method))
-    axes.set_xlim(-5, 366)
-    legend_below(figure)
-    return Exhibit(title, f"As in Figure 36. {evidence.basis}", [figure], {"by_doy": rows})
+    rows, figures = _with_samples(rows), []
+    for column, label in (("agreement", AGREEMENT), ("classified", _SAMPLES)):
+        figure, axes = chart("", "First day of the DOY bin", label)
+        for method, own in rows.groupby("method", sort=False):
+            year = own.set_index("doy_bin")[column].reindex(range(own.doy_bin.max() + 1))
+            axes.plot(year.index.map(first_day), year, **style(evidence.methods, method))
+        axes.set_xlim(-5, 366)
+        if column == "classified":
+            axes.set_ylim(0, 1.08 * max(rows.classified.max(), 1))
+        legend_below(figure)
+        figures.append(figure)
+    text = f"As in Figure 36. Equal counts hide each other. {evidence.basis}"
+    return Exhibit(title, text, figures, {"by_doy": rows})

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from PIL import Image
 
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.store.atomic import write_bytes
@@ -121,6 +122,13 @@ def png_bytes(figure: Figure) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110)
     return image.getvalue()
+
+
+def paletted_png(codes: Array, palette: Array) -> bytes:
+    image, file = Image.fromarray(codes.astype(np.uint8)), io.BytesIO()
+    image.putpalette(palette.astype(np.uint8).tobytes())
+    image.save(file, "PNG")
+    return file.getvalue()
 
 
 def save_png(path: Path, figure: Figure) -> None:

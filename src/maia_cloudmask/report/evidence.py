@@ -11,6 +11,7 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.scene_types import GEOMETRY_SHAPE, scene_id_names
 from maia_cloudmask.methods import method_named
+from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.verification.counts import Counts, read_counts
 from maia_cloudmask.verification.scores import OUTCOMES, SPLIT_NAMES, scores
 
@@ -26,6 +27,7 @@ class Evidence:
     tables: Mapping[str, Path]  # CSV files, by their names
     surface: Path | None
     mask: Callable[[str, str], tuple[Scene, Verdict]]  # of a method and a scene
+    training: Callable[[int], TrainingPixels]  # of a DOY bin, if there are recipes
 
     @cached_property
     def counts(self) -> Mapping[str, Counts]:
@@ -42,7 +44,7 @@ class Evidence:
 
     @cached_property
     def headline(self) -> str:
-        """The method of the plots that have room for one."""
+        """The method that is shown first, and that picks the example scenes."""
         return (self.with_distances or self.methods)[-1]
 
     @cached_property
@@ -64,6 +66,10 @@ class Evidence:
     @property
     def scene_ids(self) -> list[str]:
         return scene_id_names(self.counts[self.headline].provenance.settings["land_classes"])
+
+    def file_name(self, stem: str, method: str) -> str:
+        """Of a method's numbers. Those of the method shown first keep the plain name."""
+        return stem if method == self.headline else f"{stem}_{method}"
 
     def array(self, method: str, what: str) -> Array | None:
         return self.counts[method].arrays.get(f"{self.split}/{what}")

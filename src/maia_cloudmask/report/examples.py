@@ -12,8 +12,16 @@ from maia_cloudmask.core.scene_types import FIRST_LAND
 from maia_cloudmask.core.seasons import first_day
 from maia_cloudmask.report import canvas
 from maia_cloudmask.report.evidence import Evidence, scored
-from maia_cloudmask.report.exhibits import NO_RECIPE, Exhibit, chart, left_out, legend_below, style
-from maia_cloudmask.report.quicklook import quicklook
+from maia_cloudmask.report.exhibits import (
+    NO_RECIPE,
+    Exhibit,
+    View,
+    chart,
+    left_out,
+    legend_below,
+    style,
+)
+from maia_cloudmask.report.tiles import scene_tiles, verdict_tiles
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name
 from maia_cloudmask.store.images import png_of
@@ -86,18 +94,27 @@ def chosen_scenes(evidence: Evidence) -> pd.DataFrame:
 
 
 def scene_panels(evidence: Evidence) -> Iterator[Exhibit]:
-    method, chosen = evidence.headline, chosen_scenes(evidence)
+    chosen = chosen_scenes(evidence)
     for row, repeated in zip(chosen.itertuples(), chosen.scene.duplicated(), strict=True):
         if repeated:
             yield left_out(row.example, f"it is scene {row.scene}, shown above")
             continue
-        score = "no pixel classified" if np.isnan(row.agreement) else f"{row.agreement:.1f} % agree"
+        views = {}
+        for method in evidence.methods:
+            scene, verdict = evidence.mask(method, row.scene)
+            share = scored(evidence.scenes(method)).set_index("scene").agreement[row.scene]
+            score = "no pixel classified" if np.isnan(share) else f"{share:.1f} % agree"
+            text = (
+                f"By {method}: {score}. "
+                f"The target products/{method}/{row.scene}.nc holds every pixel."
+            )
+            views[method] = View(text, tiles=list(verdict_tiles(verdict, method)))
         text = (
-            f"Scene {row.scene} by {method}, as in Figure 37: {score}. {evidence.basis} "
-            f"The target products/{method}/{row.scene}.nc holds every pixel."
+            f"Scene {row.scene}, as in Figure 37, picked by the agreement of {evidence.headline}. "
+            f"{evidence.basis} A distance to threshold (DTT) is red for cloud. Grey has no value."
         )
-        figure = quicklook(*evidence.mask(method, row.scene), method)
-        yield Exhibit(row.example, text, [figure], {"example_scenes": chosen}, wide=True)
+        numbers = {"example_scenes": chosen}
+        yield Exhibit(row.example, text, (), numbers, tiles=list(scene_tiles(scene)), views=views)
 
 
 def slider(evidence: Evidence) -> Exhibit:

@@ -8,12 +8,52 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from maia_cloudmask.report.canvas import png_bytes
+
 # Okabe and Ito's colours. Markers differ too, so that colour is never the only cue.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^Dv<>"
 NO_RECIPE = "none of the methods is a recipe"
 AGREEMENT = "Agreement (%)"
 OBSERVABLE_UNITS = {"vis": "BRF", "nir": "BRF", "cirrus": "BRF", "svi": "BRF"}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure as it stood, so that it can be filled again for the next method."""
+
+    title: str
+    png: bytes
+
+    @classmethod
+    def of(cls, figure: Figure) -> "Picture":
+        first = figure.axes[0]
+        title = figure.get_suptitle() or first.get_title() or first.get_ylabel()
+        picture = cls(title, png_bytes(figure))
+        figure.set_layout_engine("none")  # laying out takes longer than drawing
+        return picture
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A bare image. The page writes its title, and its `keys` or its `ramp` between `ends`."""
+
+    title: str
+    png: bytes
+    aspect: float  # width over height
+    keys: Mapping[str, str] = field(default_factory=dict)
+    ramp: Sequence[str] = ()
+    ends: Sequence[str] = ()
+
+
+@dataclass
+class View:
+    """What an exhibit shows while the reader has chosen one method."""
+
+    text: str = ""
+    figures: list[Picture] = field(default_factory=list)
+    tiles: Sequence[Tile] = ()
+    numbers: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 @dataclass
@@ -30,6 +70,8 @@ class Exhibit:
     shown: pd.DataFrame | None = None
     wide: bool = False
     slider: Mapping[str, Any] | None = None
+    tiles: Sequence[Tile] = ()  # they lead those of every view
+    views: Mapping[str, View] = field(default_factory=dict)  # by method
 
 
 def left_out(title: str, why: str) -> Exhibit:

@@ -7,14 +7,13 @@ from typing import Any
 
 import jinja2
 import pandas as pd
-from matplotlib.figure import Figure
 
 from maia_cloudmask._version import __version__
 from maia_cloudmask.core.seasons import scene_date
-from maia_cloudmask.report import accuracy, examples, single_tests
-from maia_cloudmask.report.canvas import png_bytes
+from maia_cloudmask.report import accuracy, examples, findings, single_tests
 from maia_cloudmask.report.evidence import Evidence, summed
-from maia_cloudmask.report.exhibits import Exhibit, left_out
+from maia_cloudmask.report.exhibits import Exhibit, Picture, left_out
+from maia_cloudmask.report.histograms import clear_and_cloudy
 from maia_cloudmask.report.other_methods import other_exhibits
 from maia_cloudmask.report.threshold_tables import threshold_exhibits
 from maia_cloudmask.verification.scores import SPLIT_NAMES
@@ -28,8 +27,13 @@ def build(evidence: Evidence, data_folder: str) -> tuple[str, dict[str, pd.DataF
     granules = evidence.table("granules")
     used = granules.scene[granules.status == "used"]
     sections = dict(_sections(evidence, granules))
+    split, label = evidence.split, evidence.label_source
+    compared = methods[methods.split == split].set_index("method")
+    scenes = pd.DataFrame(evidence.counts[evidence.headline].scenes, columns=["scene", "split"])
     page = _template().render(
         evidence=evidence,
+        ranking=findings.ranking(compared, split),
+        doubts=findings.doubts(compared, scenes, split, label, evidence.simulated),
         period=[scene_date(used.min()), scene_date(used.max())],
         statuses=granules.status.value_counts().to_dict(),
         splits={
@@ -41,8 +45,12 @@ def build(evidence: Evidence, data_folder: str) -> tuple[str, dict[str, pd.DataF
         data_folder=data_folder,
         version=__version__,
     )
-    exhibits = (exhibit for section in sections.values() for exhibit in section)
-    return page, {"methods": methods} | {n: t for e in exhibits for n, t in e.numbers.items()}
+    numbers = {"methods": methods}
+    for exhibit in (exhibit for section in sections.values() for exhibit in section):
+        numbers |= exhibit.numbers
+        for view in exhibit.views.values():
+            numbers |= view.numbers
+    return page, numbers
 
 
 def _sections(evidence: Evidence, granules: pd.DataFrame) -> Iterator[tuple[str, list[Exhibit]]]:
@@ -53,7 +61,7 @@ def _sections(evidence: Evidence, granules: pd.DataFrame) -> Iterator[tuple[str,
         yield "Agreement", [plot(evidence) for plot in (*breakdowns, accuracy.by_day_of_year)]
         parts = single_tests.each_test, single_tests.activation_sweep, examples.slider
         yield "Tests", [plot(evidence) for plot in parts]
-        yield "Thresholds", list(threshold_exhibits(evidence))
+        yield "Thresholds", [clear_and_cloudy(evidence), *threshold_exhibits(evidence)]
         yield "Scenes", [examples.surface_maps(evidence), *examples.scene_panels(evidence)]
         yield "Other methods", list(other_exhibits(evidence))
     faults = granules[~granules.status.isin(["used", "night", "outside"])]
@@ -67,7 +75,7 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters.update(cell=_cell, heading=_heading, png=_png, figure_title=_figure_title)
+    environment.filters.update(cell=_cell, heading=_heading, base64=_base64, picture=Picture.of)
     return environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
 
 
@@ -82,9 +90,5 @@ def _heading(column: str) -> str:
     return column.removesuffix("_percent").replace("_", " ")
 
 
-def _png(figure: Figure) -> str:
-    return base64.b64encode(png_bytes(figure)).decode()
-
-
-def _figure_title(figure: Figure) -> str:
-    return figure.get_suptitle() or figure.axes[0].get_title() or figure.axes[0].get_ylabel()
+def _base64(data: bytes) -> str:
+    return base64.b64encode(data).decode()

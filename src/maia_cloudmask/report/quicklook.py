@@ -37,13 +37,34 @@ def scene_title(scene: Scene) -> str:
     return f"Scene {scene.name}{' (simulated)' * scene.simulated}"
 
 
-def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
-    # A method with layers of its own runs few of the thesis's tests.
-    tests = {
+def shown_tests(verdict: Verdict) -> dict[str, Array]:
+    """A method with layers of its own runs few of the thesis's tests."""
+    return {
         name: dtt
         for name, dtt in (verdict.dtt or {}).items()
         if not verdict.layers or np.isfinite(dtt).any()
     }
+
+
+def label_classes(scene: Scene) -> tuple[Array, Mapping[str, str]]:
+    if scene.label.source == "MOD35":
+        return scene.label.classes, canvas.CONFIDENCE_COLOURS
+    colours = {"cloudy": "#ffffff", "clear": "#0072b2", "none": "#000000"}
+    return np.minimum(scene.label.classes, 1), colours
+
+
+def layer_colours(layer: Layer) -> dict[str, str]:
+    return {name.replace("_", " "): _LAYER_COLOURS.get(name, "#000000") for name in layer.meanings}
+
+
+def layer_range(layer: Layer) -> tuple[float, float]:
+    known = np.ma.masked_invalid(canvas.thinned(layer.values)).compressed()
+    low, high = np.percentile(known, [0.5, 99.5]) if known.size else (0, 1)
+    return float(low), float(high)
+
+
+def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
+    tests = shown_tests(verdict)
     details = len(tests) + len(verdict.layers)
     rows = 1 + math.ceil((details + bool(tests)) / _COLUMNS)
     figure, axes = canvas.panels(rows, _COLUMNS, scene.shape, scene_title(scene))
@@ -73,23 +94,19 @@ def draw_overview(axes: list[Axes], scene: Scene, verdict: Verdict, method: str)
     canvas.draw(axes[0], canvas.true_colour(scene.brf), "True colour")
     axes[0].set_xlabel("{} rows, {} columns".format(*scene.shape), fontsize=8)
     canvas.draw_classes(axes[1], verdict.cloud_mask, f"Mask: {method}", canvas.MASK_COLOURS)
-    if scene.label.source == "MOD35":
-        canvas.draw_classes(axes[2], scene.label.classes, "MOD35", canvas.CONFIDENCE_COLOURS)
-    elif scene.label.source:
+    if scene.label.source:
         title = textwrap.fill(textwrap.shorten(scene.label.source, 70), 30).replace("$", r"\$")
-        colours = {"cloudy": "#ffffff", "clear": "#0072b2", "none": "#000000"}
-        canvas.draw_classes(axes[2], np.minimum(scene.label.classes, 1), title, colours)
+        codes, colours = label_classes(scene)
+        canvas.draw_classes(axes[2], codes, title, colours)
     else:
         axes[2].set_title("No label", fontsize=10)
 
 
 def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
     if layer.meanings:
-        colours = {m.replace("_", " "): _LAYER_COLOURS.get(m, "#000000") for m in layer.meanings}
-        canvas.draw_classes(axes, layer.values, layer.long_name, colours)
+        canvas.draw_classes(axes, layer.values, layer.long_name, layer_colours(layer))
     else:
-        known = np.ma.masked_invalid(canvas.thinned(layer.values)).compressed()
-        low, high = np.percentile(known, [0.5, 99.5]) if known.size else (0, 1)
+        low, high = layer_range(layer)
         image = canvas.draw(axes, layer.values, layer.long_name, low=low, high=high)
         bar = axes.inset_axes((0, -0.07, 1, 0.04))
         label = "" if layer.units == "1" else layer.units

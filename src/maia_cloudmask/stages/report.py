@@ -1,13 +1,15 @@
 """report.html, and the CSV files of its plots."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.seasons import batch_of
-from maia_cloudmask.core.settings import SceneTyping
+from maia_cloudmask.core.settings import Holdout, SceneTyping
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.loaded import Loaded
+from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.page import build
 from maia_cloudmask.stages.scenes import Batches
@@ -21,25 +23,35 @@ def write(
     name: str,
     methods: Sequence[Choice],
     typing: SceneTyping,
+    holdout: Holdout,
     counts: Sequence[Path],
     tables: Sequence[Path],
     scenes: Sequence[Path],
     trained: Sequence[Path] = (),
     thermal: Sequence[Path] = (),
+    pixels: Sequence[Path] = (),
     surface: Path | None = None,
 ) -> None:
-    """Of the scenes that `scenes` and `thermal` list, only the examples are opened."""
+    """Of the scenes that `scenes` and `thermal` list, only the examples are opened, and of
+    `pixels` one DOY bin."""
     solar, more, by_method, by_name = (
         {path.stem: path for path in paths} for paths in (scenes, thermal, trained, tables)
     )
     choices = {choice.name: choice for choice in methods}
+    partitions = {int(path.parent.name.partition("=")[2]): path for path in pixels}
+
+    @lru_cache(1)
+    def opened(scene: str) -> Scene:
+        doy_bin = batch_of(scene)[-2:]
+        return next(Batches(typing, solar[doy_bin], surface, more.get(doy_bin)).read(scene))
 
     def mask(method: str, scene: str) -> tuple[Scene, Verdict]:
-        doy_bin = batch_of(scene)[-2:]
-        opened = next(Batches(typing, solar[doy_bin], surface, more.get(doy_bin)).read(scene))
-        return opened, Loaded(choices[method], by_method.get(method))(opened)
+        return opened(scene), Loaded(choices[method], by_method.get(method))(opened(scene))
 
-    evidence = Evidence(name, list(choices), counts, by_method, by_name, surface, mask)
+    def training(doy_bin: int) -> TrainingPixels:
+        return TrainingPixels(partitions[doy_bin], holdout)
+
+    evidence = Evidence(name, list(choices), counts, by_method, by_name, surface, mask, training)
     text, numbers = build(evidence, data.name)
     provenance = table_provenance(evidence.tables["confusion"])
     for stem, table in numbers.items():

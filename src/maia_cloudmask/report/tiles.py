@@ -1,0 +1,69 @@
+"""The panels of Figure 37 as bare images, which cost little enough to show for every method."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Normalize, to_hex, to_rgba_array
+
+from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.scene import Scene, Verdict
+from maia_cloudmask.core.settings import DTT_LIMIT
+from maia_cloudmask.report import canvas
+from maia_cloudmask.report.exhibits import Tile
+from maia_cloudmask.report.quicklook import label_classes, layer_colours, layer_range, shown_tests
+from maia_cloudmask.store.images import png_of
+
+_PIXELS = 400
+_SHADES = 33  # odd, so that the middle of a diverging scale is a shade
+
+
+def scene_tiles(scene: Scene) -> Iterator[Tile]:
+    bands = {name: _thinned(scene.brf[name]) for name in ("red", "green", "blue")}
+    colour = png_of((255 * canvas.true_colour(bands)).astype(np.uint8))
+    title = "True colour, {} rows by {} columns".format(*scene.shape)
+    yield Tile(title, colour, 1 / canvas.panel_aspect(scene.shape))
+    yield class_tile("Label", *label_classes(scene))
+    colours = canvas.scene_id_colours(scene.types.land_classes)
+    yield class_tile("Scene ID", scene.types.scene_id, colours)
+
+
+def verdict_tiles(verdict: Verdict, method: str) -> Iterator[Tile]:
+    yield class_tile(f"Mask: {method}", verdict.cloud_mask, canvas.MASK_COLOURS)
+    for layer in verdict.layers.values():
+        if layer.meanings:
+            yield class_tile(layer.long_name, layer.values, layer_colours(layer))
+        else:
+            title = layer.long_name + f" ({layer.units})" * (layer.units != "1")
+            yield value_tile(title, layer.values, "cividis", *layer_range(layer))
+    for name, dtt in shown_tests(verdict).items():
+        yield value_tile(f"DTT: {name} (%)", dtt, "RdBu_r", -DTT_LIMIT, DTT_LIMIT)
+
+
+def class_tile(title: str, codes: Array, colours: Mapping[str, Any]) -> Tile:
+    """Code i takes the i-th colour, and -1 the last. Names that start with _ get no key."""
+    keys = {name: to_hex(colour) for name, colour in colours.items() if not name.startswith("_")}
+    pixels = _bytes(colours.values())[_thinned(codes).astype(int) % len(colours)]
+    png = png_of(pixels.astype(np.uint8))  # there may be more classes than a palette holds
+    return Tile(title, png, 1 / canvas.panel_aspect(codes.shape), keys)
+
+
+def value_tile(title: str, values: Array, colours: str, low: float, high: float) -> Tile:
+    shades = [to_hex(shade) for shade in colormaps[colours](np.linspace(0, 1, _SHADES))]
+    shown = _thinned(values)
+    share = Normalize(low, high, clip=True)(np.nan_to_num(shown)).filled(0)
+    codes = np.where(np.isnan(shown), _SHADES, np.rint(share * (_SHADES - 1)))
+    png = canvas.paletted_png(codes, _bytes([*shades, canvas.NO_VALUE]))
+    digits = max(2 - math.floor(math.log10(high - low)), 0) if high > low else 2
+    ends = f"{low:.{digits}f}", f"{high:.{digits}f}"
+    return Tile(title, png, 1 / canvas.panel_aspect(values.shape), ramp=shades, ends=ends)
+
+
+def _thinned(values: Array) -> Array:
+    return canvas.thinned(values, _PIXELS)
+
+
+def _bytes(colours: Any) -> Array:
+    return np.asarray(np.rint(255 * to_rgba_array([to_hex(each) for each in colours])[:, :3]))

@@ -1,0 +1,63 @@
+"""What the pictures hold, on numbers small enough to check by hand."""
+
+import io
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from maia_cloudmask.core.mask import Thresholds
+from maia_cloudmask.core.recipes import CloudTest, Recipe
+from maia_cloudmask.report import accuracy
+from maia_cloudmask.report.histograms import bounds
+from maia_cloudmask.report.tiles import value_tile
+
+
+def test_a_reused_figure_holds_only_the_chosen_methods_numbers(monkeypatch):
+    def drawn(figure):
+        artists = (each for axes in figure.axes for each in (*axes.images, *axes.collections))
+        held = [each.get_array() for each in artists if each.colorbar]
+        return [np.ma.masked_invalid(values).compressed().tolist() for values in held]
+
+    types = {name: np.zeros((10, 15, 12, 5, 5), int) for name in "ab"}
+    types["a"][7, 2, 3, 0], types["a"][7, 4, 3, 1] = (3, 1, 0, 0, 6), (0, 0, 0, 5, 0)
+    types["b"][7, 2, 3, 0], types["b"][7, 4, 3, 1] = (3, 2, 2, 3, 0), (0, 0, 0, 0, 5)
+    cells = {"a": np.array([[[1, 2]], [[4, 2]]]), "b": np.array([[[0, 1]], [[0, 2]]])}
+    evidence = SimpleNamespace(
+        methods=["a", "b"],
+        by_type=types.get,
+        array=lambda method, what: cells[method] if what == "cells_JJA" else None,
+        file_name=lambda stem, method: stem,
+        basis="",
+    )
+    monkeypatch.setattr(accuracy.Picture, "of", drawn)
+    polar, maps = accuracy.by_geometry(evidence).views, accuracy.by_season(evidence).views
+    assert polar["a"].figures == [[[75, 100], [4, 5]]]
+    assert polar["b"].figures == [[[60], [10]]]
+    assert (maps["a"].figures, maps["b"].figures) == ([[[25, 100]]], [[[50]]])
+
+
+@pytest.mark.parametrize(
+    ("rule", "threshold", "scene_id", "expected"),
+    [
+        ("above", 0.3, 0, [0.3]),
+        ("mode", -0.3, 0, [-0.3, 0.3]),
+        ("between", 0.3, 0, [0.1, 0.3]),
+        ("between", np.nan, 0, []),
+        ("above", 1.0, 2, []),  # the operational layout's filler, over water
+    ],
+)
+def test_lines_stand_where_the_test_turns(rule, threshold, scene_id, expected):
+    shape = (10, 15, 12, 5)
+    tables = {"ndvi": np.full(shape, threshold), "ndvi_lower": np.full(shape, 0.1)}
+    recipe = Recipe("mine", {"ndvi": CloudTest(("land",), rule)})
+    assert bounds(Thresholds(tables, recipe), "ndvi", (0, 0, 0, scene_id)) == expected
+
+
+def test_a_tiles_colours_are_those_of_its_ramp_and_no_value_is_grey():
+    tile = value_tile("", np.array([[-500, 0, 100, np.nan]]), "RdBu_r", -100, 100)
+    pixels = np.asarray(Image.open(io.BytesIO(tile.png)).convert("RGB"))[0]
+    colours = [f"#{pixel.tobytes().hex()}" for pixel in pixels]
+    assert colours == ["#053061", tile.ramp[len(tile.ramp) // 2], "#67001f", "#8c8c8c"]
+    assert tile.ends == ("-100", "100")
