@@ -1,6 +1,7 @@
 PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
+GET_UV := install --quiet --disable-pip-version-check --constraint requirements.lock uv
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --build-constraint requirements.lock
 
 # Every job starts Python, and would compile its libraries anew.
@@ -36,13 +37,15 @@ lint: setup
 
 setup: .venv/installed
 
+# Python's own pip, if it has one, spares the slow making of another.
 $(BIN)/uv:
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock uv
+	test -x $(BIN)/python || $(PYTHON) -m venv --without-pip .venv
+	$(PYTHON) -m pip --python $(BIN)/python $(GET_UV) 2>/dev/null \
+		|| { $(PYTHON) -m venv .venv && $(BIN)/python -m pip $(GET_UV); }
 
 # Only what a run needs, in the versions of the lock.
 .venv/runnable: requirements.lock pyproject.toml | $(BIN)/uv
-	$(INSTALL) --constraint requirements.lock --editable .
+	$(INSTALL) --constraint requirements.lock --editable . pip
 	touch $@
 
 # The extras and the developers' tools too.
