@@ -167,4 +167,4 @@ def test_the_cirrus_mask_cautions_without_calling_cloud():
 
 def test_a_mistyped_constant_is_named():
     with pytest.raises(InputError, match="Did you mean 'min_red'"):
-        validated(HycmaConstants, {"minred": 0.1}, "--set")
+        validated(HycmaConstants, {"min_rad": 0.1}, "--set")
