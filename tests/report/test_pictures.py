@@ -32,9 +32,15 @@ def test_a_reused_figure_holds_only_the_chosen_methods_numbers(monkeypatch):
         basis="",
     )
     monkeypatch.setattr(accuracy.Picture, "of", drawn)
+    first = accuracy.by_geometry(SimpleNamespace(**vars(evidence) | {"methods": ["b", "a"]})).views
+    after = accuracy.by_geometry(evidence).views
+    assert first["b"].figures == after["b"].figures  # nothing of a is left in b's picture
+    discs = [Image.open(io.BytesIO(after[m].figures[0].png)).crop((0, 50, 400, 480)) for m in "ab"]
+    assert discs[0].tobytes() != discs[1].tobytes()
+    monkeypatch.setattr(accuracy, "redrawing", lambda figure, _: lambda: drawn(figure))
     polar, maps = accuracy.by_geometry(evidence).views, accuracy.by_season(evidence).views
-    assert polar["a"].figures == [[[75, 100], [4, 5]]]
-    assert polar["b"].figures == [[[60], [10]]]
+    assert polar["a"].figures[0].png == [[75, 100], [4, 5]]
+    assert polar["b"].figures[0].png == [[60], [10]]
     assert (maps["a"].figures, maps["b"].figures) == ([[[25, 100]]], [[[50]]])
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene_types import AZIMUTH_STEP, GEOMETRY_SHAPE, VZA_STEP
 from maia_cloudmask.core.seasons import SEASONS, doy_bin, first_day, scene_day
-from maia_cloudmask.report.canvas import map_figure, thinned
+from maia_cloudmask.report.canvas import map_figure, redrawing, thinned
 from maia_cloudmask.report.evidence import Evidence, scored, summed
 from maia_cloudmask.report.exhibits import (
     AGREEMENT,
@@ -65,17 +65,18 @@ def by_geometry(evidence: Evidence) -> Exhibit:
     most, zeniths = max(every.pixels.max(), 10), every.vza_bin.max() + 1
     for sza_bin in sorted(set(every.sza_bin)):
         figure, meshes = _polar_pair(most, zeniths)
+        title = figure.suptitle("", fontsize=11, parse_math=False)
+        outlines = [mesh.axes.spines["polar"] for mesh in meshes.values()]
+        png = redrawing(figure, [title, *meshes.values(), *outlines])
         for method, rows in tables.items():
             own = rows[(rows.sza_bin == sza_bin) & (rows.classified > 0)]
             for column, mesh in meshes.items():
                 values = np.full((zeniths, GEOMETRY_SHAPE[2]), np.nan)
                 values[own.vza_bin, own.raa_bin] = own[column]
                 mesh.set_array(values)
-            figure.suptitle(
-                f"{method}: cos(solar zenith) {sza_bin / 10:.1f} to {sza_bin / 10 + 0.1:.1f}",
-                fontsize=11,
-            )
-            views[method].figures.append(Picture.of(figure))
+            sun = f"{sza_bin / 10:.1f} to {sza_bin / 10 + 0.1:.1f}"
+            title.set_text(f"{method}: cos(solar zenith) {sun}")
+            views[method].figures.append(Picture(title.get_text(), png()))
     text = (
         "As in Figures 31 and 32. The radius is the view zenith, and "
         f"the angle is the relative azimuth, 180° at backscatter. {evidence.basis}"

@@ -1,13 +1,15 @@
 """Figures of image panels, in colours that suit colour-blind readers."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -15,6 +17,7 @@ from PIL import Image
 
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.store.atomic import write_bytes
+from maia_cloudmask.store.images import png_of
 
 NO_VALUE = "#8c8c8c"
 MASK_COLOURS = {"cloudy": "#ffffff", "clear": "#0072b2", "bad": "#d55e00", "missing": "#000000"}
@@ -28,6 +31,7 @@ CONFIDENCE_COLOURS = {
 _SURFACE_COLOURS = {"coast": "#cc79a7", "water": "#0072b2", "glint": "#56b4e9", "snow": "#ffffff"}
 _PANEL_INCHES = 2.7
 _MAX_PIXELS = 1200
+_DPI = 110
 
 
 def panel_aspect(shape: Sequence[int]) -> float:
@@ -120,8 +124,26 @@ def true_colour(brf: Mapping[str, Array]) -> Array:
 
 def png_bytes(figure: Figure) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110)
+    figure.savefig(image, format="png", dpi=_DPI)
     return image.getvalue()
+
+
+def redrawing(figure: Figure, changing: Sequence[Artist]) -> Callable[[], bytes]:
+    """A maker of PNGs that draws only `changing` anew, since polar axes are slow to draw."""
+    figure.set_dpi(_DPI)
+    surface: Any = FigureCanvasAgg(figure)
+    for artist in changing:
+        artist.set_animated(True)
+    surface.draw()
+    backdrop = surface.copy_from_bbox(figure.bbox)
+
+    def png() -> bytes:
+        surface.restore_region(backdrop)
+        for artist in changing:
+            figure.draw_artist(artist)
+        return png_of(np.asarray(surface.buffer_rgba())[..., :3])
+
+    return png
 
 
 def paletted_png(codes: Array, palette: Array) -> bytes:

@@ -12,7 +12,7 @@ from maia_cloudmask.report.canvas import png_bytes
 
 # Okabe and Ito's colours. Markers differ too, so that colour is never the only cue.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_MARKERS = "os^Dv<>"
+_MARKERS = "os^Dv<>PX*"
 NO_RECIPE = "none of the methods is a recipe"
 AGREEMENT = "Agreement (%)"
 OBSERVABLE_UNITS = {"vis": "BRF", "nir": "BRF", "cirrus": "BRF", "svi": "BRF"}
@@ -94,8 +94,9 @@ def legend_below(figure: Figure, columns: int = 3) -> None:
 
 
 def style(methods: Sequence[str], method: str) -> dict[str, Any]:
-    index = methods.index(method) % len(COLOURS)
-    return {"color": COLOURS[index], "marker": _MARKERS[index], "markersize": 4, "label": method}
+    index = methods.index(method)
+    colour, marker = COLOURS[index % len(COLOURS)], _MARKERS[index % len(_MARKERS)]
+    return {"color": colour, "marker": marker, "markersize": 4, "label": method}
 
 
 def label_scene_ids(axes: Axes, places: Sequence[int], names: Sequence[str]) -> None:

@@ -29,7 +29,7 @@ from maia_cloudmask.store.pixels import TYPE_COLUMNS
 from maia_cloudmask.verification.counts import read_counts
 
 _BARS = 60
-_DASHES = ("--", "-.", ":")
+_DASHES = ("--", "-.", ":", "-")
 SceneType = tuple[int, ...]
 
 
