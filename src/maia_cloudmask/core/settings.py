@@ -56,9 +56,7 @@ def plain(value: Any) -> Any:
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, coerce_numbers_to_str=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
     member: ClassVar[str] = "a setting"
 
     @model_validator(mode="before")
