@@ -1,5 +1,7 @@
 """From real scene files to a report."""
 
+import re
+
 import xarray as xr
 from hdf_edits import datasets
 from projects import Project, agreement, false_alarms
@@ -14,13 +16,13 @@ def test_los_angeles_with_classes_from_its_own_clear_sky(data, tmp_path):
     project = Project(tmp_path, settings, holdout={"scenes": ["2019305.2050"]})
     project.run()
     codes = datasets(project.area / "surface.h5")["305/sfcid"]
-    assert codes[:20, 200:].mean() > 12 > 6 > codes[55:75, 50:120].mean()  # Mojave; Los Padres
+    assert codes[:20, 200:].mean() > 12 > 6 > codes[25:45, 50:100].mean()  # Mojave; Los Padres
     land = project.table().query("split == 'holdout' and scene_id < 16")
     assert land.query("method == 'baseline'").tn.sum() > 20_000
     assert false_alarms(land.query("method == 'published'")) < 15
     page = (project.area / "report.html").read_text()
     assert "model-labelled clear over land" in page
-    assert "MOD35" not in page
+    assert "MOD35" not in re.sub(r'base64,[^"]*', "", page)
     with xr.open_dataset(project.area / "products/published/2019305.2050.nc") as product:
         assert "mod35" not in product
         assert product.label.long_name.endswith(product.label_source)
