@@ -94,7 +94,8 @@ def run(folder):
         growth = np.divide(peaks[1], peaks[0]).max()
         show("the larger growth", f"{growth:.2f}", "1.2", growth <= 1.2)
         server.rate = RATE
-        links = write_list(folder / "throttled.txt", server, files, 20)
-        alone, both = timed(transfer_alone, links)[0], in_new_process(job, links)[2]
-        show("20 granules at 50 MB/s", f"{both:.1f} s, the transfer alone {alone:.1f} s")
-        show("their ratio", f"{both / alone:.2f}", "1.1", both / alone <= 1.1)
+        for count in (20, 200):
+            links = write_list(folder / f"throttled-{count}.txt", server, files, count)
+            alone, both = timed(transfer_alone, links)[0], in_new_process(job, links)[2]
+            show(f"{count} granules at 50 MB/s", f"{both:.1f} s, the transfer alone {alone:.1f} s")
+            show("their ratio", f"{both / alone:.2f}", "1.1", both / alone <= 1.1)
