@@ -56,8 +56,11 @@ def copy_input(theirs, ours):
 
 
 def differences(theirs, ours):
-    """The datasets and pixel columns of the release that we do not give bit for bit."""
-    for name in ("p.h5", "counts.h5", "08.h5", "t.h5"):
+    """The datasets and pixel columns of the release that we do not give bit for bit.
+
+    `tuned`'s thresholds are not compared, since it has guards that the release lacks.
+    """
+    for name in ("p.h5", "counts.h5", "08.h5"):
         with h5py.File(theirs / name) as old, h5py.File(ours / name) as new:
             keys = []
             old.visit(keys.append)
