@@ -51,8 +51,8 @@ def packed(scene):
     return scene.assign(red=counts.assign_attrs(scale_factor=5e-5, valid_range=[0, 32767]))
 
 
-def reversed_label(scene):
-    meanings = {"flag_values": [0, 1], "flag_meanings": "clear cloudy"}
+def reversed_label(scene, words="clear cloudy", values=(0, 1)):
+    meanings = {"flag_values": values, "flag_meanings": words}
     return scene.assign(label=(1 - scene.label).assign_attrs(meanings))
 
 
@@ -69,6 +69,8 @@ SAME = {
     "lat and lon": lambda s: s.rename(latitude="lat", longitude="lon"),
     "packed": packed,
     "reversed meanings": reversed_label,
+    "meanings as a list": lambda s: reversed_label(s, ["clear", "cloudy"]),
+    "meanings with commas": lambda s: reversed_label(s, "clear, cloudy", "0, 1"),
     "time zone": lambda s: s.assign_attrs(time_coverage_start="2021-10-27 13:30:12-07:00"),
 }
 REFUSED = {
@@ -80,6 +82,10 @@ REFUSED = {
     "lacks sensor_zenith_angle": lambda s: s.drop_vars("sensor_zenith_angle"),
     "no attribute time_coverage_start": lambda s: s.drop_attrs(),
     "must be one image": lambda s: s.expand_dims(time=2),
+    "has 1 for cloud in `label`": lambda s: reversed_label(s, "no_cloud cloud"),
+    "has 1 for land in `surface`": lambda s: s.assign(
+        surface=s.surface.clip(0, 1).assign_attrs(flag_meanings="ocean land")
+    ),
     "has 3 in `label`": lambda s: s.assign(label=s.label * 3),
 }
 

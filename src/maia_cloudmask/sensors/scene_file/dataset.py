@@ -155,15 +155,24 @@ class _Images:
     def coded(self, name: str) -> Array:
         """int8, and -1 where unknown. Stated meanings win over the numbers."""
         values, attributes, ours = self.values(name), self._variable(name).attrs, _MEANINGS[name]
-        meanings = str(attributes.get("flag_meanings", "")).lower().split()
+        # Satpy keeps them as a list, and people write commas.
+        meanings = re.findall(
+            r"[^\s,;'\"\[\]()]+", str(attributes.get("flag_meanings", "")).lower()
+        )
         numbers = np.ravel(attributes.get("flag_values", np.arange(len(meanings))))
-        stated = meanings and set(meanings) <= set(ours) and len(meanings) == numbers.size
+        if numbers.dtype.kind in "SU":
+            numbers = np.array(re.findall(r"-?\d+", " ".join(numbers.astype(str))), int)
+        paired = len(meanings) == numbers.size
+        stated = meanings and paired and set(meanings) <= set(ours)
+        allowed = ", ".join(f"{code} {word}" for word, code in ours.items() if word != "cloud")
+        for number, word in zip(numbers, meanings, strict=True) if paired and not stated else ():
+            if ours.get(word, number) != number and (values == number).any():
+                raise self.fault(f"has {number} for {word} in `{name}`, which must hold {allowed}")
         pairs = zip(numbers, map(ours.__getitem__, meanings), strict=False) if stated else ()
         codes = np.full(self.shape, -1, np.int8)
         for theirs, code in list(pairs) or [(code, code) for code in ours.values()]:
             codes[values == theirs] = code
         if (odd := values[(codes < 0) & (values >= 0) & (values < _FIRST_FILL)]).size:
-            allowed = ", ".join(f"{code} {word}" for word, code in ours.items() if word != "cloud")
             raise self.fault(f"has {odd[0]:g} in `{name}`, which must hold {allowed}, or fill")
         return codes
 
