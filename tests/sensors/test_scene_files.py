@@ -51,6 +51,11 @@ def packed(scene):
     return scene.assign(red=counts.assign_attrs(scale_factor=5e-5, valid_range=[0, 32767]))
 
 
+def unwritten(scene):
+    counts = np.rint(scene.red / 5e-5).fillna(65535).astype(np.uint16)
+    return scene.assign(red=counts.assign_attrs(scale_factor=5e-5))
+
+
 def reversed_label(scene, words="clear cloudy", values=(0, 1)):
     meanings = {"flag_values": values, "flag_meanings": words}
     return scene.assign(label=(1 - scene.label).assign_attrs(meanings))
@@ -68,6 +73,7 @@ SAME = {
     "dimension coordinates": lambda s: s.swap_dims(y="latitude", x="longitude"),
     "lat and lon": lambda s: s.rename(latitude="lat", longitude="lon"),
     "packed": packed,
+    "netCDF's default fill": unwritten,
     "reversed meanings": reversed_label,
     "meanings as a list": lambda s: reversed_label(s, ["clear", "cloudy"]),
     "meanings with commas": lambda s: reversed_label(s, "clear, cloudy", "0, 1"),

@@ -54,6 +54,7 @@ _MEANINGS = {
 }
 _DARKEST, _BRIGHTEST = 0.01, 2.0  # medians: the air alone is brighter, and no cloud is so bright
 _FIRST_FILL = 99  # codes from here on, and negative ones, are fill even if none is declared
+_UNWRITTEN = {"i2": -32767, "u2": 65535}  # netCDF's own fill, which scales to plausible values
 
 
 @contextmanager
@@ -134,6 +135,7 @@ class _Images:
         raw = raw.isel({d: 0 for d in raw.dims if d not in self._sizes and raw.sizes[d] == 1})
         if not set(raw.dims) <= set(self._sizes) or raw.dtype.kind not in "biuf":
             raise self.fault(f"must hold `{name}` as numbers on the dimensions of `red`")
+        unwritten = _UNWRITTEN.get(np.dtype(raw.encoding.get("dtype", raw.dtype)).str[1:])
         decoded = xr.decode_cf(xr.Dataset({"v": raw}), decode_times=False, decode_timedelta=False)
         values, stored = decoded["v"], raw
         usual = raw.attrs.get("valid_min", -np.inf), raw.attrs.get("valid_max", np.inf)
@@ -142,6 +144,8 @@ class _Images:
             # xarray has unpacked the values, but not their range.
             stored = ((raw - packing.get("add_offset", 0)) / packing.get("scale_factor", 1)).round()
         values = values.where((stored >= low) & (stored <= high)) if low < high else values
+        if unwritten and "_FillValue" not in raw.encoding | raw.attrs:
+            values = values.where(stored != unwritten)
         return as_float32(values.broadcast_like(self._frame).values).copy()
 
     def measured(self, name: str, units: _Units) -> Array:
