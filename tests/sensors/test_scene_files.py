@@ -83,6 +83,8 @@ REFUSED = {
     "in percent": lambda s: scaled(s, BANDS, 100),
     "too dark": lambda s: scaled(s, BANDS, 1, units="%"),
     "in radians": lambda s: scaled(s, ANGLES, np.pi / 180),
+    "`red` in percent": lambda s: scaled(s, BANDS, 100).assign(solar_zenith_angle=82.0),
+    "`solar_zenith_angle` in radians": lambda s: scaled(s, ["solar_zenith_angle"], np.pi / 180),
     "not in 1 or %": lambda s: scaled(s, ["nir"], 1, units="W m-2 sr-1 um-1"),
     "no variable `red`": lambda s: s.drop_vars("red"),
     "lacks sensor_zenith_angle": lambda s: s.drop_vars("sensor_zenith_angle"),

@@ -53,6 +53,7 @@ _MEANINGS = {
     "snow": {"no_snow": 0, "snow": 1},
 }
 _DARKEST, _BRIGHTEST = 0.01, 2.0  # medians: the air alone is brighter, and no cloud is so bright
+_LOW_SUN = 80
 _FIRST_FILL = 99  # codes from here on, and negative ones, are fill even if none is declared
 _UNWRITTEN = {"i2": -32767, "u2": 65535}  # netCDF's own fill, which scales to plausible values
 
@@ -148,8 +149,11 @@ class _Images:
             values = values.where(stored != unwritten)
         return as_float32(values.broadcast_like(self._frame).values).copy()
 
+    def units(self, name: str) -> str:
+        return str(self._variable(name).attrs.get("units", "")).strip()
+
     def measured(self, name: str, units: _Units) -> Array:
-        stated = str(self._variable(name).attrs.get("units", "")).strip()
+        stated = self.units(name)
         for pattern, (factor, offset) in units.items():
             if re.fullmatch(pattern, stated.lower()):
                 return self.values(name) * np.float32(factor) + np.float32(offset)
@@ -192,16 +196,24 @@ def _check_units(fields: Mapping[str, Array], images: _Images) -> None:
             raise images.fault(f"has no valid value in `{ANGLE_NAMES[name]}`")
     for names in (["solar_zenith", "solar_azimuth"], ["view_zenith", "view_azimuth"]):
         zenith, azimuth = (known[name] for name in names)
-        nadir = names[0] == "view_zenith" and zenith.max() < 0.2  # harmless in either unit
-        if zenith.max() <= np.pi / 2 and 0 < azimuth.max() <= 2 * np.pi + 0.01 and not nadir:
+        turned = 0 < azimuth.max() <= 2 * np.pi + 0.01
+        if names[0] == "view_zenith":  # near nadir it is harmless in either unit
+            radians = turned and 0.2 <= zenith.max() <= np.pi / 2
+        else:  # so high a sun is believed only of a file that states its unit
+            unstated = zenith.max() > 0 and not images.units("solar_zenith_angle")
+            radians = (turned or unstated) and zenith.max() <= np.pi
+        if radians:
             raise images.fault(
                 f"seems to hold `{ANGLE_NAMES[names[0]]}` in radians, so set the angles' `units`"
             )
-    lit = fields["solar_zenith"] < 80
+    sun = fields["solar_zenith"]
+    lit, brightest = sun < _LOW_SUN, _BRIGHTEST
+    if twilight := not lit.any() and (lit := sun < 89).any():  # BRF may grow as 1 / cos(SZA)
+        brightest *= math.cos(math.radians(_LOW_SUN)) / math.cos(math.radians(np.median(sun[lit])))
     for band in (band for band in SIX_BANDS if band in fields):
         values = fields[band][lit & (fields[band] > 0) & (fields[band] < 200)]
         median = float(np.median(values)) if values.size else np.nan
-        if median > _BRIGHTEST:
+        if median > brightest:
             raise images.fault(f"seems to hold `{band}` in percent, so set its `units` to %")
-        if median < _DARKEST and band in ("red", "green", "blue"):
+        if median < _DARKEST and band in ("red", "green", "blue") and not twilight:
             raise images.fault(f"has `{band}` too dark for daylight, so check its `units`")
