@@ -65,9 +65,12 @@ def test_hycma_on_a_folder_equals_hycma_on_each_scene(data, tmp_path):
         np.testing.assert_array_equal(one.read(), many.read())
 
 
-def test_a_landsat_geotiff_lies_on_its_bands(data, tmp_path):
+@pytest.mark.parametrize("converted", [False, True])
+def test_a_landsat_geotiff_lies_on_its_bands(data, tmp_path, converted):
     scene = data / "landsat" / "small" / "LC08_L1GT_089074_20220506_20220512_02_T2"
-    assert mcm("mask", scene, "--method", "hycma", "-o", tmp_path / "m.tif").exit_code == 0
+    given = tmp_path / "scene.nc" if converted else scene
+    assert not converted or mcm("convert", scene, "-o", given).exit_code == 0
+    assert mcm("mask", given, "--method", "hycma", "-o", tmp_path / "m.tif").exit_code == 0
     with rasterio.open(tmp_path / "m.tif") as ours, rasterio.open(*scene.glob("*B4.TIF")) as red:
         assert (ours.crs, ours.shape) == (red.crs, red.shape)
         assert ours.bounds == pytest.approx(red.bounds, abs=0.01)

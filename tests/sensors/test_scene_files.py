@@ -206,3 +206,9 @@ def test_a_truncated_classic_file_is_refused(tmp_path):
     path.write_bytes(path.read_bytes()[:-500])
     with pytest.raises(mcm.InputError, match="truncated"):
         mcm.read_scene(path)
+
+
+@pytest.mark.parametrize("day", [0, 400, "noon"])
+def test_an_impossible_day_of_year_is_refused(day):
+    with pytest.raises(mcm.InputError, match="day_of_year"):
+        mcm.mask_scene(clean().drop_attrs().assign_attrs(day_of_year=day), "baseline")

@@ -5,12 +5,16 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
 
+from maia_cloudmask.core.grid import Grid, Projected
 from maia_cloudmask.core.layers import Array, as_float32
 from maia_cloudmask.core.limits import within
 from maia_cloudmask.core.surface_flags import LAND
@@ -54,6 +58,7 @@ _MEANINGS = {
 }
 _DARKEST, _BRIGHTEST = 0.01, 2.0  # medians: the air alone is brighter, and no cloud is so bright
 _LOW_SUN = 80
+_SAME_PLACE_KM = 0.01
 _FIRST_FILL = 99  # codes from here on, and negative ones, are fill even if none is declared
 _UNWRITTEN = {"i2": -32767, "u2": 65535}  # netCDF's own fill, which scales to plausible values
 
@@ -106,6 +111,29 @@ def stored_scene(dataset: xr.Dataset, source: object) -> tuple[StoredScene, list
     simulated = dataset.attrs.get("input_data") == "simulated"
     labelled = label_source if "label" in fields else ""
     return StoredScene(name, PLATFORM, simulated, {}, fields, labelled), notes
+
+
+def projected(dataset: xr.Dataset, grid: Grid) -> Grid:
+    """The grid with the file's map projection, if its x and y agree with the grid's corners."""
+    red = dataset["red"]
+    mapping = str(red.attrs.get("grid_mapping", red.encoding.get("grid_mapping")))
+    if not {mapping, "x", "y"} <= dataset.variables.keys():
+        return grid
+    x, y = dataset["x"].values, dataset["y"].values
+    if (y.shape, x.shape) != (grid.shape[:1], grid.shape[1:]):
+        return grid
+    corners = np.ix_([0, -1], [0, -1])
+    try:
+        crs = CRS.from_cf(dataset[mapping].attrs)
+        to_degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        longitude, latitude = to_degrees.transform(*np.meshgrid(x[[0, -1]], y[[0, -1]]))
+    except (ProjError, KeyError, TypeError, ValueError):
+        return grid
+    stated = Grid(grid.latitude[corners], grid.longitude[corners])
+    with np.errstate(invalid="ignore"):
+        agree = Grid(latitude, longitude).farthest_km(stated) < _SAME_PLACE_KM
+    metres = crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1
+    return replace(grid, projected=Projected(crs.to_wkt(), x, y)) if agree and metres else grid
 
 
 class _Images:

@@ -31,24 +31,34 @@ _HALF_A_CELL_KM = 0.71  # along its diagonal
 
 
 def read_scene_file(path: Path, request: Request) -> Scene:
+    from maia_cloudmask.sensors.scene_file.dataset import opened, projected  # imports xarray
+
     stored, notes = read_stored(path)
     for note in notes:
         request.note(f"{path}: {note}")
-    return as_requested(stored, request, path)
+    scene = as_requested(stored, request, path)
+    if request.grid or not scene.grid:
+        return scene
+    with opened(path) as dataset:
+        return replace(scene, grid=projected(dataset, scene.grid))
 
 
 def read_dataset(dataset: "xr.Dataset", request: Request, source: str) -> Scene:
-    from maia_cloudmask.sensors.scene_file.dataset import stored_scene
+    from maia_cloudmask.sensors.scene_file.dataset import projected, stored_scene
 
     # All that an operational scene knows of its time, and all that a mask needs.
     day = None if TIME in dataset.attrs else dataset.attrs.get("day_of_year")
     if day is not None:
+        if np.ndim(day) or day not in range(1, 367):
+            raise InputError(f"{source} has {day} as its day_of_year, which must be 1 to 366.")
         in_a_leap_year = np.datetime64("2000-01-01") + int(day) - 1
         dataset = dataset.assign_attrs({TIME: str(in_a_leap_year)})
     stored, notes = stored_scene(dataset, source)
     for note in notes:
         request.note(f"{source}: {note}")
     scene = as_requested(stored, request, source)
+    if scene.grid and not request.grid:
+        scene = replace(scene, grid=projected(dataset, scene.grid))
     return scene if day is None else replace(scene, name="undated")
 
 
