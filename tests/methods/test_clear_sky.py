@@ -99,6 +99,15 @@ def test_the_activation_value_moves_the_mask():
     assert [each.cloud_mask.item() for each in masks] == [Mask.CLOUDY, Mask.CLEAR]
 
 
+@pytest.mark.parametrize(
+    ("mask", "cirrus"),
+    [({"switch_off": ["vis"]}, 0.001), ({"min_tests": 3}, 0.1), ({"min_tests": 2}, np.nan)],
+)
+def test_cloud_is_not_clear_for_want_of_tests(mask, cirrus):
+    verdict = untrained("land", MaskSettings(**mask), red=0.8, blue=0.8, cirrus=cirrus)
+    assert verdict.cloud_mask.item() > Mask.CLEAR
+
+
 def test_smoke_is_restored_but_not_under_cirrus():
     smoke = {"nir": 0.06, "blue": 0.22}
     restored, covered = untrained("water", **smoke), untrained("water", cirrus=0.05, **smoke)

@@ -44,7 +44,7 @@ def _fit(setup: Setup[ClearSkySettings], samples: Sequence[Path], model: Path, s
 DECLARED = [
     Method(
         "clear-sky",
-        bands=("blue", "nir", "red"),
+        bands=("blue", "nir", "red", "cirrus"),
         masker=_masker,
         schema=ClearSkySettings,
         section="clear_sky",

@@ -174,8 +174,11 @@ def clear_sky_verdict(
             np.minimum(dtt[name], np.float32(mask.limits()[0]), out=dtt[name], where=smoke)
         classes = cloud_mask(dtt, mask.activation, mask.min_tests)
         found += fired & (classes == Mask.CLEAR)
-    # Cirrus alone cannot vouch for a clear sky.
-    untested = (classes == Mask.CLEAR) & np.isnan(np.where(sky.snow, dtt["ndsi"], sky.excess))
+    # Cirrus alone cannot vouch for a clear sky, nor can fewer tests than must fire.
+    untested = np.isnan(dtt["vis"]) & np.isnan(dtt["nir"]) & np.isnan(dtt["ndsi"])
+    if mask.min_tests > 1:
+        untested |= sum(np.isfinite(each) for each in dtt.values()) < mask.min_tests
+    untested &= classes == Mask.CLEAR
     classes[untested] = np.where(dtt.bad[untested], Mask.BAD_DATA, Mask.MISSING_DATA)
     return Verdict(classes, dtt, _layers(sky.clear, sky.excess, found, sky.basis()))
 
