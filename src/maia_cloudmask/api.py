@@ -13,7 +13,6 @@ from maia_cloudmask.cli.loose_scenes import LooseScenes, named_grid, read_whole
 from maia_cloudmask.cli.scene_settings import chosen_method
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods import METHODS
-from maia_cloudmask.methods.gaps import explain_gaps
 from maia_cloudmask.sensors.scene_file.export import scene_file_image
 from maia_cloudmask.sensors.scene_file.scene import read_dataset
 from maia_cloudmask.sensors.sensor import Request
@@ -58,14 +57,12 @@ def mask_scene(
         untrained = ", ".join(each.name for each in METHODS.values() if not each.trained_file)
         raise InputError(f"'{method}' is neither a file nor an untrained method ({untrained}).")
     trained, file = None if name else Path(method), Path(settings) if settings else None
-    chosen, _ = chosen_method(name, trained, file, options)
-    notes: list[str] = []
+    chosen, operational = chosen_method(name, trained, file, options)
+    notes = ["A Dataset holds no RDQI, so max_rdqi has no effect."] * bool(operational.max_rdqi)
     maps, place = Path(surface) if surface else None, None if area is None else str(area)
     opener = LooseScenes(chosen, maps, place, Request(note=notes.append), snow)
     ready = opener.prepared(read_dataset(scene, opener.request, "The Dataset"), "the Dataset")
-    verdict = chosen(ready)
-    if gaps := explain_gaps(ready, verdict, chosen.method):
-        notes.append(f"In the Dataset, {gaps}")
+    verdict = opener.verdict(ready, "the Dataset")
     provenance = chosen.provenance_of(opener.provenance, ready.simulated)
     return _dataset(product_image(ready, verdict, provenance), notes)
 

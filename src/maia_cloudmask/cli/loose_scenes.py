@@ -9,10 +9,11 @@ import numpy as np
 
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.scene_types import FIRST_LAND
-from maia_cloudmask.core.settings import Box, GridFile
+from maia_cloudmask.core.settings import Box, GridFile, Native
 from maia_cloudmask.errors import InputError, require_file, spelled, suggest
+from maia_cloudmask.methods.gaps import explain_gaps
 from maia_cloudmask.methods.learned.features import shortwave_band
 from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.methods.thresholds.declaration import untuned_note
@@ -60,6 +61,11 @@ class LooseScenes:
         self._snow = None if snow is None else self._own_snow(snow)
         if method.stated.recipe.tuned and (untuned := untuned_note(method.name, method.mask)):
             self._note(untuned)
+        if method.method.learner and method.method.heeds and method.mask.min_tests > 1:
+            self._note(
+                f"{method.name} finds most cloud by one test, so with min_tests "
+                f"{method.mask.min_tests} much of it is missed or unclassified."
+            )
         if by_classes and method.stated.glint_angle not in (None, method.mask.glint_angle):
             self._note(
                 f"{self._trained} was trained with a glint angle of "
@@ -102,6 +108,8 @@ class LooseScenes:
         method, grid = self._method, self._grid
         if method.method.thermal and not scene.temperatures:
             raise InputError(f"{method.name} needs thermal bands; {path} has none.")
+        if method.method.thermal and self._lacks_infrared(scene):
+            self._note(f"{path} lacks the bands at 3.9 and 6.7 um, which {method.name} needs too.")
         if self._area is not None and grid and not scene.grid:
             raise InputError(f"{path} has shape {scene.shape}, but --area has {grid.shape}.")
         land_classes = method.land_classes(scene.day_of_year)
@@ -113,6 +121,27 @@ class LooseScenes:
             self._note(f"{scene.name} offers band {band}, which the model was not trained on.")
         scene, glint_angle = self._with_snow(scene, path), method.mask.glint_angle
         return replace(scene, surface=surface, land_classes=land_classes, glint_angle=glint_angle)
+
+    def _lacks_infrared(self, scene: Scene) -> bool:
+        if not scene.temperatures.keys() <= {"31", "32"}:
+            return False
+        night = getattr(self._method.setup.own, "night_zenith", 0)  # HyCMA's day needs no more
+        return bool((scene.geometry.solar_zenith >= night).any())
+
+    def verdict(self, scene: Scene, path: object) -> Verdict:
+        """Of a prepared scene, with notes on what it had to do without."""
+        verdict = self._method(scene)
+        if gaps := explain_gaps(scene, verdict, self._method.method):
+            self._note(f"In {path}, {gaps}")
+        basis = verdict.layers.get("basis")
+        if basis and not isinstance(self._method.stated.area, Native):
+            used = {basis.meanings[code] for code in np.flatnonzero(np.bincount(basis.values.flat))}
+            if "no_history" in used and "own_history" not in used:
+                self._note(
+                    f"{self._trained} has no history for the pixels or the season of {path}, "
+                    "so its clear sky is only guessed."
+                )
+        return verdict
 
     @cached_property
     def _grid(self) -> Grid | None:
@@ -159,7 +188,7 @@ class LooseScenes:
         )
 
     def _surface_map(self, path: Path, scene: Scene) -> Array:
-        day, shape, grid = scene.day_of_year, scene.shape, self._grid and scene.grid
+        day, shape, grid = scene.day_of_year, scene.shape, scene.grid
         codes = read_surface(path, day)
         if codes.shape != shape:
             hint = "" if self._grid else " (a granule needs --area to be put on the map's grid)"

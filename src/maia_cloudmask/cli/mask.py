@@ -151,14 +151,13 @@ def _mask_one(
     method: "Loaded",
 ) -> None:
     from maia_cloudmask.core.mask import describe_mask
-    from maia_cloudmask.methods.gaps import explain_gaps
     from maia_cloudmask.methods.thresholds.file import read_thresholds
     from maia_cloudmask.sensors.maia.output import write_operational
     from maia_cloudmask.store.images import is_geotiff
     from maia_cloudmask.store.product import write_product
 
     scene = opener.open(path)
-    verdict = method(scene)
+    verdict = opener.verdict(scene, path)
     provenance = method.provenance_of(opener.provenance, scene.simulated)
     if is_geotiff(output):
         from maia_cloudmask.store.product_geotiff import write_product_geotiff  # needs the extra
@@ -177,5 +176,3 @@ def _mask_one(
         draw = bit_comparison if verdict.bits else quicklook
         save_png(picture, draw(scene, verdict, method.name))
     print(f"{output}: {describe_mask(verdict.cloud_mask)}{' (simulated)' * provenance.simulated}")
-    if gaps := explain_gaps(scene, verdict, method.method):
-        note(f"In {path}, {gaps}")

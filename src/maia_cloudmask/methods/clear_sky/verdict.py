@@ -187,9 +187,8 @@ def _lies_on(scene: Scene, grid: Grid) -> bool:
     """A scene that does not say where it lies is taken at its shape."""
     if scene.grid is None or scene.shape != grid.shape:
         return scene.shape == grid.shape
-    ours, theirs = (
-        Grid(each.latitude[::50, ::50], each.longitude[::50, ::50]) for each in (grid, scene.grid)
-    )
+    some = np.ix_(*(np.linspace(0, size - 1, 8, dtype=int) for size in grid.shape))
+    ours, theirs = (Grid(each.latitude[some], each.longitude[some]) for each in (grid, scene.grid))
     return ours.farthest_km(theirs) < 0.5
 
 

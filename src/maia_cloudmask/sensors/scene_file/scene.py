@@ -66,6 +66,10 @@ def as_requested(stored: StoredScene, request: Request, path: object) -> Scene:
     grid = request.grid
     if grid is None or not {"latitude", "longitude"} <= stored.fields.keys():
         fits = grid is not None and grid.shape == stored.fields["red"].shape
+        if fits:
+            request.note(
+                f"{path} has no latitude and longitude, so it is taken to lie on the area."
+            )
         return calibrate(stored, grid if fits else None)
     if not regrid(stored, Target(grid), path):
         raise InputError(f"{path} cannot be used. No pixel falls in the area.")
