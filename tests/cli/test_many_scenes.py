@@ -99,3 +99,11 @@ def test_a_scene_is_found_once(tmp_path):
         (tmp_path / name).touch()
     found = scenes_and_outputs([tmp_path, tmp_path / "a_MTL.txt"], "out", ".nc")
     assert {s.name: o.name for s, o in found.items()} == {"a_MTL.txt": "a.nc", "b_MTL.json": "b.nc"}
+
+
+def test_no_band_or_grid_file_is_overwritten(tmp_path):
+    band, grid = tmp_path / f"{BUNDLE}_B9.TIF", tmp_path / "grid.h5"
+    for path in (band, grid):
+        path.touch()
+        done = mcm("mask", "a_MTL.txt", "--method", "baseline", "--area", grid, "-o", path)
+        assert "choose another name" in str(done.exception)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from maia_cloudmask.cli.batch import for_each_scene
-from maia_cloudmask.cli.outputs import check_format, check_outputs, note, output_paths
+from maia_cloudmask.cli.outputs import check_format, check_scene_outputs, note, output_paths
 from maia_cloudmask.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,9 +49,7 @@ def convert(
     from maia_cloudmask.sensors.sensor import Request
 
     paths = output_paths(scenes, output, ".nc")
-    check_outputs(paths.values(), [*scenes, Path(area)])
-    for path in paths.values():
-        check_format(path, ".nc")
+    check_scene_outputs(paths, [*scenes, Path(area)], lambda path: check_format(path, ".nc"))
     request = Request(named_grid(area), thermal=True, note=cache(note), step=step)
     for_each_scene(
         lambda scene: _convert_one(scene, paths[scene], request),

@@ -1,5 +1,6 @@
 """`mcm hycma`, `mcm browse` and `mcm assess`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,8 +16,8 @@ from maia_cloudmask.cli.outputs import (
     check_chosen_format,
     check_format,
     check_outputs,
+    check_scene_outputs,
     note,
-    picture_path,
 )
 from maia_cloudmask.errors import InputError
 
@@ -60,11 +61,8 @@ def hycma(
     constants = validated(HycmaConstants, dict(map(_constant, constant or ())) | swath, "--set")
     suffix = ".tif" if file_format is Format.geotiff else ".nc"
     paths = scenes_and_outputs(scenes, output, suffix, only_landsat=True)
-    pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
-    check_outputs([*paths.values(), *pictures.values()], [*paths, Path(elevation)])
-    for scene, path in paths.items():
-        check_chosen_format(path, file_format)
-        check_format(pictures[scene], ".png")
+    check_name = partial(check_chosen_format, chosen=file_format)
+    pictures = check_scene_outputs(paths, [Path(elevation)], check_name, png, png_file)
 
     def job(scene: Path) -> None:
         hycma_scene(scene, paths[scene], elevation, pictures[scene], constants, len(paths) > 1)

@@ -16,9 +16,8 @@ from maia_cloudmask.cli.outputs import (
     PngFile,
     check_chosen_format,
     check_format,
-    check_outputs,
+    check_scene_outputs,
     note,
-    picture_path,
 )
 from maia_cloudmask.errors import InputError
 
@@ -123,15 +122,15 @@ def mask(
         raise InputError("--layout operational is HDF5, so leave --format out.")
     suffix = ".tif" if file_format is Format.geotiff else ".nc"
     paths = scenes_and_outputs(scenes, output, suffix if layout is Layout.cf else ".h5")
-    pictures = {scene: picture_path(path, png, png_file) for scene, path in paths.items()}
     snow_files = [Path(snow), Path(snow.rpartition(":")[0] or snow)] if snow else []
-    inputs = [*scenes, *paths, *snow_files, thresholds, surface, settings]
-    check_outputs([*paths.values(), *pictures.values()], inputs)
-    for scene, path in paths.items():
+    inputs = [*scenes, *snow_files, thresholds, surface, settings, Path(area) if area else None]
+
+    def check_name(path: Path) -> None:
         if layout is Layout.operational:
             check_format(path, ".h5")
         check_chosen_format(path, file_format)
-        check_format(pictures[scene], ".png")
+
+    pictures = check_scene_outputs(paths, inputs, check_name, png, png_file)
     needs = chosen.method.thermal, chosen.method.night, operational.max_rdqi
     opener = LooseScenes(chosen, surface, area, Request(None, *needs, cache(note)), snow)
     as_operational = operational if layout is Layout.operational else None

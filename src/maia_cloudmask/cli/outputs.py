@@ -1,9 +1,10 @@
 """What the commands that write files have in common."""
 
+import re
 import sys
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, TypeVar
@@ -17,8 +18,11 @@ Item = TypeVar("Item")
 Png = Annotated[bool, Option("--png", help="Also draw a quicklook, beside the output.")]
 PngFile = Annotated[Path | None, Option(help="Draw the quicklook to this file.")]
 
-# The suffixes of one format. A name with any of them promises that format.
 _GRANULE_DATASETS = ("EV_250_Aggr1km_RefSB", "SensorZenith", "Quality_Assurance")
+_LANDSAT_RASTER = re.compile(
+    r"(?i)L[COTE]?\d\w+_(B\d+(_VCID_\d)?|BQA|QA_(PIXEL|RADSAT)|[SV][ZA]A)\.TIF"
+)
+# The suffixes of one format. A name with any of them promises that format.
 _FORMATS = (
     {"nc", "nc4", "netcdf", "cdf"},
     {"h5", "hdf5", "he5"},
@@ -97,8 +101,23 @@ def _stem(path: Path) -> str:
     )
 
 
-def picture_path(output: Path, png: bool, png_file: Path | None) -> Path | None:
-    return png_file or (output.with_suffix(".png") if png else None)
+def check_scene_outputs(
+    paths: Mapping[Path, Path],
+    inputs: Iterable[Path | None],
+    check_name: Callable[[Path], None],
+    png: bool = False,
+    png_file: Path | None = None,
+) -> dict[Path, Path | None]:
+    """Returns each scene's picture, which is checked too."""
+    pictures = {
+        scene: png_file or (path.with_suffix(".png") if png else None)
+        for scene, path in paths.items()
+    }
+    check_outputs([*paths.values(), *pictures.values()], [*paths, *inputs])
+    for scene, path in paths.items():
+        check_name(path)
+        check_format(pictures[scene], ".png")
+    return pictures
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
@@ -111,6 +130,8 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
             raise InputError(f"{path} is named like an input granule, so choose another name.")
         if path.resolve() in taken:
             raise InputError(f"{path} is also {taken[path.resolve()]}, so choose another name.")
+        if _LANDSAT_RASTER.fullmatch(path.name) and path.is_file():
+            raise InputError(f"{path} is a raster of a Landsat scene, so choose another name.")
         taken[path.resolve()] = "the name of another output"
 
 
