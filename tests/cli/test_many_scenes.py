@@ -107,3 +107,12 @@ def test_no_band_or_grid_file_is_overwritten(tmp_path):
         path.touch()
         done = mcm("mask", "a_MTL.txt", "--method", "baseline", "--area", grid, "-o", path)
         assert "choose another name" in str(done.exception)
+
+
+def test_a_scene_file_is_found_by_its_content(tmp_path):
+    mask = xr.Dataset({"cloud_mask": (("y", "x"), [[1]]), "solar_zenith_angle": 40})
+    scenes = {"own.nc", "MYD35_L2.A2019300.2030.061.2019301152011.nc"}
+    mask.to_netcdf(tmp_path / "product.nc", engine="h5netcdf")
+    for name in scenes:
+        mask.assign(red=mask.cloud_mask).to_netcdf(tmp_path / name, engine="h5netcdf")
+    assert {scene.name for scene in scenes_and_outputs([tmp_path], "out", ".nc")} == scenes

@@ -56,12 +56,16 @@ def _search(folder: Path, only_landsat: bool) -> Iterator[Path]:
 def _is_scene(path: Path) -> bool:
     """Masks and maps are not. A file that cannot be read is, so that it gets named."""
     granule = parse_granule_name(path.name)
-    if granule and (granule.role != RADIANCE or not granule.netcdf):
+    if granule and not granule.netcdf:
         return granule.role == RADIANCE
     if path.suffix.lower() not in (*SUFFIXES, ".h5", ".hdf5", ".he5"):
         return False
     try:
         held = read_header(path).variables
     except (InputError, OSError):
+        return not granule or granule.role == RADIANCE
+    if "red" in held:  # whatever its name, and even with a mask of its own
         return True
+    if granule and granule.role != RADIANCE:
+        return False
     return "cloud_mask" not in held and bool(granule or _OPERATIONAL in held or is_scene_file(path))
