@@ -53,6 +53,13 @@ def geotiff(path):
         file.write(BYTES.repeat(2, 0).repeat(2, 1), 1)
 
 
+def geotiff_with_mask(path):
+    place = {"crs": "EPSG:4326", "transform": from_origin(-118.005, 35.005, 0.01, 0.01)}
+    with rasterio.open(path, "w", "GTiff", 3, 4, 1, dtype="uint8", **place) as file:
+        file.write(BYTES % 2, 1)
+        file.write_mask(np.isfinite(SNOW))
+
+
 def mercator(path):
     crs = pyproj.CRS("EPSG:3857")
     x, y = pyproj.Proj(crs)(*np.meshgrid(LONGITUDE, LATITUDE))
@@ -64,6 +71,8 @@ FLAGS = {"flag_values": [2, 1, 9], "flag_meanings": "snow_free_land sea_ice clou
 FORMS = {
     "hdf5": plain_hdf5,
     "geotiff": geotiff,
+    "geotiff with a mask band": geotiff_with_mask,
+    "meanings alone": netcdf((1 - PLACED).assign_attrs(flag_meanings="snow no_snow")),
     "projected": mercator,
     "netcdf 3": netcdf(PLACED, "scipy"),
     "south up, transposed": netcdf(PLACED[::-1].T),
@@ -82,6 +91,13 @@ def test_arrays_will_do_and_what_they_do_not_reach_is_unclassified():
     np.testing.assert_array_equal(masked(np.ma.masked_equal(BYTES, 200)), EXPECTED)
     with pytest.warns(UserWarning, match="leaves 6 pixels"):
         np.testing.assert_array_equal(masked(PLACED[:2]), [*EXPECTED[:2], [3] * 3, [3] * 3])
+
+
+def test_a_map_across_the_date_line_ends_at_its_edges():
+    across = PLACED.assign_coords(lon=[179.99, -180, -179.99])
+    shifted = scene().assign_coords(longitude=("x", [179.98, 179.99, -180]))
+    mask = mcm.mask_scene(shifted, "baseline", snow=across).cloud_mask
+    np.testing.assert_array_equal(mask, np.c_[[mcm.Mask.MISSING_DATA] * 4, EXPECTED[:, :2]])
 
 
 def test_the_command_takes_a_named_variable_and_does_not_overwrite_the_map(tmp_path, monkeypatch):

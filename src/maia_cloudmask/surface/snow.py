@@ -173,7 +173,9 @@ def _from_array(array: xr.DataArray, name: str) -> SnowMap:
             crs = _DEGREES if "latitude" in pair else described and _projection(described, name)
             if crs or not ("latitude" in found and "longitude" in found):
                 values = _snowy(array.transpose(*y.dims, *x.dims).values, array.attrs, name)
-                return SnowMap(name, values, (y.values, x.values), crs or None)
+                # Across the date line, longitudes jump by 360.
+                columns = np.unwrap(x.values, period=360) if "latitude" in pair else x.values
+                return SnowMap(name, values, (y.values, columns), crs or None)
     places = [found[key].broadcast_like(array) for key in ("latitude", "longitude") if key in found]
     cells = Grid(places[0].values, places[1].values) if len(places) == 2 else None
     return SnowMap(name, _snowy(array.values, array.attrs, name), cells=cells)
@@ -199,7 +201,8 @@ def _from_geotiff(path: Path) -> SnowMap:
         stored = raster.rows(slice(0, file.height))
         if file.nodata in (0, 1):
             raise InputError(f"{path} has {file.nodata:g} for no data, so give it another value.")
-        values = _snowy(np.where(stored == file.nodata, np.float32("nan"), stored), {}, str(path))
+        hidden = (stored == file.nodata) | (file.read_masks(1) == 0)
+        values = _snowy(np.where(hidden, np.float32("nan"), stored), {}, str(path))
         y = transform.f + transform.e * (np.arange(file.height) + 0.5)
         x = transform.c + transform.a * (np.arange(file.width) + 0.5)
         return SnowMap(str(path), values, (y, x), file.crs.to_wkt() if file.crs else None)
@@ -207,8 +210,11 @@ def _from_geotiff(path: Path) -> SnowMap:
 
 def _snowy(stored: Array, attributes: dict[Any, Any], name: str) -> Array:
     """Other codes than 0 and 1 are refused unless named, since 1 is not snow in every product."""
-    codes = np.ravel(attributes.get("flag_values", ())).tolist()
     meanings = str(attributes.get("flag_meanings", "")).replace(",", " ").split()
+    numbers = np.ravel(attributes.get("flag_values", np.arange(len(meanings))))
+    if numbers.dtype.kind in "SU":
+        numbers = np.array(re.findall(r"-?\d+", " ".join(numbers.astype(str))), int)
+    codes = numbers.tolist()
     named = dict(zip(codes, map(_meaning, meanings), strict=False))
     if len(codes) != len(meanings) or 1 not in named.values():
         named = {0: 0, 1: 1}
