@@ -2,11 +2,13 @@
 
 import json
 import logging
+import resource
 import shutil
 from dataclasses import replace
 
 import h5py
 import numpy as np
+import projects
 import pytest
 from hdf_edits import datasets
 from made_up import BRF, made_up_scene
@@ -180,10 +182,16 @@ def test_mcm_mask_names_a_lost_band_or_map_and_is_quiet_otherwise(case):
     assert "surface map" in mask(case)
 
 
+def cap():
+    resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9, 4 * 10**9))
+
+
 @pytest.mark.parametrize(("file", "name"), [("scene", "_"), ("surface", "/"), ("thresholds", "/")])
 def test_a_huge_declared_shape_is_refused(case, file, name):
     rewrite(case / f"{file}.h5", name, shape=(12000, 12000), chunks=True)
-    assert "12000 x 12000 values" in mask(case)
+    files = "--thresholds", case / "thresholds.h5", "--surface", case / "surface.h5"
+    done = projects.mcm("mask", case / "scene.h5", *files, "-o", case / "m.nc", preexec_fn=cap)
+    assert (done.returncode, "12000 x 12000 values" in done.stderr) == (1, True), done.stderr
 
 
 def test_an_output_is_of_the_format_that_its_name_says(case):
