@@ -211,7 +211,7 @@ def _from_geotiff(path: Path) -> SnowMap:
 def _snowy(stored: Array, attributes: dict[Any, Any], name: str) -> Array:
     """Other codes than 0 and 1 are refused unless named, since 1 is not snow in every product."""
     meanings = str(attributes.get("flag_meanings", "")).replace(",", " ").split()
-    numbers = np.ravel(attributes.get("flag_values", np.arange(len(meanings))))
+    numbers = np.ravel(attributes.get("flag_values", (0, 1)))
     if numbers.dtype.kind in "SU":
         numbers = np.array(re.findall(r"-?\d+", " ".join(numbers.astype(str))), int)
     codes = numbers.tolist()
