@@ -91,6 +91,8 @@ def test_retry_after_is_honoured_and_slow_is_not_silent(server):
         (redirect("file:///nowhere"), GoneError, "no plain http", 1),
         (status(503, retry_after="soon"), TransferError, "HTTP 503", 3),
         (status(200), TransferError, "after 0 bytes", 3),
+        (status(200, body=b'{"error": "Busy"}\n'), TransferError, "web page", 3),
+        (status(200, body=b"HTTP Basic: please log in.\n"), LoginError, "login page", 1),
         (stall(), TransferError, "silent", 3),
         (corrupt(), TransferError, "checksum", 3),
     ],

@@ -21,6 +21,7 @@ from maia_cloudmask.planning.links import Link
 
 MAX_BYTES = 2 * 10**9  # no larger file could be read
 _BLOCK, _REDIRECTS, _LONGEST_WAIT = 2**16, 12, 600
+_PAGE = re.compile(rb"[\xef\xbb\xbf\s]*+(<|[^\x00-\x08\x0e-\x1f]*+\Z)")  # markup, or all text
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,7 @@ class Client:
             raise _PassingError("the server sent another part than was asked for")
         with partial.open("ab" if resumed else "wb") as file:
             for block in response.iter_content(_BLOCK):
-                if not file.tell() and block.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+                if not file.tell() and _PAGE.match(block):
                     _refuse_page(link, block)
                 file.write(block)
                 if file.tell() > MAX_BYTES:
