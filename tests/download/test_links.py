@@ -33,6 +33,8 @@ def read(tmp_path):
         f"# mine\r\n\r\n  {A.url}  # first\r\n{B.line()}\r\n",
         f'name,url\r{NAME},"{A.url}"\rb,{B.line()},5\r',
         f"\u201c{A.url}\u201d\n{B.line()}\u200b",
+        f"{A.url}{B.line()}",  # joined by cat
+        f"{{\\rtf1 {B.line()}\\\n{A.url}}}",
         SCRIPT,
     ],
 )

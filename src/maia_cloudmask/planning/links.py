@@ -14,7 +14,8 @@ from maia_cloudmask.store.text import read_text
 MAX_BYTES = 200_000_000
 _HEX_DIGITS = {"md5": 32, "sha1": 40, "sha256": 64, "sha384": 96, "sha512": 128}
 CHECKSUMS = (*_HEX_DIGITS, "cksum")
-_URL = re.compile(r"""\b[A-Za-z][\w+]{0,15}://[^\s"'`<>,;\\\u200b\u201c\u201d\u2018\u2019]+""")
+_URL = re.compile(r"""\b[A-Za-z][\w+]{0,15}://[^\s"'`<>{}|,;\\\u200b\u201c\u201d\u2018\u2019]+""")
+_JOINT = re.compile(r"(\.hdf|\.nc)\ufeff?(?=https?://)")  # of a list with no last line break
 _FILE_NAME = re.compile(r"M[OYC]D\w+\.A\d{7}\.\S+\.(hdf|nc)\b", re.IGNORECASE)
 
 
@@ -69,7 +70,7 @@ def read_links(path: Path) -> list[Link]:
     for number, line in enumerate(text.split("\n"), 1):
         if line.lstrip("\"' \t").startswith("#"):
             continue
-        found = _URL.findall(line.partition(" #")[0])
+        found = _URL.findall(_JOINT.sub(r"\1 ", line.partition(" #")[0]))
         if not found and _FILE_NAME.search(line) and not text.startswith("#!"):
             raise InputError(f"{path}, line {number}, names a file but is no http or https URL.")
         links += [_link(url, f"{path}, line {number},") for url in found]
