@@ -92,6 +92,13 @@ def files():
     return sorted(path.name for path in Path("data").rglob("*.hdf*") if path.is_file())
 
 
+def test_the_first_lists_are_for_the_area_of_the_run_and_not_the_demos(nasa):
+    for granules in ([], ["config-granules.txt"]):
+        Path("config.yaml").write_text(f"{{granules: {granules}, years: [2019, 2019]}}")
+        download(links=True)
+    assert len({query["bounding_box"] for query in nasa.searches}) == 1
+
+
 def test_a_dry_run_counts_and_needs_no_login(nasa, capsys, monkeypatch):
     monkeypatch.delenv("EARTHDATA_TOKEN")
     download(dry_run=True)

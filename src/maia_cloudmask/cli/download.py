@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from maia_cloudmask.download.earthdata import Remote
     from maia_cloudmask.download.login import Credentials
     from maia_cloudmask.download.present import Checked
+    from maia_cloudmask.planning.settings import Settings
 
 Sources = dict[str, list[str]]  # the settings `granules` and `kernels`
 _HEADER = "# Written by mcm download --links, format 1."
@@ -37,10 +38,8 @@ def download(
     With --links, their URLs go to the .txt files that those settings name.
     """
     from maia_cloudmask.download import catalogue, earthdata
-    from maia_cloudmask.planning.configuration import load_settings
-    from maia_cloudmask.store.yaml_settings import read_yaml
 
-    settings, wanted = load_settings(read_yaml(configfile)), catalogue.Catalogue()
+    settings, wanted = _settings_of_the_run(configfile), catalogue.Catalogue()
     searches = catalogue.searches(settings)
     sources = {"granules": settings.granules}
     if any(area.source == "klid" for area, _ in searches):
@@ -59,6 +58,20 @@ def download(
             _write_lists(wanted, sources, configfile)
     else:
         _fill_archive(wanted, folders, connections, credentials)
+
+
+def _settings_of_the_run(configfile: Path) -> "Settings":
+    """Without the demo's area, which stands in only for as long as `granules` is empty."""
+    from maia_cloudmask.core.typed import understood
+    from maia_cloudmask.planning.configuration import is_simulation, load_settings
+    from maia_cloudmask.planning.settings import Settings
+    from maia_cloudmask.store.yaml_settings import read_yaml
+
+    given = read_yaml(configfile)
+    if not is_simulation(settings := load_settings(given)):
+        return settings
+    filled = load_settings(understood(Settings, given) | {"granules": ["granules.txt"]})
+    return filled.model_copy(update={"granules": []})
 
 
 def _folders(sources: Sources) -> Sources:
