@@ -12,8 +12,12 @@ from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, succeeds
 from released import run_released
 
+from maia_cloudmask.planning import guards
+from maia_cloudmask.planning.configuration import load_settings
+from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
+from maia_cloudmask.store.atomic import write_text
 from maia_cloudmask.store.ingested import Manifest
 from maia_cloudmask.store.ledger import INGEST_VERSION
 from maia_cloudmask.surface.mosaics import read_kernels
@@ -110,6 +114,20 @@ def test_a_truncated_segment_is_left_alone_and_read_again(project):
     assert f"{segment.name} is damaged" in project.done.stdout
     assert segment.stat().st_size == 3000
     assert len(list(Manifest(project.area / "cache/ingest/scenes/01.json").scenes())) == 4
+
+
+def test_cut_outputs_that_no_later_job_reads_are_made_anew(project, monkeypatch):
+    monkeypatch.chdir(project.folder)
+    files = {"cache/products/published/01.json": '{"scenes": ["2018011.1850"]}'}
+    files |= {"report.html": "</html>", "report_data/a.csv.json": "{}", "report_data/a.csv": "a,"}
+    cut = ("config.csv", "cache/water.h5", "products/published/2018011.1850.nc")
+    for age, (name, text) in enumerate((files | dict.fromkeys(cut, "cut\n")).items()):
+        write_text(project.area / name, text)
+        os.utime(project.area / name, (2e9 + age,) * 2)
+    plan = Plan(load_settings(SETTINGS | {"surface": {"source": "flags"}, "products": "all"}))
+    unsound = set(guards.unsound_files(plan))
+    assert {f"results/Small/{name}" for name in (*cut, "report.html")} <= unsound
+    assert "made anew: 4," in plan.warnings[-1]
 
 
 def test_what_the_released_commit_ingested_is_adopted(version_1, archive, tiles, tmp_path):

@@ -14,7 +14,12 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.planning.fingerprint import code_digest, digest
 from maia_cloudmask.planning.holdings import grid_key, has_scenes
-from maia_cloudmask.planning.outputs import OUTDATED, existing_files, retire_outdated
+from maia_cloudmask.planning.outputs import (
+    OUTDATED,
+    damaged_extras,
+    existing_files,
+    retire_outdated,
+)
 from maia_cloudmask.planning.plan import AreaPlan, Plan
 from maia_cloudmask.store.atomic import write_text
 from maia_cloudmask.store.ingested import Manifest
@@ -45,6 +50,7 @@ def unsound_files(plan: Plan) -> list[str]:
     for area in plan.areas.values():
         files, since = existing_files(plan, area), _trusted_since(area)
         damaged += [str(path) for path in files if not is_whole(path)]
+        damaged += map(str, damaged_extras(area))
         stale += [str(path) for path in files if path.stat().st_mtime < since]
         stale += [str(area.folder / f"cache/ingest/{name}.json") for name in area.inventory.unread]
         stale += [str(path) for path in files if _has_lost_a_segment(path)]

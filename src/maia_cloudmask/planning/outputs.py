@@ -5,8 +5,10 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from maia_cloudmask.planning.plan import AreaPlan, Plan
+from maia_cloudmask.store.wholeness import is_whole
 
 OUTDATED = "outdated"
+_CONFIG_LINES = 5
 # What depends on the choice of methods or of surface classes.
 _OPTIONAL = (
     *("thresholds/*.h5", "models/*.h5", "products/*", "verification/importance_*.csv"),
@@ -16,6 +18,19 @@ _OPTIONAL = (
 
 def existing_files(plan: Plan, area: AreaPlan) -> list[Path]:
     return [path for name in _expected(plan, area) if (path := area.folder / name).is_file()]
+
+
+def damaged_extras(area: AreaPlan) -> Iterator[Path]:
+    """The outputs to make anew for damage that `existing_files` would not show."""
+    config, page = area.folder / "config.csv", area.folder / "report.html"
+    if config.is_file() and config.read_bytes().count(b"\n") < _CONFIG_LINES:
+        yield config
+    tables = (path.with_suffix("") for path in area.folder.glob("report_data/*.csv.json"))
+    if page.is_file() and not all(path.is_file() and is_whole(path) for path in tables):
+        yield page
+    for method in area.settings.methods if area.settings.products != "none" else ():
+        wanted = map(Path, area.products(method))
+        yield from (path for path in wanted if path.suffix == ".nc" and path.is_file())
 
 
 def retire_outdated(
@@ -66,11 +81,13 @@ def _expected(plan: Plan, area: AreaPlan) -> Iterator[str]:
         if carried:
             yield from (f"cache/carried/{kind}/{doy_bin}.h5" for kind in ("pixels", "views"))
         yield from (f"cache/samples/{method}/{doy_bin}.h5" for method in plan.models)
+    if not area.area.native:
+        yield "cache/water.h5"
     if area.source != "flags":
         yield "surface.h5"
         yield from (f"cache/surface/{doy_bin}.h5" for doy_bin in area.index.kernels)
     if area.source == "composite":
         yield from (f"cache/views/{doy_bin}.h5" for doy_bin in area.bins)
     if area.source == "klid":
-        yield from ("kernels.csv", "cache/water.h5")
+        yield "kernels.csv"
         yield from (f"cache/ingest/kernels/{doy_bin}.json" for doy_bin in area.index.kernels)

@@ -26,6 +26,14 @@ from maia_cloudmask.store.wholeness import is_whole
 _WHOLE_GRANULE = (1354, 2040)
 
 
+def _is_intact(product: Path, index: Path) -> bool:
+    """There are too many to open, so only those written since their index are."""
+    try:
+        return product.stat().st_mtime_ns <= index.stat().st_mtime_ns or is_whole(product)
+    except FileNotFoundError:
+        return False
+
+
 class AreaPlan:
     inventory: Inventory
 
@@ -126,13 +134,13 @@ class AreaPlan:
         return OwnFile(path=Path(path).absolute(), digest=file_digest(path)) if path else None
 
     def products(self, method: str) -> Iterator[str]:
-        """The index of each DOY bin's products, and any listed product that has been deleted."""
+        """The index of each DOY bin's products, and any listed product that is deleted or cut."""
         for index in (self.folder / f"cache/products/{method}/{name}.json" for name in self.bins):
             yield str(index)
             whole = index.exists() and is_whole(index)
             for scene in json.loads(index.read_bytes())["scenes"] if whole else ():
                 product = self.folder / "products" / method / f"{scene}.nc"
-                if scene in self.inventory.scenes and not product.exists():
+                if scene in self.inventory.scenes and not _is_intact(product, index):
                     yield str(product)
 
     def simulated_granules(self) -> Iterator[Entry]:
