@@ -36,7 +36,7 @@ def scan_scenes(
             unnamed.append({"status": "unreadable", "reason": str(error), "radiance_file": path})
             continue
         entry = {"scene": known["scene"], "platform": PLATFORM, "collection": "", "signatures": {}}
-        entry |= {"thermal": known["thermal"], "files": {"radiance": path}}
+        entry |= {"thermal": known["thermal"], "files": {"radiance": path}, "by_date": True}
         by_scene.setdefault(entry["scene"], entry)["signatures"][path] = found
     entries = [by_scene[scene] for scene in sorted(by_scene) if scene_year(scene) in years]
     warnings = [

@@ -10,6 +10,7 @@ from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.planning import summary
 from maia_cloudmask.planning.plan import AreaPlan, Plan
 from maia_cloudmask.planning.preflight import kernel_sentence
+from maia_cloudmask.sensors.scene_file.header import PLATFORM
 
 TARGETS = ("all", "ingest", "surface", "pixels", "thresholds", "verify", "report", "classes")
 _AREAS_IN_FULL, _AREAS_IN_BRIEF = 2, 12
@@ -43,19 +44,16 @@ class Story:
     def _of(self, area: AreaPlan) -> list[str]:
         plan, settings, inventory = self._plan, area.settings, area.inventory
         years = {scene_year(scene) for scene in inventory.scenes}
-        noun = (
-            "scene file"
-            if settings.scenes
-            else "simulated granule"
-            if plan.simulated
-            else "granule"
-        )
+        # Kept scene files need no `scenes`.
+        entries = (entry for each in inventory.lists.values() for entry in each.entries)
+        files = any(entry.get("platform") == PLATFORM for entry in entries)
+        noun = "scene file" if files else "simulated granule" if plan.simulated else "granule"
         found = (
             f"{area.area.name}: {_counted(len(inventory.scenes), noun)} of {in_runs(years)}, in "
             f"{_counted(len(area.bins), 'DOY bin')} ({in_runs(map(int, area.bins))})."
         )
         found += f" {inventory.lacking:,} lack a file." * bool(inventory.lacking)
-        limited = not settings.scenes or "years" in settings.model_fields_set
+        limited = not files or "years" in settings.model_fields_set
         chosen = f"Years used: {settings.years[0]} to {settings.years[1]}. " * limited
         sentences = [found, f"{chosen}Held out: {_held_out(settings.holdout)}."]
         if area.source == "klid" and not plan.simulated_kernels:

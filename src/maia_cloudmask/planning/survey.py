@@ -9,6 +9,7 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning.archive import Archive, scan_archive
 from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.inventory import scan_tiles
+from maia_cloudmask.planning.links import is_list
 from maia_cloudmask.planning.scene_folders import scan_scenes
 from maia_cloudmask.planning.settings import Settings
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
@@ -16,6 +17,7 @@ from maia_cloudmask.store import ledger
 from maia_cloudmask.store.ledger import Entry, Record
 
 _KEEP = "Set `removed_granules: keep` to go on using them."
+_NO_FOLDER, _NO_LIST = "Give the folders that hold your files.", "Run `mcm download --links`."
 _NO_KERNELS = (
     "Surface classes need MAIAC's kernels, and `kernels` is empty. Either set `kernels` to your "
     "folders of MCD19A3 or MCD19A3D tiles, or set `surface: {source: composite}` to take them "
@@ -28,7 +30,7 @@ class Survey:
 
     def __init__(self, settings: Settings, held: Sequence[Holdings], warnings: list[str]) -> None:
         self._settings, self._warnings = settings, warnings
-        self._missing: dict[str, str] = {}
+        self._missing: dict[str, Path] = {}
         stored = (r for each in held for some in each.records["scenes"].values() for r in some)
         self._scene_files = [record for record in stored if record["platform"] == PLATFORM]
         self._by_files = bool(settings.scenes or (self._scene_files and not settings.granules))
@@ -89,7 +91,7 @@ class Survey:
 
     def _existing(self, setting: str, folders: Sequence[str]) -> list[str]:
         for folder in (Path(folder) for folder in folders if not Path(folder).exists()):
-            self._missing[setting] = f"{setting}: {folder.absolute()} does not exist."
+            self._missing[setting] = folder.absolute()
         return [folder for folder in folders if Path(folder).exists()]
 
     def _entries(
@@ -104,11 +106,13 @@ class Survey:
 
         readable = [entry for entry in entries if "status" not in entry]
         gone = [r for r in held.absent_from(readable, kind, wanted) if r["status"] == "used"]
-        missing = self._missing.get(noun)
+        absent = self._missing.get(noun)
+        missing = f"{noun}: {absent} does not exist." if absent else ""
         if (missing or problem) and not (held.keep and gone):
             stored = any(map(ledger.best, held.records[kind].values()))
             if not (held.keep and stored and not problem):
-                cause = f"{missing} Give the folders that hold your files." if missing else problem
+                listed = noun != "scenes" and is_list(str(absent))
+                cause = f"{missing} {_NO_LIST if listed else _NO_FOLDER}" if missing else problem
                 kept = f" {name} has {len(gone)} ingested ones. {_KEEP}" * bool(gone)
                 raise InputError(cause + kept)
         if missing:
@@ -120,4 +124,18 @@ class Survey:
                 f"are gone, such as {min(record['scene'] for record in gone)}. What was ingested "
                 f"is still stored. {_KEEP}"
             )
+        if self._by_files and held.keep and kind == "scenes":
+            self._check_times(name, gone, entries)
         return held.with_kept(kind, entries, wanted)
+
+    def _check_times(self, name: str, kept: Sequence[Record], entries: Sequence[Entry]) -> None:
+        """A corrected time cannot be told from a new scene under an old file name."""
+        paths = {path for entry in entries for path in entry["signatures"]}
+        if twice := sorted(
+            (each["scene"], path) for each in kept if (path := each["files"]["radiance"]) in paths
+        ):
+            self._warnings.append(
+                f"{name} keeps scenes whose files now hold another time: {len(twice)}, such as "
+                f"{twice[0][0]} from {twice[0][1]}. If the time was corrected, they count twice; "
+                f"`removed_granules: drop` leaves them out."
+            )

@@ -2,6 +2,8 @@
 
 An entry lists the files that the archive has for a scene. A record says what became of them. Both
 hold `signatures`: by path, [size, time], [] where only the name is known, or None if out of reach.
+An entry is `by_date` if its files' names say nothing of what they hold. A record is `gone` if a
+server did not have a file.
 """
 
 import re
@@ -23,12 +25,12 @@ def present(entry: Entry) -> dict[str, Signature]:
 
 def covering(entry: Entry, records: Sequence[Record], keep: bool) -> Record | None:
     """The newest record to which reading the entry's files could add nothing."""
-    files = present(entry)
+    files, by_date = present(entry), entry.get("by_date", False)
     for record in reversed(records) if files and "status" not in entry else ():
         if (
             record["version"] == INGEST_VERSION
-            and all(_has_seen(record, *file) for file in files.items())
-            and ((keep and record["status"] in _SOUND) or located(record, entry))
+            and all(_has_seen(record, *file, by_date) for file in files.items())
+            and ((keep and not by_date and record["status"] in _SOUND) or located(record, entry))
         ):
             return record
     return None
@@ -57,12 +59,22 @@ def companion(record: Record, others: Sequence[Record]) -> Record | None:
     return next((each for each in reversed(others) if _origin(each) == _origin(record)), None)
 
 
+def lacks_companion(record: Record, entry: Entry, others: Sequence[Record]) -> bool:
+    """Bands that could not be read get another try from another copy of the files."""
+    found = companion(record, others)
+    if found is None or found["status"] != "unreadable":
+        return found is None
+    failed = found | {"signatures": found.get("failed_on", found["signatures"])}
+    paths = (located(record, entry) or {}).values()
+    return not all(_has_seen(failed, path, entry["signatures"][path]) for path in paths)
+
+
 def located(record: Record, entry: Entry) -> dict[str, str] | None:
     """Where a record's files are now, by role; None if one is gone."""
-    found = {}
+    found, files, by_date = {}, present(entry), entry.get("by_date", False)
     for role, old in record["files"].items():
         was = record["signatures"][old]
-        paths = [path for path, now in present(entry).items() if _same(old, was, path, now)]
+        paths = [path for path, now in files.items() if _same(old, was, path, now, by_date)]
         if not paths:
             return None
         found[role] = old if old in paths else paths[0]
@@ -88,19 +100,19 @@ def _origin(record: Record) -> list[Any]:
     return [record["version"], *sorted([_name(p), *record["signatures"][p]] for p in chosen)]
 
 
-def _has_seen(record: Record, path: str, now: Signature) -> bool:
+def _has_seen(record: Record, path: str, now: Signature, by_date: bool = False) -> bool:
     """A file that could not be read gets another try whenever its date or its URL changes."""
     return any(
-        _same(old, was, path, now)
+        _same(old, was, path, now, by_date)
         and (record["status"] in _SOUND or (was == now and (bool(now) or old == path)))
         for old, was in record["signatures"].items()
     )
 
 
-def _same(old: str, was: Signature, path: str, now: Signature) -> bool:
+def _same(old: str, was: Signature, path: str, now: Signature, by_date: bool) -> bool:
     """A copy elsewhere has a new date. In the same place, a new date means a new file."""
-    if old == path and was and now:
-        return was == now
+    if (old == path or by_date) and was and now:
+        return was == now and _name(old) == _name(path)
     return _name(old) == _name(path) and (not was or not now or was[0] == now[0])
 
 
