@@ -2,6 +2,7 @@
 
 import itertools
 import shutil
+import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
@@ -29,7 +30,9 @@ class Scratch:
     """Local paths are left as they are. A run begins by emptying the folder above `folder`."""
 
     def __init__(self, folder: Path, link_files: Sequence[str]) -> None:
-        self._folder, self._link_files = folder, link_files
+        # A cluster job can outlive its run, and must never take another job's files for its own.
+        self._folder = folder.with_name(f"{folder.name}.{uuid.uuid4().hex[:8]}")
+        self._link_files = link_files
         self._refused = folder.parent / _REFUSED
         self._files: dict[str, Future[Path]] = {}
         self._numbers = itertools.count()
@@ -78,8 +81,9 @@ class Scratch:
         return is_remote(path) and not self._links[path].checksum
 
     def discard(self, urls: Iterable[str]) -> None:
-        for future in [self._files.pop(url) for url in urls if url in self._files]:
-            if not future.cancel() and not future.exception():
+        futures = [self._files.pop(url) for url in urls if url in self._files]
+        for future in [each for each in futures if not each.cancel()]:  # before waiting for any
+            if not future.exception():
                 future.result().unlink()
 
     def _request(self, url: str, earlier: Sequence[Future[Path]] = ()) -> Future[Path]:
@@ -116,7 +120,8 @@ class Scratch:
         from maia_cloudmask.download.client import Client  # imports requests
 
         pool, client = ThreadPoolExecutor(1), Client()
-        shutil.rmtree(self._folder, ignore_errors=True)
+        for left_by_a_killed_job in self._folder.parent.glob(f"{self._folder.stem}.*"):
+            shutil.rmtree(left_by_a_killed_job, ignore_errors=True)
         self._stack.callback(shutil.rmtree, self._folder, ignore_errors=True)
         self._stack.callback(client.close)
         self._stack.callback(pool.shutdown, cancel_futures=True)
