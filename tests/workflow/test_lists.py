@@ -13,7 +13,9 @@ from server import QUICK, Server, corrupt, status
 
 from maia_cloudmask.cli.workflow import init
 from maia_cloudmask.download.errors import LoginError, TransferError
+from maia_cloudmask.download.scratch import Scratch
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.planning import guards
 from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.simulate.granules import simulate_granule
@@ -148,6 +150,75 @@ def test_a_tile_that_was_gone_is_asked_for_again(server, listed):
     assert statuses(run_jobs(listed)["Small", "kernels"]) == {"used": 5}
 
 
+def test_asking_again_holds_a_connection_and_needs_no_network(server, listed):
+    for pattern in ("MOD03.*", "MCD*"):
+        server.always(names(server, pattern)[1], status(404))
+    first = run_jobs(listed)
+    assert Plan(load_settings(listed)).areas["Small"].index.to_fetch == {
+        "scenes/01": 0,
+        "kernels/01": 0,
+    }
+    server.reset()
+    server.always("*", status(503))
+    assert {key: each.records for key, each in run_jobs(listed).items()} == {
+        key: each.records for key, each in first.items()
+    }
+
+
+def test_the_water_map_waits_for_a_granule_that_was_gone(server, listed):
+    listed |= {"surface": {"source": "flags"}}
+    server.script(names(server, "MOD03.*")[0], status(404))
+    for current in ([], ["Small"]):
+        scenes, plan = run_jobs(listed)["Small", "scenes"].path, Plan(load_settings(listed))
+        area = plan.areas["Small"]
+        made = area.index.water_scenes, area.region, [scenes], guards.water_source(area)
+        ingest.water(area.folder / "cache/water.h5", *made)
+        assert guards.areas_with_current_water(plan, []) == current
+
+
+def test_thermal_bands_that_were_gone_are_asked_for_again(server, listed):
+    listed |= {"surface": {"source": "flags"}}
+    run_jobs(listed, granules=[str(server.folder)])
+    server.script(names(server, "MOD021KM.*")[0], status(404))
+    for expected in ({"used": 3, "unreadable": 1}, {"used": 4}):
+        assert statuses(run_jobs(listed, methods=["hycma"])["Small", "thermal"]) == expected
+
+
+def test_thermal_bands_that_failed_are_read_from_a_sound_copy(granule, tmp_path):
+    settings = SMALL | {"granules": [str(tmp_path)], "results": str(tmp_path / "results")}
+    run_jobs(settings)
+    (moved := tmp_path / "moved").mkdir()
+    radiance = {role: path.rename(moved / path.name) for role, path in granule.items()}["radiance"]
+    sound = radiance.read_bytes()
+    for content, expected in ((bytes(len(sound)), "unreadable"), (sound, "used")):
+        radiance.write_bytes(content)
+        plan = Plan(load_settings(settings | {"methods": ["hycma"]}))
+        assert plan.areas["Small"].inventory.unread == {"thermal/01"}
+        assert statuses(run_jobs(settings, methods=["hycma"])["Small", "thermal"]) == {expected: 1}
+
+
+def test_scenes_do_not_pile_up_in_memory(server, listed, monkeypatch):
+    monkeypatch.setattr("maia_cloudmask.stages.reading._HELD_BYTES", 1)
+    made = run_jobs(listed, areas=TWO_AREAS, surface={"source": "flags"})
+    assert len({record["segment"] for record in made["Inner", "scenes"].records}) == 5
+    assert set(server.counts.values()) == {1}
+
+
+def test_a_job_that_outlives_its_run_never_reads_its_successors_files(server, listed, tmp_path):
+    urls = [server.url(name) for name in names(server, "MOD03.*")[:2]]
+    folder = tmp_path / "scratch" / "scenes-01"
+    with Scratch(folder, listed["granules"]) as new:
+        with Scratch(folder, listed["granules"]) as orphan:
+            paths = orphan.local(urls[0]), new.local(urls[1])
+        assert paths[0] != paths[1]
+        assert Path(paths[1]).is_file()
+
+
+def test_a_list_that_is_yet_to_be_written_names_the_command(tmp_path):
+    with pytest.raises(InputError, match="mcm download --links"):
+        Plan(load_settings(SMALL | {"granules": [str(tmp_path / "granules.txt")]}))
+
+
 def test_a_passing_fault_is_not_recorded_and_costs_only_its_batch(server, listed):
     listed |= {"surface": {"source": "flags"}}
     server.always(names(server, "MOD03.*")[-1], status(503))
@@ -165,7 +236,7 @@ def test_a_passing_fault_is_not_recorded_and_costs_only_its_batch(server, listed
 
 
 def test_damage_on_the_way_is_not_blamed_on_the_granule(server, listed):
-    server.script(names(server, "MOD021KM.*")[0], lambda handler: handler.reply(200, {}, b"junk"))
+    server.script(names(server, "MOD021KM.*")[0], lambda handler: handler.reply(200, {}, b"\0junk"))
     server.script(names(server, "MOD03.*")[1], corrupt())
     made = run_jobs(listed, surface={"source": "flags"})
     assert statuses(made["Small", "scenes"]) == {"used": 4, "night": 1}

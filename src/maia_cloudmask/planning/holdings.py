@@ -87,7 +87,7 @@ class Holdings:
         for entry in entries:
             record = self.in_use("scenes", entry)
             wanted = "version" in record and record["status"] == _STATUS_FOR[kind]
-            if wanted and not ledger.companion(record, self.of(kind, entry)):
+            if wanted and ledger.lacks_companion(record, entry, self.of(kind, entry)):
                 found[bool(ledger.located(record, entry))].append(entry["scene"])
         return found
 

@@ -85,18 +85,24 @@ class Inventory:
         by_bin: dict[str, list[Entry]] = defaultdict(list, {name: [] for name in also})
         for entry in listing.entries:
             by_bin[doy_bin := batch_of(entry["scene"])[-2:]].append(entry)
-            stored = held.of(kind, entry)
-            if not listing.disposable and ledger.needs_reading(entry, stored, held.keep):
-                self.unread.add(f"{kind}/{doy_bin}")
-                if any(map(is_remote, entry["files"].values())):
-                    self.index.to_fetch[f"{kind}/{doy_bin}"] = 1 + self.index.to_fetch.get(
-                        f"{kind}/{doy_bin}", 0
-                    )
+            if not listing.disposable:
+                self._note_work(kind, doy_bin, entry, held)
         digests = {}
         for name in sorted(by_bin):
             self.lists[f"{kind}/{name}"] = listing._replace(entries=by_bin[name])
             digests[name] = _digest(kind, self.lists[f"{kind}/{name}"], held)
         return digests
+
+    def _note_work(self, kind: str, doy_bin: str, entry: Entry, held: Holdings) -> None:
+        name, to_fetch = f"{kind}/{doy_bin}", self.index.to_fetch
+        remote = any(map(is_remote, entry["signatures"]))
+        if ledger.needs_reading(entry, held.of(kind, entry), held.keep):
+            self.unread.add(name)
+            if remote:
+                to_fetch[name] = 1 + to_fetch.get(name, 0)
+        for each in (kind, "thermal", "night") if remote else ():
+            if any(record.get("gone") for record in held.of(each, entry)[-1:]):
+                to_fetch.setdefault(f"{each}/{doy_bin}", 0)  # asking again takes a connection
 
 
 def list_path(folder: Path, name: str) -> Path:

@@ -9,7 +9,7 @@ from maia_cloudmask.core.settings import Gridded, Region
 from maia_cloudmask.sensors.modis.mod35 import Mod35
 from maia_cloudmask.sensors.modis.triples import Triple
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
-from maia_cloudmask.stages.intake import Intake, scratch_for
+from maia_cloudmask.stages.intake import Intake, Result, scratch_for
 from maia_cloudmask.stages.reading import KIND_OF_MORE, AreaReader, fetch_for_all
 from maia_cloudmask.store import hdf5, ledger
 from maia_cloudmask.store.grid_file import grid_of, write_grid
@@ -63,7 +63,9 @@ def water(
     with hdf5.create(water, "water", Provenance({"area": area}, simulated)) as file:
         hdf5.store(file, "surface_flags", flags)
         write_grid(file, grid)
-        file.attrs["made_from"] = made_from
+        # A granule that was gone may come later, with nothing changed that the plan could see.
+        gone = {r["scene"] for each in manifests for r in each.records if r.get("gone")}
+        file.attrs["made_from"] = made_from if gone.isdisjoint(names) else ""
 
 
 def _more_bands(manifest: Path, scenes: Path, status: str, listing: str, area: Region) -> None:
@@ -81,9 +83,23 @@ def _more_bands(manifest: Path, scenes: Path, status: str, listing: str, area: R
         entry = entries[record["scene"]]
         return entry["files"] if listed.disposable else ledger.located(record, entry) or {}
 
-    new = [record for record in wanted if not stored(record) and files(record)]
+    def is_new(record: Record) -> bool:
+        scene = record["scene"]
+        return ledger.lacks_companion(record, entries[scene], intake.stored[scene])
+
+    def read(record: Record) -> Result:
+        found, scene = reader.more(record, files(record))
+        now = ledger.present(entries[record["scene"]])
+        return found | ({} if scene else {"failed_on": now}), scene
+
+    def add(records: list[Record]) -> None:
+        intake.add(scratch.each(records, lambda record: reversed(files(record).values())), read)
+
+    reachable = list(filter(files, wanted))
+    gone = [each for each in reachable if not is_new(each) and "gone" in (stored(each) or ())]
     with scratch_for(listed, manifest) as scratch:
         reader = AreaReader(area, scratch)
-        arriving = scratch.each(new, lambda record: reversed(files(record).values()))
-        intake.add(arriving, lambda record: reader.more(record, files(record)))
+        add(list(filter(is_new, reachable)))
+        with intake.asking_again():
+            add(gone)
     write_manifest(manifest, list(filter(None, map(stored, wanted))), provenance)

@@ -1,11 +1,13 @@
 """What all ingest jobs do: read only what is not stored yet, and say which records are in use."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 
 from maia_cloudmask.core.seasons import batch_of
+from maia_cloudmask.download.errors import LoginError, TransferError
 from maia_cloudmask.download.scratch import Scratch
 from maia_cloudmask.store import ledger
 from maia_cloudmask.store.ingested import Records, Store
@@ -34,14 +36,33 @@ class Intake:
             segment.unlink()
         self.stored: Records = self._store.records(kind, doy_bin)
         self._fresh: dict[str, Record] = {}
+        self._asks_again = True
 
     def wants(self, entry: Entry) -> bool:
         """A job that runs anyway asks again for what a server did not have."""
         stored, keep = self._of(entry), self._listing.keep
         gone = (ledger.covering(entry, stored, keep) or {}).get("gone", False)
         return entry["scene"] not in self._fresh and (
-            gone or ledger.needs_reading(entry, stored, keep)
+            (gone and self._asks_again) or ledger.needs_reading(entry, stored, keep)
         )
+
+    def take(self, entries: Sequence[Entry], ingest: Callable[[list[Entry]], None]) -> None:
+        """Those that are wanted: first the new, and then those that were gone."""
+        keep = self._listing.keep
+        ingest(
+            [e for e in filter(self.wants, entries) if ledger.needs_reading(e, self._of(e), keep)]
+        )
+        with self.asking_again():
+            ingest(list(filter(self.wants, entries)))
+
+    @contextmanager
+    def asking_again(self) -> Iterator[None]:
+        """What is stored must serve where there is no network, or no login any more."""
+        try:
+            yield
+        except (TransferError, LoginError) as error:
+            self._asks_again = False
+            log.warning("Warning: files that were gone could not be asked for again. %s", error)
 
     def likeliest_files(self, entry: Entry) -> list[str]:
         """First any that was gone last time, and the largest last, since it may then be spared."""
@@ -52,7 +73,7 @@ class Intake:
     def settle(self, read: Reader, scratch: Scratch) -> list[Record]:
         """The record in use for each entry, once all that is new has been read."""
         entries, keep = self._listing.entries, self._listing.keep
-        self.add(scratch.each(list(filter(self.wants, entries)), self.likeliest_files), read)
+        self.take(entries, lambda some: self.add(scratch.each(some, self.likeliest_files), read))
         if self._listing.disposable:
             return list(self._fresh.values())
         return [ledger.in_use(each, self._of(each), keep) for each in entries]

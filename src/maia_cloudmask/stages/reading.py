@@ -1,5 +1,6 @@
 """Reading one entry's files onto an area, wherever they lie."""
 
+from collections.abc import Iterable
 from functools import cached_property, partial
 from itertools import groupby
 from pathlib import Path
@@ -29,6 +30,7 @@ PARTS: dict[str, tuple[Part, ...]] = {
 }
 KIND_OF_MORE = {"used": "thermal", "night": "night"}  # by a scene's status
 _STORING_ORDER = ("thermal", "night", "scenes")  # a stored scene then never lacks its other bands
+_HELD_BYTES = 150_000_000  # of scenes yet to be stored, however many areas there are
 
 
 class AreaReader:
@@ -56,8 +58,10 @@ class AreaReader:
 
     def more(self, of: Record, files: Triple) -> Result:
         """The thermal bands of the files that `day` chose."""
+        self._gone = False
         outcome, scene = self._try(KIND_OF_MORE[of["status"]], of, files)
-        return of | {"status": outcome.status, "reason": outcome.reason}, scene
+        gone = {"gone": True} if self._gone else {}
+        return of | gone | {"status": outcome.status, "reason": outcome.reason}, scene
 
     def _try(self, kind: str, entry: Entry, files: Triple) -> tuple[Outcome, StoredScene | None]:
         """With no checksum, only a second transfer tells a bad file from a bad connection."""
@@ -99,15 +103,33 @@ def fetch_for_all(listing: Listing, area: Region, doy_bin: str, scratch: Scratch
     ]
     own = areas[0][1]["scenes"]
     remote = [each for each in listing.entries if any(map(is_remote, each["signatures"]))]
-    arriving = scratch.each(list(filter(own.wants, remote)), own.likeliest_files)
+    own.take(remote, lambda some: _ingest_for(areas, scratch.each(some, own.likeliest_files)))
+    return own
+
+
+def _ingest_for(
+    areas: list[tuple[AreaReader, dict[str, Intake]]], arriving: Iterable[Entry]
+) -> None:
+    results = {intake: list[Result]() for _, intakes in areas for intake in intakes.values()}
+
+    def store(batch: str) -> None:
+        for intake in filter(results.get, results):
+            intake.store(batch, results[intake])
+            results[intake].clear()
+
     for batch, entries in groupby(arriving, lambda entry: batch_of(entry["scene"])):
-        results = {intake: list[Result]() for _, intakes in areas for intake in intakes.values()}
         for entry in entries:
             for reader, intakes in (each for each in areas if each[1]["scenes"].wants(entry)):
                 record, scene = reader.day(entry)
                 results[intakes["scenes"]].append((record, scene))
                 if kind := KIND_OF_MORE.get(record["status"]):
                     results[intakes[kind]].append(reader.more(record, record["files"]))
-        for intake in filter(results.get, results):
-            intake.store(batch, results[intake])
-    return own
+            held = (scene for each in results.values() for _, scene in each if scene)
+            if sum(map(_bytes, held)) > _HELD_BYTES:
+                store(batch)
+        store(batch)
+
+
+def _bytes(scene: StoredScene) -> int:
+    counts = (band.counts for band in scene.bands.values())
+    return sum(image.nbytes for image in (*counts, *scene.fields.values()))
