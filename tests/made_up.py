@@ -13,9 +13,10 @@ MOD35_BYTES = {"water": 63, "glint": 47, "desert": 191, "land": 255, "snow": 223
 
 
 def made_up_scene(surface="water", **changes):
-    usual = {"solar_zenith": 50, "view_zenith": 0, "latitude": 30, "height": 0}
+    usual = {"solar_zenith": 50, "view_zenith": 0, "view_azimuth": 0, "latitude": 30, "height": 0}
     given = {k: np.full((1, 1), v, np.float32) for k, v in (BRF | KELVIN | usual | changes).items()}
-    geometry = Geometry(given["solar_zenith"], given["view_zenith"], *np.zeros((2, 1, 1)))
+    zeniths = given["solar_zenith"], given["view_zenith"]
+    geometry = Geometry(*zeniths, np.zeros((1, 1)), given["view_azimuth"])
     flags = Mod35(np.full((1, 1), MOD35_BYTES[surface], np.uint8))
     return Scene(
         name="2019001.1200",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from made_up import made_up_scene
 
@@ -106,6 +106,25 @@ def test_the_activation_value_moves_the_mask():
 def test_cloud_is_not_clear_for_want_of_tests(mask, cirrus):
     verdict = untrained("land", MaskSettings(**mask), red=0.8, blue=0.8, cirrus=cirrus)
     assert verdict.cloud_mask.item() > Mask.CLEAR
+
+
+@given(st.sampled_from(["water", "land"]), st.floats(0, 84), st.floats(0, 75), st.floats(0, 180))
+@example("water", 60, 60, 180)
+@example("land", 78, 70, 180)
+def test_thick_smooth_cloud_is_clear_at_no_geometry(surface, sun, view, azimuth):
+    angles = {"solar_zenith": sun, "view_zenith": view, "view_azimuth": azimuth}
+    white = dict.fromkeys(("red", "green", "blue", "nir"), 0.8)
+    assert untrained(surface, **white, **angles).cloud_mask.item() != Mask.CLEAR
+
+
+def test_a_salt_flat_is_clear_by_its_history():
+    scene = made_up_scene("desert", red=0.7, blue=0.62)
+    scene = replace(scene, surface=None, brf=as_layers(scene.brf, SIX_BANDS, possible_brf))
+    model = replace(ClearSky.untrained(), images={"blue": np.full((1, 1), 0.8, np.float32)})
+    usual = clear_sky_verdict(scene, model, MaskSettings()).layers["clear_sky"].values
+    salt = replace(scene, brf=as_layers({**scene.brf, "blue": usual}, SIX_BANDS, possible_brf))
+    assert usual.item() > 0.5
+    assert clear_sky_verdict(salt, model, MaskSettings()).cloud_mask.item() == Mask.CLEAR
 
 
 def test_smoke_is_restored_but_not_under_cirrus():

@@ -45,6 +45,8 @@ _HIGH_GROUND = 2000  # metres
 # Glint is smooth, so texture steps in where it has widened the tolerance by this factor.
 _GLINTING, _SMOOTH_SEA, _ROUGHNESS = 1.5, 0.01, 0.1
 _RED_DOUBT = 0.003
+_THICK_CLOUD = 0.5  # BRF, at an optical depth of about 10
+_WELL_KNOWN = 0.1  # a tolerance that cloud seldom falls within by chance
 
 Test = tuple[Array, Array, Array]  # where it applies, its DTT, and the status of its input
 
@@ -101,7 +103,16 @@ class _Sky:
         nir = scene.brf["nir"]
         if scene.nir_saturated is not None and scene.nir_saturated.any():
             nir = np.where(scene.nir_saturated, scene.brf["red"], nir)
-        self.excess = np.where(water, nir, scene.brf["blue"]) - self.clear
+        self._observed = np.where(water, nir, scene.brf["blue"])
+        self.excess = self._observed - self.clear
+
+    def might_hide_cloud(self) -> Array:
+        """As bright as thick cloud, in glint or a grazing view that may be brighter still."""
+        hidden = (self._observed > _THICK_CLOUD) & (self.excess < self.tolerance)
+        if hidden.any():  # salt flats are as bright, and are known by their history
+            usual = np.isfinite(self.history["blue"]) & (self.tolerance < _WELL_KNOWN)
+            hidden &= ~(self.land & usual & (self.excess > -self.tolerance))
+        return np.asarray(hidden)
 
     def smoke(self) -> Array:
         """Land with no history is left out, since its clear sky is guessed from its colour."""
@@ -131,8 +142,10 @@ class _Sky:
         scene, history, water = self.scene, self.history, self.water
         seen, status = scene.brf, scene.brf.status
         brightness = 100 * (self.excess / self.tolerance - 1)
-        yield "vis", (self.land, brightness, status["blue"])
-        yield "nir", (water, brightness, status["nir"])
+        blind = flag(self.might_hide_cloud(), Status.NO_THRESHOLD)
+        blank(brightness, blind)
+        yield "vis", (self.land, brightness, np.maximum(status["blue"], blind))
+        yield "nir", (water, brightness, np.maximum(status["nir"], blind))
         if self.snow.any():
             with np.errstate(invalid="ignore"):
                 ndsi = normalised_difference(scene.brf["green"], scene.restored_swir)
