@@ -4,7 +4,7 @@ import json
 import logging
 import resource
 import shutil
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import h5py
 import numpy as np
@@ -18,11 +18,14 @@ from typer.testing import CliRunner
 import maia_cloudmask as mcm
 from maia_cloudmask.cli.main import app
 from maia_cloudmask.core.bands import MODIS_BANDS, Band
+from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, PUBLISHED, TUNED
+from maia_cloudmask.core.scene import Verdict
 from maia_cloudmask.core.settings import Box, GridFile, Holdout, Native, SceneTyping, plain
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.choice import Choice
+from maia_cloudmask.methods.gaps import explain_gaps
 from maia_cloudmask.methods.learned.file import read_model, write_model
 from maia_cloudmask.methods.learned.forest import Forest
 from maia_cloudmask.methods.mod35.spectral_tests import mod35_verdict
@@ -243,3 +246,15 @@ def test_a_malformed_grid_or_model_is_named(tmp_path):
         write_model(tmp_path / "model.h5", forest, np.zeros(1), Provenance())
         with pytest.raises(mcm.InputError, match="is damaged"):
             read_model(tmp_path / "model.h5")
+
+
+def test_a_missing_sun_is_named_where_the_label_is_missing_too():
+    scene = made_up_scene()
+    row = [np.repeat(image, 4, axis=1) for image in astuple(scene.geometry)]
+    row[0][:, 1:] = np.nan
+    unknown = np.isnan(row[0])
+    label = replace(scene.label, classes=np.where(unknown, -1, 3), dark=unknown & False)
+    scene = replace(scene, geometry=Geometry(*row), label=label, height=None)
+    verdict = Verdict(np.where(unknown, mcm.Mask.MISSING_DATA, mcm.Mask.CLEAR))
+    said = explain_gaps(scene, verdict, METHODS["hycma"])
+    assert said.startswith("3 of 4 pixels are unclassified: the solar zenith is missing")

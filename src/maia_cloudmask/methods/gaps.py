@@ -44,7 +44,8 @@ def explain_gaps(
 
 
 def _covered(scene: Scene) -> Array:
-    covered = scene.label.known | np.isfinite(scene.geometry.solar_zenith)
+    zeniths = np.fmax(scene.geometry.solar_zenith, scene.geometry.view_zenith)
+    covered = scene.label.known | np.isfinite(zeniths)
     return np.asarray(covered if scene.label.source and covered.any() else np.ones_like(covered))
 
 
