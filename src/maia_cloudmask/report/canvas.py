@@ -124,7 +124,9 @@ def true_colour(brf: Mapping[str, Array]) -> Array:
 
 def png_bytes(figure: Figure) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=_DPI)
+    figure.set_dpi(_DPI)
+    surface: Any = FigureCanvasAgg(figure)
+    surface.print_png(image)  # savefig would draw twice
     return image.getvalue()
 
 
