@@ -105,13 +105,18 @@ def test_a_clean_file_is_read_as_written(tmp_path, engine):
         np.testing.assert_allclose(scene[name], image, rtol=1e-6)
 
 
+@pytest.fixture(scope="module")
+def from_a_clean_file(tmp_path_factory):
+    scene = read(clean(), tmp_path_factory.mktemp("clean"))
+    return scene, mcm.mask_scene(scene, "baseline")
+
+
 @pytest.mark.parametrize("change", SAME.values(), ids=SAME)
-def test_another_way_to_write_it_changes_nothing(tmp_path, change):
-    expected = read(clean(), tmp_path)
+def test_another_way_to_write_it_changes_nothing(tmp_path, from_a_clean_file, change):
+    expected, product = from_a_clean_file
     scene = read(change(clean()), tmp_path)
     xr.testing.assert_allclose(scene, expected)
     assert scene.attrs == expected.attrs
-    product = mcm.mask_scene(expected, "baseline")
     for decoded in (True, False):
         opened = xr.load_dataset(tmp_path / "scene.nc", decode_cf=decoded)
         xr.testing.assert_allclose(mcm.mask_scene(opened, "baseline"), product, atol=1e-5)

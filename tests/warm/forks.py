@@ -15,7 +15,14 @@ from pathlib import Path
 LIBRARIES = (
     *("snakemake.cli", "snakemake.workflow", "snakemake.script", "typer", "jinja2", "h5netcdf"),
     *("pandas", "pyarrow.parquet", "pyarrow.dataset", "pyproj", "scipy.ndimage"),
-    *("sklearn.cluster", "sklearn.ensemble", "matplotlib.figure"),
+    *(
+        "sklearn.cluster",
+        "sklearn.ensemble",
+        "matplotlib.figure",
+        "matplotlib.backends.backend_agg",
+    ),
+    *("snakemake.report", "smart_open", "nbformat", "xarray", "dask.array", "rasterio"),
+    "maia_cloudmask.simulate.granules",
 )
 
 

@@ -2,10 +2,12 @@
 
 import os
 import shutil
+from functools import partial
 
 import h5py
 import pandas as pd
 import pytest
+import warm
 from hdf_edits import datasets, rewrite_hdf4, same_datasets
 from projects import CENTRE, ROOT, SIZE_KM, SMALL, Project, succeeds
 
@@ -136,7 +138,7 @@ def test_a_change_of_code_redoes_its_stage_and_what_follows(project, tmp_path, m
     for name in ("src", "workflow", "config", "profiles", "envs"):
         shutil.copytree(ROOT / name, tmp_path / name, copy_function=shutil.copy)
     shutil.copy(ROOT / "Snakefile", tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "src"))
+    monkeypatch.setattr(warm, "environment", partial(warm.environment, tmp_path / "src"))
 
     def after_editing(name):
         path = tmp_path / "src" / "maia_cloudmask" / name

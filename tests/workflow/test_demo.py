@@ -12,6 +12,7 @@ import pandas as pd
 import pyproj
 import pytest
 import rasterio
+import warm
 import xarray as xr
 from hdf_edits import datasets
 from PIL import Image
@@ -27,7 +28,8 @@ SCENE = "2019011.1850"
 def demo(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("demo"), {"products": "holdout"})
     command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "2"]
-    subprocess.run([*command, "--configfile", "config.yaml"], cwd=project.folder, check=True)
+    command += ["--configfile", "config.yaml"]
+    subprocess.run(command, cwd=project.folder, env=warm.environment(), check=True)
     return project
 
 
