@@ -69,6 +69,11 @@ def test_a_granule_keeps_its_mask_on_an_area(granule, tmp_path):
     assert_same_masks(granule[RADIANCE], tmp_path, "--area", "LosAngeles")
 
 
+def test_a_folder_of_granules_is_converted(granule, tmp_path):
+    run("convert", tmp_path, "-o", tmp_path / "scenes")
+    assert [path.name for path in (tmp_path / "scenes").iterdir()] == ["2019011.1850.nc"]
+
+
 def test_a_dataset_is_masked_as_its_granule_by_trained_methods(archive, granule, tmp_path):
     project = Project(tmp_path / "run", SMALL, granules=[str(archive)])
     project.run("results/Small/thresholds/published.h5")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from maia_cloudmask.cli.batch import for_each_scene
-from maia_cloudmask.cli.outputs import check_format, check_scene_outputs, note, output_paths
+from maia_cloudmask.cli.outputs import check_format, check_scene_outputs, note
 from maia_cloudmask.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def convert(
         list[Path],
         Argument(
             metavar="SCENE...",
-            help="MOD021KM files, or the MTL files, bundles or folders of Landsat 8 or 9.",
+            help="MOD021KM files, the MTL files or bundles of Landsat 8 or 9, or folders of them.",
         ),
     ],
     output: Annotated[
@@ -46,10 +46,11 @@ def convert(
       mcm convert LC09_L1TP_112081_20220209_20220209_02_T1.tar -o scene.nc
     """
     from maia_cloudmask.cli.loose_scenes import named_grid
+    from maia_cloudmask.cli.scene_search import scenes_and_outputs
     from maia_cloudmask.sensors.sensor import Request
 
-    paths = output_paths(scenes, output, ".nc")
-    check_scene_outputs(paths, [*scenes, Path(area)], lambda path: check_format(path, ".nc"))
+    paths = scenes_and_outputs(scenes, output, ".nc")
+    check_scene_outputs(paths, [Path(area)], lambda path: check_format(path, ".nc"))
     request = Request(named_grid(area), thermal=True, note=cache(note), step=step)
     for_each_scene(
         lambda scene: _convert_one(scene, paths[scene], request),
