@@ -7,6 +7,7 @@ from projects import SMALL, Project, succeeds
 
 import maia_cloudmask as mcm
 from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.mask import Mask
 from maia_cloudmask.core.regrid import Target
 from maia_cloudmask.planning.scene_folders import scan_scenes
 from maia_cloudmask.sensors.scene_file.ingest import ingest_scene_files
@@ -120,6 +121,18 @@ def test_another_way_to_write_it_changes_nothing(tmp_path, from_a_clean_file, ch
     for decoded in (True, False):
         opened = xr.load_dataset(tmp_path / "scene.nc", decode_cf=decoded)
         xr.testing.assert_allclose(mcm.mask_scene(opened, "baseline"), product, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("sun", "brf", "possible"),
+    [(40, 6.5534, False), (40, 3.2767, False), (40, 2, True), (80, 4, True)],
+)
+def test_more_light_than_the_sun_gives_is_undeclared_fill(sun, brf, possible):
+    scene = clean().assign(solar_zenith_angle=float(sun))
+    for band in BANDS:
+        scene[band][3, 3] = brf
+    mask = mcm.mask_scene(scene, "baseline").cloud_mask[3, 3]
+    assert (mask.item() in (Mask.CLOUDY, Mask.CLEAR)) == possible
 
 
 def test_one_position_serves_for_all_pixels(tmp_path):

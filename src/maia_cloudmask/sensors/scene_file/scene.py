@@ -11,8 +11,15 @@ from maia_cloudmask.core import sphere
 from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.label import CLEAR, UNLABELLED, Label
-from maia_cloudmask.core.layers import Array, Status, screened
-from maia_cloudmask.core.limits import ANGLES, HEIGHT, TEMPERATURE, possible, possible_brf
+from maia_cloudmask.core.layers import Array, Status, flag, screened
+from maia_cloudmask.core.limits import (
+    ANGLES,
+    HEIGHT,
+    MAX_SCALED_RADIANCE,
+    TEMPERATURE,
+    possible,
+    possible_brf,
+)
 from maia_cloudmask.core.reflectance import sun_status
 from maia_cloudmask.core.regrid import WHOLE, Resampler, Target
 from maia_cloudmask.core.scene import Scene
@@ -114,7 +121,8 @@ def calibrate(stored: StoredScene, grid: Grid | None = None) -> Scene:
     bad, known = np.maximum(fields.get(BAD_BANDS, np.int8(0)), 0), {}
     for bit, (name, band) in enumerate(bands.items()):
         why = np.where(bad >> bit & 1, np.uint8(Status.BAD_INPUT), np.uint8(Status.MISSING_INPUT))
-        known[name] = np.maximum(sun, np.isnan(band) * why)
+        too_bright = flag(band * geometry.cos_solar_zenith > MAX_SCALED_RADIANCE, Status.BAD_INPUT)
+        known[name] = np.maximum(np.maximum(sun, too_bright), np.isnan(band) * why)
     dead = np.isnan(fields["swir"]) & np.isfinite(fields["red"]) if "swir" in fields else None
     codes = fields.get("label", np.full(shape, UNLABELLED, np.int8))
     snow = fields.get("snow", np.zeros(shape, np.int8))
