@@ -1,6 +1,7 @@
 """Images as a CF netCDF-4 file that xarray opens and GDAL places on the map."""
 
 import io
+import re
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
@@ -36,6 +37,14 @@ def flags(values: Array, long_name: str, meanings: Iterable[str], first: int = 0
     numbers = np.arange(first, first + len(names), dtype=values.dtype)
     described = {"long_name": long_name, "flag_values": numbers, "flag_meanings": " ".join(names)}
     return Variable(values, described)
+
+
+def flag_values(attributes: Mapping[Any, Any], usual: Iterable[int]) -> Array:
+    """Those that a variable states, as numbers or as text, or else the usual ones."""
+    numbers = np.ravel(attributes.get("flag_values", list(usual)))
+    if numbers.dtype.kind in "SU":
+        return np.array(re.findall(r"-?\d+", " ".join(numbers.astype(str))), int)
+    return numbers
 
 
 def write_netcdf(

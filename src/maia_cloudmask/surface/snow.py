@@ -16,6 +16,7 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError, missing_extra, require_file
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.images import check_size
+from maia_cloudmask.store.netcdf import flag_values
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _DEGREES = "EPSG:4326"
@@ -211,10 +212,7 @@ def _from_geotiff(path: Path) -> SnowMap:
 def _snowy(stored: Array, attributes: dict[Any, Any], name: str) -> Array:
     """Other codes than 0 and 1 are refused unless named, since 1 is not snow in every product."""
     meanings = str(attributes.get("flag_meanings", "")).replace(",", " ").split()
-    numbers = np.ravel(attributes.get("flag_values", (0, 1)))
-    if numbers.dtype.kind in "SU":
-        numbers = np.array(re.findall(r"-?\d+", " ".join(numbers.astype(str))), int)
-    codes = numbers.tolist()
+    codes = flag_values(attributes, (0, 1)).tolist()
     named = dict(zip(codes, map(_meaning, meanings), strict=False))
     if len(codes) != len(meanings) or 1 not in named.values():
         named = {0: 0, 1: 1}

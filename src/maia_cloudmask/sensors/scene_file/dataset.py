@@ -29,6 +29,7 @@ from maia_cloudmask.sensors.scene_file.header import (
     is_classic,
     scene_name,
 )
+from maia_cloudmask.store.netcdf import flag_values
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
 
@@ -195,9 +196,7 @@ class _Images:
         meanings = re.findall(
             r"[^\s,;'\"\[\]()]+", str(attributes.get("flag_meanings", "")).lower()
         )
-        numbers = np.ravel(attributes.get("flag_values", np.arange(len(meanings))))
-        if numbers.dtype.kind in "SU":
-            numbers = np.array(re.findall(r"-?\d+", " ".join(numbers.astype(str))), int)
+        numbers = flag_values(attributes, range(len(meanings)))
         paired = len(meanings) == numbers.size
         stated = meanings and paired and set(meanings) <= set(ours)
         allowed = ", ".join(f"{code} {word}" for word, code in ours.items() if word != "cloud")
