@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Projected
+from maia_cloudmask.core.even_axes import EvenAxis, even_axis, even_degrees
+from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.mask import Mask
 from maia_cloudmask.errors import InputError, missing_extra, require_file
 from maia_cloudmask.store.atomic import write_bytes
 from maia_cloudmask.store.images import MAX_PIXELS, check_size
@@ -24,6 +26,9 @@ try:
 except ImportError:
     raise missing_extra("GeoTIFFs and Landsat scenes", "landsat") from None
 
+# Warping fills with 0, which is cloudy, unless told otherwise. All bands share the one value, so
+# it must be a class in none of them.
+NO_DATA = 255
 _CACHE_BYTES = 64 * 2**20
 _MAX_BLOCK_BYTES = 300_000_000  # GDAL holds a whole block, however little is read
 _MAX_RESAMPLED_PIXELS = 10 * MAX_PIXELS
@@ -89,9 +94,13 @@ def resampled(raster: Raster, like: Raster) -> Iterator[Raster]:
 
 
 def read_first_band(path: Path) -> Array:
+    """Of a mask. What warping has added around it is missing data."""
     with open_raster(path) as raster:
         check_size(path, raster.dataset.shape)
-        return raster.rows(slice(0, raster.dataset.height))
+        mask = raster.rows(slice(0, raster.dataset.height))
+        if raster.dataset.nodata == NO_DATA:
+            mask[mask == NO_DATA] = Mask.MISSING_DATA
+        return mask
 
 
 class Placement(NamedTuple):
@@ -101,16 +110,20 @@ class Placement(NamedTuple):
     height: int
 
 
-def placement(centres: Projected) -> Placement | None:
-    """None unless the cells are evenly spaced. A GeoTIFF states the first cell's outer corner."""
-    x, y = centres.x.astype(float), centres.y.astype(float)
-    if min(x.size, y.size) < 2:
-        return None
-    dx, dy = ((axis[-1] - axis[0]) / (axis.size - 1) for axis in (x, y))
-    if not all(d and np.allclose(np.diff(axis), d, rtol=1e-3) for axis, d in ((x, dx), (y, dy))):
-        return None
-    transform = rasterio.Affine(dx, 0, x[0] - dx / 2, 0, dy, y[0] - dy / 2)
-    return Placement(rasterio.CRS.from_wkt(centres.crs_wkt), transform, x.size, y.size)
+def placement(grid: Grid) -> Placement | None:
+    """None unless the cells are evenly spaced, on the grid's projection or in degrees."""
+    if grid.projected:
+        y, x = even_axis(grid.projected.y), even_axis(grid.projected.x)
+        if y and x:
+            return _placed(rasterio.CRS.from_wkt(grid.projected.crs_wkt), y, x)
+    degrees = even_degrees(grid)
+    return _placed(rasterio.CRS.from_epsg(4326), *degrees) if degrees else None
+
+
+def _placed(crs: Any, y: EvenAxis, x: EvenAxis) -> Placement:
+    """A GeoTIFF states the first cell's outer corner."""
+    transform = rasterio.Affine(x.step, 0, x.first - x.step / 2, 0, y.step, y.first - y.step / 2)
+    return Placement(crs, transform, x.size, y.size)
 
 
 def write_geotiff(
@@ -122,7 +135,12 @@ def write_geotiff(
     layout = {"tiled": True, "compress": "deflate", "interleave": "band", "dtype": "uint8"}
     with _unplaced_allowed(), rasterio.MemoryFile() as image:
         with image.open(
-            "GTiff", count=len(classes), photometric="minisblack", **profile, **layout
+            "GTiff",
+            count=len(classes),
+            nodata=NO_DATA,
+            photometric="minisblack",
+            **profile,
+            **layout,
         ) as file:
             file.update_tags(**attributes)
             for number, (name, (values, described)) in enumerate(classes.items(), 1):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.store.geotiff import placement, write_geotiff
@@ -12,7 +13,11 @@ from maia_cloudmask.store.provenance import Provenance
 def write_product_geotiff(
     path: Path, scene: Scene, verdict: Verdict, provenance: Provenance
 ) -> None:
-    like = placement(scene.grid.projected) if scene.grid and scene.grid.projected else None
+    variables, grid = verdict_variables(verdict), scene.grid
+    like = placement(grid) if grid else None
+    if grid and like is None:  # latitude may run along the rows
+        like = placement(Grid(grid.latitude.T, grid.longitude.T))
+        variables = {name: each._replace(values=each.values.T) for name, each in variables.items()}
     if like is None:
         raise InputError(
             f"{scene.name} is not on an even map grid, which a GeoTIFF needs. "
@@ -20,6 +25,4 @@ def write_product_geotiff(
         )
     title = f"Cloud mask of {'simulated ' * scene.simulated}scene {scene.name}"
     attributes = {"title": title, "scene": scene.name, **verdict.statistics}
-    write_geotiff(
-        path, verdict_variables(verdict), like, provenance.attributes("product") | attributes
-    )
+    write_geotiff(path, variables, like, provenance.attributes("product") | attributes)
