@@ -1,14 +1,13 @@
-"""A snow map of the user's own, laid on a scene's pixels."""
+"""Reading a snow map of the user's own, as GDAL, rioxarray, xarray and Earth Engine write it."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 import xarray as xr
-from pyproj import CRS, Transformer
+from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from maia_cloudmask.core.grid import Grid
@@ -17,79 +16,27 @@ from maia_cloudmask.errors import InputError, missing_extra, require_file
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.images import check_size
 from maia_cloudmask.store.netcdf import flag_values
+from maia_cloudmask.surface.snow_map import DEGREES, SnowMap
+
+__all__ = ["SnowMap", "read_snow_map", "split_variable"]
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_DEGREES = "EPSG:4326"
-_SAME_PLACE_KM = 0.5
 _BYTE_FILL = 255
+_PACKING_ERROR = 0.005  # more than a byte loses of the range from 0 to 1
+_PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value")
 _SNOW = {"snow", "snowy", "ice"}
 _NOT = {"no", "not", "non", "free", "without"}
 _BARE = {"land", "water", "sea", "ocean", "lake", "bare"}
 _UNSEEN = {"cloud", "cloudy", "data", "decision", "fill", "missing", "night", "unknown"}
-
-
-@dataclass(frozen=True)
-class SnowMap:
-    """`values` are 1 on snow, 0 off it and NaN where unknown. The rest say where they lie."""
-
-    name: str
-    values: Array
-    axes: tuple[Array, Array] | None = None  # the y of each row, and the x of each column
-    crs: Any = None
-    cells: Grid | None = None
-
-    def is_placed(self) -> bool:
-        return self.crs is not None or self.cells is not None
-
-    def on(self, shape: tuple[int, ...], grid: Grid | None) -> Array:
-        """The cell that holds each pixel's centre; or pixel for pixel, if either has no place."""
-        if self.axes and grid and self.crs is not None:
-            return self._at(*self._coordinates(grid))
-        if self.values.shape != shape:
-            raise InputError(
-                f"{self.name} has shape {self.values.shape}, but the scene {shape}. To be "
-                "resampled, the map needs x and y with a projection, or 1-D latitude and "
-                "longitude, and the scene needs a position."
-            )
-        if self.axes and grid and (own := grid.projected):
-            pairs = zip(self.axes, (own.y, own.x), strict=True)
-            if all(np.allclose(np.sort(ours), np.sort(theirs)) for ours, theirs in pairs):
-                return self._at(own.y[:, None], own.x)
-        if self.cells and grid:
-            both = np.isfinite(self.cells.latitude + grid.latitude)
-            here, there = (Grid(g.latitude[both], g.longitude[both]) for g in (self.cells, grid))
-            if both.any() and (km := here.farthest_km(there)) > _SAME_PLACE_KM:
-                raise InputError(f"{self.name} is for other pixels, up to {km:.0f} km away.")
-        return self.values
-
-    def _coordinates(self, grid: Grid) -> tuple[Array, Array]:
-        try:
-            crs = CRS.from_user_input(self.crs)
-            onto = Transformer.from_crs(_DEGREES, crs, always_xy=True)
-        except ProjError:
-            raise InputError(f"{self.name} has a projection that cannot be understood.") from None
-        x, y = onto.transform(grid.longitude.astype(float), grid.latitude.astype(float))
-        if crs.is_geographic and self.axes:  # the map may run from 0 to 360
-            west = self.axes[1].mean() - 180
-            x = (x - west) % 360 + west
-        return y, x
-
-    def _at(self, y: Array, x: Array) -> Array:
-        assert self.axes
-        rows, columns = _cell(self.axes[0], y), _cell(self.axes[1], x)
-        inside = (rows >= 0) & (columns >= 0)
-        if not inside.any():
-            raise InputError(f"{self.name} covers none of the scene.")
-        return np.where(inside, self.values[rows, columns], np.nan)
-
-
-def _cell(centres: Array, points: Array) -> Array:
-    """The index of the cell that holds each point, or -1."""
-    order = centres.argsort()
-    ascending = centres[order].astype(float)
-    outer = 2 * ascending[[0, -1]] - ascending[[1, -2]]
-    padded = np.r_[outer[0], ascending, outer[1]]
-    return np.asarray(np.r_[-1, order, -1][np.searchsorted((padded[1:] + padded[:-1]) / 2, points)])
+# A coordinate's name, standard name or units, by the axis that they stand for.
+_AXES = {
+    "latitude": {"lat", "latitude", "degrees_north", "degree_north"},
+    "longitude": {"lon", "longitude", "degrees_east", "degree_east"},
+    "y": {"y", "northing", "projection_y_coordinate", "grid_latitude"},
+    "x": {"x", "easting", "projection_x_coordinate", "grid_longitude"},
+}
+_METRES = {"km": 1000, "kilometre": 1000, "kilometer": 1000, "m": 1, "metre": 1, "meter": 1}
+_MAPPING_KEYS = {"crs_wkt", "spatial_ref", "grid_mapping_name"}
 
 
 def split_variable(given: str | Path) -> tuple[Path, str]:
@@ -101,8 +48,7 @@ def split_variable(given: str | Path) -> tuple[Path, str]:
 def read_snow_map(given: Any) -> SnowMap:
     """From a GeoTIFF, a variable of a netCDF or HDF5 file, a DataArray or an array."""
     if not isinstance(given, str | Path):
-        array = xr.DataArray(given) if not isinstance(given, xr.DataArray) else given
-        return _from_array(xr.decode_cf(array.to_dataset(name="snow"))["snow"], "`snow`")
+        return _from_array(_decoded(given), "`snow`")
     path, variable = split_variable(given)
     require_file(path)
     with path.open("rb") as file:
@@ -125,8 +71,13 @@ def read_snow_map(given: Any) -> SnowMap:
         with xr.open_dataset(path, **options) as held:
             images = [str(name) for name in held.variables if held[name].ndim >= 2]
             array = held[_chosen(images, variable, path)]
-            places = {name: held[name] for name in held.data_vars if _axis(held[name])}
-            places = {k: v for k, v in places.items() if set(v.dims) <= set(array.dims)}
+            places = {
+                name: each
+                for name, each in held.data_vars.items()
+                if (_axis(each) or _is_mapping(each)) and set(each.dims) <= set(array.dims)
+            }
+            if "crs" in held.attrs:
+                array.attrs.setdefault("crs", held.attrs["crs"])
             return _from_array(array.assign_coords(places), str(path))
     except InputError:
         raise
@@ -134,10 +85,21 @@ def read_snow_map(given: Any) -> SnowMap:
         raise InputError(f"{path} cannot be read as a snow map: {error}") from None
 
 
+def _decoded(given: Any) -> xr.DataArray:
+    """rioxarray leaves the packing and the fill in the attributes, unless it is asked not to."""
+    if isinstance(given, xr.Dataset):
+        raise InputError("`snow` must be one image, so pick a variable of the Dataset.")
+    array = given.copy(deep=False) if isinstance(given, xr.DataArray) else xr.DataArray(given)
+    array.encoding = {key: each for key, each in array.encoding.items() if key not in _PACKING}
+    held = array.to_dataset(name="snow")
+    return xr.decode_cf(held, decode_times=False, decode_coords=False)["snow"]
+
+
 def _chosen(images: list[str], wanted: str, path: Path) -> str:
     if wanted:
         found = [name for name in images if f"/{name}".endswith("/" + wanted.lstrip("/"))]
     else:
+        images = [name for name in images if not name.endswith(("_bnds", "_bounds"))]
         leaves = {name: name.rpartition("/")[2].lower() for name in images}
         found = [name for name, leaf in leaves.items() if leaf == "snow"]
         found = found or [name for name, leaf in leaves.items() if "snow" in leaf]
@@ -150,8 +112,13 @@ def _chosen(images: list[str], wanted: str, path: Path) -> str:
 
 
 def _axis(array: xr.DataArray) -> str | None:
-    names = {"lat": "latitude", "lon": "longitude", "x": "x", "y": "y"}
-    return (names | {name: name for name in names.values()}).get(str(array.name).lower())
+    stated = (array.name, array.attrs.get("standard_name"), array.attrs.get("units"))
+    words = {str(word).lower() for word in stated}
+    return next((axis for axis, known in _AXES.items() if words & known), None)
+
+
+def _is_mapping(array: xr.DataArray) -> bool:
+    return not _MAPPING_KEYS.isdisjoint(array.attrs)
 
 
 def _from_array(array: xr.DataArray, name: str) -> SnowMap:
@@ -165,28 +132,59 @@ def _from_array(array: xr.DataArray, name: str) -> SnowMap:
             f"{name} has a Snow_Ice_Mask, in which the operational program takes 0 for snow. "
             "Save it as `snow`, with 1 for snow."
         )
+    # GDAL and Earth Engine differ in the order of the dimensions, so only their names are trusted.
+    first, second = (_axis(array[dimension]) for dimension in array.dims)
+    if first in ("x", "longitude") or second in ("y", "latitude"):
+        array = array.T
     found = {_axis(array[key]): array[key] for key in array.coords}
-    mapping = array.encoding.get("grid_mapping", array.attrs.get("grid_mapping"))
-    described = array[mapping].attrs if mapping in array.coords else None
+    has_degrees = "latitude" in found and "longitude" in found
     for pair in (("latitude", "longitude"), ("y", "x")):
         y, x = (found.get(key, xr.DataArray()) for key in pair)
         if y.ndim == x.ndim == 1 and y.dims != x.dims and min(array.shape) > 1:
-            crs = _DEGREES if "latitude" in pair else described and _projection(described, name)
-            if crs or not ("latitude" in found and "longitude" in found):
-                values = _snowy(array.transpose(*y.dims, *x.dims).values, array.attrs, name)
-                # Across the date line, longitudes jump by 360.
-                columns = np.unwrap(x.values, period=360) if "latitude" in pair else x.values
-                return SnowMap(name, values, (y.values, columns), crs or None)
-    places = [found[key].broadcast_like(array) for key in ("latitude", "longitude") if key in found]
-    cells = Grid(places[0].values, places[1].values) if len(places) == 2 else None
-    return SnowMap(name, _snowy(array.values, array.attrs, name), cells=cells)
+            crs = CRS(DEGREES) if "latitude" in pair else _projection(array, name)
+            if crs or not has_degrees:
+                array = array.transpose(*y.dims, *x.dims)
+                axes = _in_units_of(crs, y, name), _in_units_of(crs, x, name)
+                values = _snowy(array.values, array.attrs, name)
+                return SnowMap(name, values, axes, crs, labels=_labels(array))
+    places = [
+        found[key].broadcast_like(array).transpose(*array.dims).values
+        for key in ("latitude", "longitude")
+        if has_degrees
+    ]
+    cells = Grid(places[0], places[1]) if places else None
+    values = _snowy(array.values, array.attrs, name)
+    return SnowMap(name, values, cells=cells, labels=_labels(array))
 
 
-def _projection(attributes: dict[str, Any], name: str) -> CRS:
+def _labels(array: xr.DataArray) -> dict[str, Array | None]:
+    return {str(dim): array[dim].values if dim in array.coords else None for dim in array.dims}
+
+
+def _projection(array: xr.DataArray, name: str) -> CRS | None:
+    """Arithmetic drops `grid_mapping` but keeps its coordinate. Earth Engine states a `crs`."""
+    named = array.encoding.get("grid_mapping", array.attrs.get("grid_mapping"))
+    mappings = [key for key in array.coords if _is_mapping(array[key])]
     try:
-        return CRS.from_cf(attributes)
+        if named in mappings or len(mappings) == 1:
+            return CRS.from_cf(array[named if named in mappings else mappings[0]].attrs)
+        if "crs" in array.attrs:
+            return CRS.from_user_input(str(array.attrs["crs"]).removeprefix("+init="))
     except (ProjError, KeyError):
         raise InputError(f"{name} has a projection that cannot be understood.") from None
+    return None
+
+
+def _in_units_of(crs: CRS | None, axis: xr.DataArray, name: str) -> Array:
+    if axis.dtype.kind not in "iuf" or not np.isfinite(axis.values).all():
+        raise InputError(f"{name} must have a number for each {axis.name}.")
+    centres = axis.values.astype(float)
+    if crs and crs.is_geographic:
+        return np.unwrap(centres, period=360)  # across the date line, longitudes jump
+    metres = _METRES.get(str(axis.attrs.get("units")).lower().removesuffix("s"))
+    if crs and metres:
+        centres *= metres / crs.axis_info[0].unit_conversion_factor
+    return centres
 
 
 def _from_geotiff(path: Path) -> SnowMap:
@@ -197,16 +195,19 @@ def _from_geotiff(path: Path) -> SnowMap:
     with open_raster(path) as raster:
         file, transform = raster.dataset, raster.dataset.transform
         check_size(path, file.shape)
-        if file.count > 1 or not transform.is_rectilinear or transform.b or min(file.shape) < 2:
+        bands = sum(meaning.name != "alpha" for meaning in file.colorinterp)
+        if bands > 1 or not transform.is_rectilinear or transform.b or min(file.shape) < 2:
             raise InputError(f"{path} must hold one band, of at least 2 x 2 unrotated pixels.")
         stored = raster.rows(slice(0, file.height))
         if file.nodata in (0, 1):
             raise InputError(f"{path} has {file.nodata:g} for no data, so give it another value.")
         hidden = (stored == file.nodata) | (file.read_masks(1) == 0)
-        values = _snowy(np.where(hidden, np.float32("nan"), stored), {}, str(path))
+        unpacked = stored * np.float32(file.scales[0]) + np.float32(file.offsets[0])
+        described = file.tags() | file.tags(1)
+        values = _snowy(np.where(hidden, np.float32("nan"), unpacked), described, str(path))
         y = transform.f + transform.e * (np.arange(file.height) + 0.5)
         x = transform.c + transform.a * (np.arange(file.width) + 0.5)
-        return SnowMap(str(path), values, (y, x), file.crs.to_wkt() if file.crs else None)
+        return SnowMap(str(path), values, (y, x), CRS(file.crs.to_wkt()) if file.crs else None)
 
 
 def _snowy(stored: Array, attributes: dict[Any, Any], name: str) -> Array:
@@ -216,6 +217,9 @@ def _snowy(stored: Array, attributes: dict[Any, Any], name: str) -> Array:
     named = dict(zip(codes, map(_meaning, meanings), strict=False))
     if len(codes) != len(meanings) or 1 not in named.values():
         named = {0: 0, 1: 1}
+    if stored.dtype.kind == "f":
+        whole = np.round(stored)
+        stored = np.where(np.isclose(stored, whole, 0, _PACKING_ERROR), whole, stored)
     odd = (stored >= 0) & (stored != _BYTE_FILL) & ~np.isin(stored, list(named))
     if odd.any():
         raise InputError(
