@@ -90,7 +90,7 @@ REFUSED = {
     "no variable `red`": lambda s: s.drop_vars("red"),
     "lacks sensor_zenith_angle": lambda s: s.drop_vars("sensor_zenith_angle"),
     "no attribute time_coverage_start": lambda s: s.drop_attrs(),
-    "must be one image": lambda s: s.expand_dims(time=2),
+    "must be one image": lambda s: s.expand_dims(band=2),
     "has 1 for cloud in `label`": lambda s: reversed_label(s, "no_cloud cloud"),
     "has 1 for land in `surface`": lambda s: s.assign(
         surface=s.surface.clip(0, 1).assign_attrs(flag_meanings="ocean land")

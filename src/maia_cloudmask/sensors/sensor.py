@@ -18,6 +18,7 @@ class Request:
     max_rdqi: int = 0
     note: Callable[[str], None] = lambda _: None  # is told what the user should know
     step: int | None = None  # between the rows and columns to keep, if the sensor `thins`
+    own_snow: bool = False  # the caller has a snow map, so the lack of one needs no note
 
 
 @dataclass(frozen=True)

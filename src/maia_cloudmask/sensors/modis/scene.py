@@ -38,7 +38,7 @@ def read_modis(path: Path, request: Request) -> Scene:
     files, outcome, stored = best_triple(triples, read)
     if stored is None:
         raise InputError(f"{path} cannot be used. {outcome.reason}")
-    if CLOUD_MASK not in files:
+    if CLOUD_MASK not in files and not request.own_snow:
         request.note(f"No MOD35 file was found for {name.scene}, so there is no snow map.")
     return calibrate(stored, request.grid)
 

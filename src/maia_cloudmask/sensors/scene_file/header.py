@@ -1,31 +1,53 @@
 """What planning needs of a scene file, without reading an image."""
 
-from datetime import UTC, datetime
+from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from maia_cloudmask.errors import InputError, UnreadableFileError
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.sensors.scene_file.files import (
+    is_classic,
+    is_netcdf,
+    open_undecoded,
+    reading,
+    require_netcdf,
+)
+from maia_cloudmask.sensors.scene_file.form import (
+    BAD_BANDS,
+    MAX_PIXELS,
+    PLATFORM,
+    SUFFIXES,
+    TIME,
+)
+from maia_cloudmask.sensors.scene_file.times import (
+    Variables,
+    names_of,
+    scene_name,
+    scene_times,
+    stated_time,
+)
 
-PLATFORM = "scene-file"  # in records, where a granule has terra or aqua
-TIME = "time_coverage_start"
-MAX_PIXELS, MAX_SIDE = 3400 * 3400, 32_767  # a VIIRS granule fits
-BAD_BANDS = "bad_bands"
-SUFFIXES = (".nc", ".nc4", ".netcdf", ".cdf")
-_CLASSIC, _HDF5 = b"CDF", b"\x89HD"
+__all__ = [
+    "BAD_BANDS",
+    "MAX_PIXELS",
+    "PLATFORM",
+    "SUFFIXES",
+    "TIME",
+    "Header",
+    "is_netcdf",
+    "is_scene_file",
+    "read_header",
+    "scene_name",
+]
+
 _TELLING = {"red", "blue", "green", "swir", "label"}  # no granule has these
 
 
 class Header(NamedTuple):
-    time: str
+    time: str  # of the first scene that has one; else as the file words it, for `scene_name`
     variables: list[str]
-
-
-def is_classic(path: Path) -> bool:
-    return _magic(path) == _CLASSIC
-
-
-def is_netcdf(path: Path) -> bool:
-    return _magic(path) in (_CLASSIC, _HDF5)
+    scenes: list[str]  # YYYYDDD.HHMM for each, and "" where the time is unknown
 
 
 def is_scene_file(path: Path) -> bool:
@@ -37,34 +59,60 @@ def is_scene_file(path: Path) -> bool:
 
 
 def read_header(path: Path) -> Header:
-    if not is_netcdf(path):
-        raise UnreadableFileError(f"{path} is {'not a netCDF file' if _magic(path) else 'empty'}.")
+    require_netcdf(path)
     if is_classic(path):
-        from maia_cloudmask.sensors.scene_file.dataset import opened  # imports xarray
+        with open_undecoded(path) as dataset, reading(path):
+            return _header(dataset.variables, dataset.attrs, list(dataset.variables), path)
+    import h5py
 
-        with opened(path) as dataset:
-            return Header(str(dataset.attrs.get(TIME, "")), list(map(str, dataset.variables)))
     from maia_cloudmask.store import hdf5
 
-    with hdf5.open_file(path) as file:
-        return Header(hdf5.text(file, TIME), list(file))
+    with hdf5.open_file(path) as file, reading(path):
+        held = {name: file.get(name) for name in file}
+        variables = {
+            name: _Variable(name, each)
+            for name, each in held.items()
+            if isinstance(each, h5py.Dataset) and each.shape is not None
+        }
+        stated = {key: hdf5.text(file, key) for key in (TIME, "start_time") if key in file.attrs}
+        return _header(variables, stated, list(held), path)
 
 
-def scene_name(time: str, source: object) -> str:
-    """YYYYDDD.HHMM, in UTC, which is also what a time without a zone is taken for."""
-    try:
-        moment = datetime.fromisoformat(time.strip().upper().removesuffix("UTC").strip())
-        moment = moment.astimezone(UTC) if moment.tzinfo else moment
-    except (ValueError, OverflowError):
-        moment = datetime.min
-    if moment.year < 1900:
-        found = f"'{time}' as its attribute" if time else "no attribute"
-        raise UnreadableFileError(
-            f"{source} has {found} {TIME}, which must be a time such as 2019-10-27T20:30:00Z."
+def _header(
+    variables: Variables, attributes: Mapping[Any, Any], held: list[Any], path: Path
+) -> Header:
+    times = scene_times(variables, attributes, path)
+    first = next((time.isoformat() for time in times if time), None)
+    time = first or stated_time(variables, attributes)
+    return Header(time, list(map(str, held)), names_of(times))
+
+
+class _Variable:
+    """An HDF5 dataset as xarray would show it, at a small part of the cost."""
+
+    def __init__(self, name: str, dataset: Any) -> None:
+        self._name, self._dataset = name, dataset
+        self.shape, self.dtype = dataset.shape, dataset.dtype
+
+    @cached_property
+    def dims(self) -> tuple[str, ...]:
+        if self._dataset.is_scale and len(self.shape) == 1:
+            return (self._name,)
+        return tuple(
+            scales[0].name.rpartition("/")[2] if len(scales) else f"unnamed_{size}"
+            for scales, size in zip(self._dataset.dims, self.shape, strict=True)
         )
-    return moment.strftime("%Y%j.%H%M")
 
+    @cached_property
+    def attrs(self) -> dict[str, Any]:
+        from maia_cloudmask.store import hdf5
 
-def _magic(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(3)
+        stored = self._dataset.attrs
+        words = ("units", "calendar", "start_time")
+        numbers = ("_FillValue", "missing_value", "scale_factor", "add_offset")
+        found = {key: hdf5.text(self._dataset, key) for key in words if key in stored}
+        return found | {key: stored[key].ravel()[0] for key in numbers if key in stored}
+
+    @property
+    def values(self) -> Any:
+        return self._dataset[()]
