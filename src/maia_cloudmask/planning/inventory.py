@@ -17,6 +17,7 @@ from maia_cloudmask.planning.fingerprint import digest
 from maia_cloudmask.planning.folders import signature, walk_or_list
 from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.links import is_remote
+from maia_cloudmask.planning.scene_times import Known, save_known
 from maia_cloudmask.sensors.modis.names import parse_tile_name, tile_entries
 from maia_cloudmask.store import ledger
 from maia_cloudmask.store.atomic import write_text
@@ -50,6 +51,7 @@ class Inventory:
     new: int = 0  # scenes still to read
     lacking: int = 0  # scenes that lack a file
     unread: set[str] = field(default_factory=set)  # the lists that hold something new
+    scene_files: Known = field(default_factory=dict)
 
     @classmethod
     def load(cls, folder: Path) -> "Inventory":
@@ -77,6 +79,7 @@ class Inventory:
             path, text = list_path(folder, name), json.dumps(listing._asdict(), default=plain)
             if not path.exists() or path.read_text("utf-8", "replace") != text:
                 write_text(path, text)
+        save_known(folder, self.scene_files)
         write_text(folder / _INDEX, json.dumps(asdict(self.index)))
 
     def _add(

@@ -16,6 +16,7 @@ from maia_cloudmask.planning.fingerprint import file_digest
 from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.inventory import Index, Inventory, list_path
 from maia_cloudmask.planning.preflight import check_position
+from maia_cloudmask.planning.scene_times import load_known
 from maia_cloudmask.planning.settings import Area, Settings
 from maia_cloudmask.planning.survey import Survey
 from maia_cloudmask.simulate import schedule
@@ -228,9 +229,10 @@ class Plan:
 
     def _scan(self) -> None:
         holdings, scenes = [area.holdings for area in self.areas.values()], set[str]()
-        survey = Survey(self.settings, holdings, self.warnings)
+        known = load_known(area.plan_folder for area in self.areas.values())
+        survey = Survey(self.settings, holdings, self.warnings, known)
         for name, area in self.areas.items():
-            held, area.inventory = area.holdings, Inventory()
+            held, area.inventory = area.holdings, Inventory(scene_files=known)
             self.warnings += [f"{path} is damaged, and is passed over." for path in held.damaged]
             if self.simulated:
                 granules = area.simulated(list(area.simulated_granules()))

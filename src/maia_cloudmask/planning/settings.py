@@ -69,16 +69,19 @@ def _path(text: str) -> str:
     return first
 
 
-def _sources(texts: list[str]) -> list[str]:
+def _sources(texts: list[str], refused: tuple[str, ...] = (".hdf", ".nc")) -> list[str]:
     paths = [path for text in texts for path in _paths(unquoted(text))]
     for path in map(Path, paths):
-        if path.suffix.lower() in (".hdf", ".nc") and path.is_file():
+        if path.suffix.lower() in refused and path.is_file():
             raise ValueError(f"{path} is not a folder. Give the folders that hold your files")
     return paths
 
 
 PathText = Annotated[str, AfterValidator(_path)]
 Sources = Annotated[list[str], Listed, AfterValidator(_sources)]
+SceneSources = Annotated[
+    list[str], Listed, AfterValidator(lambda texts: _sources(texts, (".hdf",)))
+]
 Kilometres = Annotated[Whole, Field(ge=3, le=MAX_SIZE_KM)]
 ClassCount = Annotated[Whole, Field(ge=1, le=250)]
 
@@ -204,7 +207,7 @@ else:
 class Settings(_MethodSections):
     results: PathText = "results"
     granules: Sources = []
-    scenes: Sources = []
+    scenes: SceneSources = []
     kernels: Sources = []
     platform: Literal["terra", "aqua"] = "terra"
     years: Annotated[tuple[Year, Year], BeforeValidator(first_and_last)] = (2002, 2019)

@@ -45,9 +45,11 @@ class Story:
         plan, settings, inventory = self._plan, area.settings, area.inventory
         years = {scene_year(scene) for scene in inventory.scenes}
         # Kept scene files need no `scenes`.
-        entries = (entry for each in inventory.lists.values() for entry in each.entries)
+        entries = [entry for each in inventory.lists.values() for entry in each.entries]
         files = any(entry.get("platform") == PLATFORM for entry in entries)
         noun = "scene file" if files else "simulated granule" if plan.simulated else "granule"
+        if any(entry.get("stacks") for entry in entries):
+            noun = "scene"
         found = (
             f"{area.area.name}: {_counted(len(inventory.scenes), noun)} of {in_runs(years)}, in "
             f"{_counted(len(area.bins), 'DOY bin')} ({in_runs(map(int, area.bins))})."

@@ -11,6 +11,7 @@ from maia_cloudmask.planning.holdings import Holdings
 from maia_cloudmask.planning.inventory import scan_tiles
 from maia_cloudmask.planning.links import is_list
 from maia_cloudmask.planning.scene_folders import scan_scenes
+from maia_cloudmask.planning.scene_times import Known
 from maia_cloudmask.planning.settings import Settings
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
 from maia_cloudmask.store import ledger
@@ -28,8 +29,11 @@ _NO_KERNELS = (
 class Survey:
     """The folders are listed once, for all areas."""
 
-    def __init__(self, settings: Settings, held: Sequence[Holdings], warnings: list[str]) -> None:
-        self._settings, self._warnings = settings, warnings
+    def __init__(
+        self, settings: Settings, held: Sequence[Holdings], warnings: list[str], known: Known
+    ) -> None:
+        """`known` is brought up to date when the scene files are listed."""
+        self._settings, self._warnings, self._known = settings, warnings, known
         self._missing: dict[str, Path] = {}
         stored = (r for each in held for some in each.records["scenes"].values() for r in some)
         self._scene_files = [record for record in stored if record["platform"] == PLATFORM]
@@ -40,7 +44,8 @@ class Survey:
         settings, results = self._settings, Path(self._settings.results)
         if self._by_files:
             folders = self._existing("scenes", settings.scenes)
-            archive = scan_scenes(folders, self._years("scenes"), results, self._scene_files)
+            years = self._years("scenes")
+            archive = scan_scenes(folders, years, results, self._scene_files, self._known)
         else:
             folders = self._existing("granules", settings.granules)
             archive = scan_archive(folders, settings.platform, settings.years, results)

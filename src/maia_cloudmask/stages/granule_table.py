@@ -1,8 +1,8 @@
 """granules.csv: what became of every granule."""
 
 import logging
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from maia_cloudmask.errors import InputError
@@ -15,7 +15,7 @@ from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.tables import write_table
 
 COLUMNS = ("scene", "status", "reason", "collection", *(f"{role}_file" for role in ROLES))
-_SHOWN = 5
+_SHOWN, _NAMED = 5, 20
 log = logging.getLogger(__name__)
 
 
@@ -38,7 +38,7 @@ def write(
         if "segment" not in record or "signatures" not in entry:
             record |= {key: entry[key] for key in ("files", "reason") if entry.get(key)}
         elif files := located(record, entry):
-            record["files"] = files
+            record |= {"files": files, "stacks": entry.get("stacks", [])}
         else:
             record["reason"] = f"{record['reason']} Kept: its files are gone or changed.".strip()
             faults.discard(entry["scene"])
@@ -66,11 +66,31 @@ def write(
         for _, record in sorted(records.items())
     )
     provenance = Provenance({"strict": strict}).merged(*(each.provenance for each in manifests))
-    for note, count in Counter(n for r in records.values() for n in r.get("notes", ())).items():
-        log.warning("Note: of %d scene file%s: %s", count, "s" * (count > 1), note)
+    for note in _notes([record for _, record in sorted(records.items())]):
+        log.warning("Note: %s", note)
     write_table(table, COLUMNS, rows, provenance)
     sound = {scene for scene, record in records.items() if record["status"] in ("used", "night")}
     discard_products(table.parent, "*", lambda scene: scene not in sound)
+
+
+def _notes(records: Sequence[Record]) -> Iterator[str]:
+    """Each of the readers' notes once, and one for each stack that has scenes of no use."""
+    noun = "scene" if any(record.get("stacks") for record in records) else "scene file"
+    for note, count in Counter(n for each in records for n in each.get("notes", ())).items():
+        yield f"of {count} {noun if count == 1 else f'{noun}s'}: {note}"
+    unused = defaultdict(list)
+    for record in records:
+        path = record["files"].get("radiance")
+        if "place" in record:
+            unused[record["radiance_file"]].append(f"{record['place']} (no time)")
+        elif record["status"] != "used" and path in record.get("stacks", ()):
+            unused[path].append(f"{record['scene']} ({record['status']})")
+    for path, scenes in unused.items():
+        more = f" and {len(scenes) - _NAMED:,} more" if len(scenes) > _NAMED else ""
+        yield (
+            f"{path}: the run goes on without {', '.join(scenes[:_NAMED])}{more}. "
+            f"granules.csv gives the causes."
+        )
 
 
 def _summary(records: list[Record]) -> str:

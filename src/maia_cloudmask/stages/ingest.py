@@ -27,7 +27,8 @@ def day(scenes: Path, listing: str, area: Region) -> None:
             intake = fetch_for_all(listed, area, scenes.stem, scratch)
         else:
             intake = Intake(listed, "scenes", scenes.stem, provenance)
-        write_manifest(scenes, intake.settle(AreaReader(area, scratch).day, scratch), provenance)
+        reader = AreaReader(area, scratch, filter(intake.wants, listed.entries))
+        write_manifest(scenes, intake.settle(reader.day, scratch), provenance)
 
 
 def thermal(scenes: Path, thermal: Path, listing: str, area: Region) -> None:

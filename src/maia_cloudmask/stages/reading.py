@@ -15,7 +15,7 @@ from maia_cloudmask.sensors.modis.granule import Granule, Part, try_granule
 from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
 from maia_cloudmask.sensors.modis.triples import Outcome, Triple, best_triple
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
-from maia_cloudmask.sensors.scene_file.ingest import ingest_scene_files
+from maia_cloudmask.sensors.scene_file.ingest import SceneFileReader
 from maia_cloudmask.stages.intake import Intake, Result
 from maia_cloudmask.store.grid_file import area_grid
 from maia_cloudmask.store.ledger import Entry, Record
@@ -34,8 +34,10 @@ _HELD_BYTES = 150_000_000  # of scenes yet to be stored, however many areas ther
 
 
 class AreaReader:
-    def __init__(self, area: Region, scratch: Scratch) -> None:
+    def __init__(self, area: Region, scratch: Scratch, expected: Iterable[Entry] = ()) -> None:
+        """`expected` are the entries that `day` will be given, so that a stack is opened once."""
         self._area, self._scratch = area, scratch
+        self._scene_files = [entry for entry in expected if entry["platform"] == PLATFORM]
         self._gone = False
 
     @cached_property
@@ -43,9 +45,13 @@ class AreaReader:
         grid = area_grid(self._area)
         return None if grid is None else Target(grid)
 
+    @cached_property
+    def _scene_file_reader(self) -> SceneFileReader:
+        return SceneFileReader(self._target, self._scene_files)
+
     def day(self, entry: Entry) -> Result:
         if entry["platform"] == PLATFORM:
-            return ingest_scene_files(entry, self._target)
+            return self._scene_file_reader.ingest(entry)
         triples, self._gone = entry.get("triples", [entry["files"]]), False
         files, outcome, scene = best_triple(triples, partial(self._try, "scenes", entry))
         others = [path for path in entry.get("signatures", ()) if path not in files.values()]

@@ -3,7 +3,7 @@
 An entry lists the files that the archive has for a scene. A record says what became of them. Both
 hold `signatures`: by path, [size, time], [] where only the name is known, or None if out of reach.
 An entry is `by_date` if its files' names say nothing of what they hold. A record is `gone` if a
-server did not have a file.
+server did not have a file. `stacks` lists those of the scene files that hold other scenes too.
 """
 
 import re
@@ -29,11 +29,17 @@ def covering(entry: Entry, records: Sequence[Record], keep: bool) -> Record | No
     for record in reversed(records) if files and "status" not in entry else ():
         if (
             record["version"] == INGEST_VERSION
+            and not (record["status"] == "unreadable" and predates_stacks(record))
             and all(_has_seen(record, *file, by_date) for file in files.items())
             and ((keep and not by_date and record["status"] in _SOUND) or located(record, entry))
         ):
             return record
     return None
+
+
+def predates_stacks(record: Record) -> bool:
+    """The reader of that time refused stacks and other sound files, which get another try."""
+    return record.get("by_date", False) and "stacks" not in record
 
 
 def needs_reading(entry: Entry, records: Sequence[Record], keep: bool) -> bool:
