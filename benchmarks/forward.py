@@ -16,7 +16,7 @@ from maia_cloudmask.core.regrid import Target
 from maia_cloudmask.core.settings import MaskSettings
 from maia_cloudmask.methods.clear_sky.fitting import fit_clear_sky
 from maia_cloudmask.methods.clear_sky.verdict import clear_sky_verdict
-from maia_cloudmask.methods.clear_sky.views import gather_views
+from maia_cloudmask.methods.clear_sky.views import gather_views, view_of
 from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds
 from maia_cloudmask.methods.thresholds.verdict import threshold_verdict
 from maia_cloudmask.sensors.maia.radiance import Radiance, radiance_brf
@@ -77,7 +77,7 @@ def beside_clear_sky(folder, tables):
 
     days = [f"{year}171.1850" for year in range(2012, 2019)]
     *earlier, stored = map(stored_on, days)
-    model = fit_clear_sky(gather_views(map(calibrate, earlier), SHAPE), 99.5, 0)
+    model = fit_clear_sky(gather_views(map(view_of, map(calibrate, earlier)), SHAPE), 99.5, 0)
     rounds = [
         (
             median_seconds(lambda: threshold_verdict(calibrate(stored), tables, SETTINGS), 10),

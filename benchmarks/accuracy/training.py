@@ -6,7 +6,7 @@ from functools import partial
 from benchmarks.accuracy.sets import MIN_SAMPLES, SETS
 from maia_cloudmask.core.seasons import batch_of, bins_around
 from maia_cloudmask.core.settings import Holdout
-from maia_cloudmask.methods.loaded import Loaded
+from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.planning.configuration import merge, validate
 from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.stages import carrying, composite, ingest, models, pixels, thresholds, tuning

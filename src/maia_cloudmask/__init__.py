@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from maia_cloudmask._version import __version__
 
 if TYPE_CHECKING:
-    from maia_cloudmask.api import mask_scene, read_scene
+    from maia_cloudmask.api import mask_scene, read_scene, train
     from maia_cloudmask.core.layers import Status
     from maia_cloudmask.core.mask import Mask, cloud_mask, distance_to_threshold
     from maia_cloudmask.core.observables import observables
@@ -28,6 +28,7 @@ __all__ = [
     "read_surface",
     "read_thresholds",
     "scene_types",
+    "train",
 ]
 
 # Imported on first use, so that `mcm --help` and the Snakefile load no library they do not need.
@@ -43,6 +44,7 @@ _MODULES = {
     "read_surface": "surface.file",
     "read_thresholds": "methods.thresholds.file",
     "scene_types": "core.scene_types",
+    "train": "api",
 }
 
 

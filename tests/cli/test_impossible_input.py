@@ -23,9 +23,9 @@ from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, PUBLISHED, TUNED
 from maia_cloudmask.core.scene import Verdict
 from maia_cloudmask.core.settings import Box, GridFile, Holdout, Native, SceneTyping, plain
+from maia_cloudmask.masking.gaps import explain_gaps
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.choice import Choice
-from maia_cloudmask.methods.gaps import explain_gaps
 from maia_cloudmask.methods.learned.file import read_model, write_model
 from maia_cloudmask.methods.learned.forest import Forest
 from maia_cloudmask.methods.mod35.spectral_tests import mod35_verdict

@@ -10,7 +10,6 @@ import maia_cloudmask as mcm
 from maia_cloudmask.core.grid import equal_area_grid
 from maia_cloudmask.methods.clear_sky.file import write_clear_sky
 from maia_cloudmask.methods.clear_sky.fitting import ClearSky
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.surface.file import join_surfaces, write_surface
 
@@ -38,31 +37,38 @@ def notes(*arguments, **options):
 
 @pytest.fixture
 def model(tmp_path):
-    with hdf5.create(tmp_path / "sample.h5", "sample", Provenance({"area": AREA})):
-        pass
     values = dict.fromkeys(["red", "blue", "nir", "cirrus", "svi", "height"], 0.05) | {"flags": 3}
     images = {name: np.full(GRID.shape, value, np.float32) for name, value in values.items()}
     bins = [(0, ClearSky(ClearSky.untrained().shapes, images=images))]
-    write_clear_sky(tmp_path / "model.h5", bins, [tmp_path / "sample.h5"], "clear-sky", 99.5)
+    write_clear_sky(
+        tmp_path / "model.h5", bins, GRID, Provenance({"area": AREA, "model": "clear-sky"})
+    )
     return tmp_path / "model.h5"
 
 
 def test_clear_sky_says_what_it_did_without(model):
     assert notes(scene(), model) == notes(scene(), model, area="native") == ""
     assert "no history" in notes(scene("2021-07-01T20:30"), model)
-    assert "no history" in notes(scene().transpose(), model, area="native")
+    elsewhere = scene().assign_coords(latitude=(YX, GRID.latitude + 1))
+    assert "no history" in notes(elsewhere, model, area="native")
     assert "taken to lie on the area" in notes(scene().reset_coords(drop=True), model)
     assert "without cirrus" in notes(scene(cirrus=np.nan), model)
     assert "min_tests 2" in notes(scene(), model, min_tests=2)
 
 
-def test_a_map_is_not_laid_on_a_native_scene_that_is_upside_down(tmp_path):
-    write_surface(tmp_path / "part.h5", 0, np.full(GRID.shape, 2), Provenance())
+def test_a_map_follows_a_native_scene_that_is_upside_down(tmp_path):
+    codes = np.full(GRID.shape, 2)
+    codes[:3] = 0  # water in the north
+    write_surface(tmp_path / "part.h5", 0, codes, Provenance())
     join_surfaces(tmp_path / "surface.h5", [tmp_path / "part.h5"], GRID)
     given = "baseline", tmp_path / "surface.h5"
     assert notes(scene(), *given, area="native") == ""
-    with pytest.raises(mcm.InputError, match="11 km away"):
-        mcm.mask_scene(scene().isel(y=slice(None, None, -1)), *given, area="native")
+    product = mcm.mask_scene(scene().isel(y=slice(None, None, -1)), *given, area="native")
+    np.testing.assert_array_equal(product.scene_id != 0, codes[::-1] == 0)
+    with pytest.raises(mcm.InputError, match="another area"):
+        mcm.mask_scene(
+            scene().assign_coords(latitude=(YX, GRID.latitude + 1)), *given, area="native"
+        )
 
 
 def test_what_a_scene_file_cannot_hold_is_named():

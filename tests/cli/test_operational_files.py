@@ -4,10 +4,10 @@ import h5py
 import numpy as np
 import pytest
 
-from maia_cloudmask.cli.scene_settings import chosen_method
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import PUBLISHED, CloudTest, Recipe
 from maia_cloudmask.core.settings import Native
+from maia_cloudmask.masking.choosing import chosen_method
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds, write_thresholds
 from maia_cloudmask.planning.configuration import load_settings

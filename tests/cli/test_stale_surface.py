@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from maia_cloudmask.cli.loose_scenes import LooseScenes
-from maia_cloudmask.cli.scene_settings import chosen_method
 from maia_cloudmask.core.mask import Mask, Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, PUBLISHED
 from maia_cloudmask.core.seasons import doy_bin
+from maia_cloudmask.masking.choosing import chosen_method
+from maia_cloudmask.masking.scene_masker import SceneMasker
 from maia_cloudmask.methods.thresholds.file import write_thresholds
 from maia_cloudmask.sensors.maia.scene import read_operational_scene
 from maia_cloudmask.sensors.sensor import Request
@@ -27,7 +27,7 @@ def masked(folder, path, day, codes=None, stated=None):
     if surface:
         write_surface(surface, doy_bin(day), codes, Provenance(stated or {}))
     (method, _), notes = chosen_method(None, trained, None, {}), []
-    scene = LooseScenes(method, surface, None, Request(note=notes.append)).open(path)
+    scene = SceneMasker(method, surface, None, Request(note=notes.append)).open(path)
     return scene.types.scene_id, method(scene).cloud_mask, " ".join(notes)
 
 

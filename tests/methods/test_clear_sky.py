@@ -158,5 +158,5 @@ def test_the_plume_of_day_298_is_flagged_and_the_shore_is_not_cloud(los_angeles)
     assert (smoke[300:330, 320:420] > 0).mean() > 0.8 > 0.001 > (smoke[:200] > 0).mean()
     assert (verdict.cloud_mask[:200] == Mask.CLOUDY).mean() < 0.001
 
-    elsewhere = replace(scene, grid=replace(scene.grid, latitude=scene.grid.latitude + 1))
+    elsewhere = replace(scene, grid=replace(scene.grid, latitude=scene.grid.latitude + 10))
     assert (masker(elsewhere).layers["basis"].values != Basis.OWN_HISTORY).all()

@@ -26,7 +26,7 @@ from maia_cloudmask.sensors.modis.scene import read_modis
 from maia_cloudmask.sensors.sensor import Request
 from maia_cloudmask.stages import granule_table
 from maia_cloudmask.store.pixels import SCHEMA, write_pixels
-from maia_cloudmask.store.product import write_product
+from maia_cloudmask.store.product import Product, write_product
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.surface.file import check_place, join_surfaces, write_surface
 
@@ -53,9 +53,8 @@ def test_products_stack_in_order_of_time(granule, tmp_path, grid):
     for seed, (name, time) in enumerate(TIMES.items()):
         masks[time] = np.random.default_rng(seed).integers(0, 4, scene.shape, np.uint8)
         made = Provenance({"method": "baseline"})
-        write_product(
-            tmp_path / f"{seed}.nc", replace(scene, name=name), Verdict(masks[time]), made
-        )
+        product = Product(replace(scene, name=name), Verdict(masks[time]), made)
+        write_product(tmp_path / f"{seed}.nc", product)
     with xr.open_mfdataset(str(tmp_path / "*.nc")) as stack:
         assert list(stack.time.dt.strftime("%FT%TZ").values) == sorted(masks)
         np.testing.assert_array_equal(stack.cloud_mask, [masks[time] for time in sorted(masks)])

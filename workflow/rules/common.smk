@@ -80,6 +80,10 @@ def method(wildcards):
     return KNOWN[wildcards.method]
 
 
+def keeps_history(wildcards):
+    return method(wildcards).learner.history
+
+
 def doy_bin(wildcards):
     if "scene" in wildcards.keys():
         return batch_of(wildcards.scene)[-2:]

@@ -1,9 +1,32 @@
+rule shared_grid:
+    """The grid that most of a native area's scenes share, for a method that keeps a history."""
+    input:
+        scenes=each("cache/ingest/scenes/{doy_bin}.json"),
+    output:
+        shared_grid=at("cache/shared_grid.h5"),
+    params:
+        settings=given(holdout=settings.holdout),
+        code=code("shared_grid"),
+    log:
+        at("logs/shared_grid.log"),
+    resources:
+        mem_mb=scene_megabytes(500, 100),
+        runtime=minutes(5, 0.01),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/shared_grid.py"
+
+
 rule sample_pixels:
     """What a DOY bin's training pixels teach a method's model."""
     input:
         scenes=at("cache/ingest/scenes/{doy_bin}.json"),
         thermal=when(lambda w: method(w).thermal, "cache/ingest/thermal/{doy_bin}.json"),
-        surface=when(has_maps, "cache/surface/{doy_bin}.h5"),
+        surface=when(lambda w: not keeps_history(w) and has_maps(w), "cache/surface/{doy_bin}.h5"),
+        shared_grid=when(
+            lambda w: keeps_history(w) and area(w).area.native, "cache/shared_grid.h5"
+        ),
     output:
         sample=at("cache/samples/{method}/{doy_bin}.h5"),
     params:

@@ -7,20 +7,21 @@ from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import typer
 
-from maia_cloudmask.cli.outputs import progress
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.progress import progress
+from maia_cloudmask.masking.workers import adopt, do_adopted
 
 Job = Callable[[Path], None]
 Cores = Annotated[
     str, typer.Option("--cores", "-c", metavar="N", help="Scenes to work on at once, or 'all'.")
 ]
-_inherited: list[Job] = []  # a worker's job, which holds open models and is never pickled
 
 
 class _Outcome(NamedTuple):
@@ -31,7 +32,7 @@ class _Outcome(NamedTuple):
 
 def for_each_scene(job: Job, scenes: Collection[Path], cores: str, doing: str, done: str) -> None:
     """Exits with status 1 if any scene failed. A note that several scenes share is shown once."""
-    workers = min(_count(cores), len(scenes))
+    workers = min(core_count(cores), len(scenes))
     outcomes = _in_workers(job, scenes, workers) if workers > 1 else (_try(job, s) for s in scenes)
     failed, noted = 0, set()
     for outcome in progress(outcomes, doing, len(scenes)):
@@ -49,7 +50,7 @@ def for_each_scene(job: Job, scenes: Collection[Path], cores: str, doing: str, d
         raise typer.Exit(1)
 
 
-def _count(cores: str) -> int:
+def core_count(cores: str) -> int:
     if cores.lower() == "all":
         from snakemake.utils import available_cpu_count  # heeds a batch job's share
 
@@ -73,15 +74,12 @@ def _try(job: Job, scene: Path) -> _Outcome:
     return _Outcome(printed.getvalue(), notes.getvalue(), cause)
 
 
-def _try_inherited(scene: Path) -> _Outcome:
-    return _try(_inherited[0], scene)
-
-
 def _in_workers(job: Job, scenes: Collection[Path], workers: int) -> Iterator[_Outcome]:
     """Each worker is a pool of its own, since one that is killed breaks its whole pool."""
 
     def worker() -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, multiprocessing.get_context("fork"), _adopt, (job,))
+        context = multiprocessing.get_context("fork")
+        return ProcessPoolExecutor(1, context, adopt, (partial(_try, job),))
 
     waiting, idle = iter(scenes), [worker() for _ in range(workers)]
     running: dict[Future[_Outcome], tuple[Path, ProcessPoolExecutor]] = {}
@@ -89,7 +87,7 @@ def _in_workers(job: Job, scenes: Collection[Path], workers: int) -> Iterator[_O
         while True:
             for scene in islice(waiting, len(idle)):
                 pool = idle.pop()
-                running[pool.submit(_try_inherited, scene)] = scene, pool
+                running[pool.submit(do_adopted, scene)] = scene, pool
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -101,10 +99,3 @@ def _in_workers(job: Job, scenes: Collection[Path], workers: int) -> Iterator[_O
     finally:
         for pool in (*idle, *(pool for _, pool in running.values())):
             pool.shutdown(cancel_futures=True)
-
-
-def _adopt(job: Job) -> None:
-    from threadpoolctl import threadpool_limits
-
-    threadpool_limits(1)  # the cores are shared out by scene
-    _inherited.append(job)

@@ -45,8 +45,8 @@ def convert(
       mcm convert MOD021KM.*.hdf --area LosAngeles -o scenes/
       mcm convert LC09_L1TP_112081_20220209_20220209_02_T1.tar -o scene.nc
     """
-    from maia_cloudmask.cli.loose_scenes import named_grid
     from maia_cloudmask.cli.scene_search import scenes_and_outputs
+    from maia_cloudmask.masking.sources import named_grid
     from maia_cloudmask.sensors.sensor import Request
 
     paths = scenes_and_outputs(scenes, output, ".nc")
@@ -62,8 +62,8 @@ def convert(
 
 
 def _convert_one(path: Path, output: Path, request: "Request") -> None:
-    from maia_cloudmask.cli.loose_scenes import read_whole
     from maia_cloudmask.core.scene_time import scene_time
+    from maia_cloudmask.masking.sources import read_whole
     from maia_cloudmask.sensors.scene_file.export import scene_file_image
     from maia_cloudmask.store.atomic import write_bytes
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from maia_cloudmask.cli.outputs import note, progress
+from maia_cloudmask.cli.outputs import note
 from maia_cloudmask.cli.workflow import LOCAL_CONFIG
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.progress import progress
 
 if TYPE_CHECKING:
     from maia_cloudmask.download.catalogue import Catalogue

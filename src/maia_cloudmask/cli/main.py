@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from maia_cloudmask._version import __version__
-from maia_cloudmask.cli import convert, download, landsat, mask, prune, workflow
+from maia_cloudmask.cli import convert, download, landsat, mask, prune, train, workflow
 from maia_cloudmask.errors import InputError
 
 app = typer.Typer(
@@ -18,6 +18,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command(no_args_is_help=True)(train.train)
+app.command(no_args_is_help=True)(mask.mask)
 app.command()(workflow.init)
 app.command()(download.download)
 app.command(
@@ -26,7 +28,6 @@ app.command(
 )(workflow.run)
 app.command()(workflow.summary)
 app.command()(prune.prune)
-app.command(no_args_is_help=True)(mask.mask)
 app.command(no_args_is_help=True)(convert.convert)
 app.command(no_args_is_help=True)(landsat.hycma)
 app.command(no_args_is_help=True)(landsat.browse)

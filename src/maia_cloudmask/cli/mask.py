@@ -20,11 +20,13 @@ from maia_cloudmask.cli.outputs import (
     note,
 )
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.progress import progress_bar
 
 if TYPE_CHECKING:
-    from maia_cloudmask.cli.loose_scenes import LooseScenes
-    from maia_cloudmask.methods.loaded import Loaded
+    from maia_cloudmask.masking.scene_masker import SceneMasker
     from maia_cloudmask.sensors.maia.settings import OperationalSettings
+    from maia_cloudmask.sensors.scene_file.stack import Stack
+    from maia_cloudmask.store.product import Product
 
 
 class Layout(StrEnum):
@@ -37,7 +39,8 @@ def mask(
         list[Path],
         Argument(
             metavar="SCENE...",
-            help="Scene files, operational scenes, MOD021KM files, Landsat 8 or 9, or folders.",
+            help="Scene files or stacks, operational scenes, MOD021KM files, Landsat 8 or 9, or "
+            "folders.",
         ),
     ],
     output: Output,
@@ -97,12 +100,13 @@ def mask(
     A granule's MOD03 and MOD35 files are found by name, beside it or in NASA's folder layout.
 
     \b
+      mcm mask new.nc --model model.h5 -o mask.nc --png
       mcm mask scene.h5 --thresholds tuned.h5 --surface surface.h5 -o mask.nc --png
       mcm mask granules/ --thresholds tuned.h5 --surface surface.h5 -o masks --cores 8
     """
-    from maia_cloudmask.cli.loose_scenes import LooseScenes
     from maia_cloudmask.cli.scene_search import scenes_and_outputs
-    from maia_cloudmask.cli.scene_settings import chosen_method, parse_activation
+    from maia_cloudmask.masking.choosing import chosen_method, parse_activation
+    from maia_cloudmask.masking.scene_masker import SceneMasker
     from maia_cloudmask.sensors.sensor import Request
 
     options = {
@@ -132,11 +136,11 @@ def mask(
 
     pictures = check_scene_outputs(paths, inputs, check_name, png, png_file)
     needs = chosen.method.thermal, chosen.method.night, operational.max_rdqi
-    opener = LooseScenes(chosen, surface, area, Request(None, *needs, cache(note)), snow)
+    masker = SceneMasker(chosen, surface, area, Request(None, *needs, cache(note)), snow)
     as_operational = operational if layout is Layout.operational else None
 
     def job(scene: Path) -> None:
-        _mask_one(scene, paths[scene], pictures[scene], as_operational, opener, chosen)
+        _mask_one(scene, paths[scene], pictures[scene], as_operational, masker)
 
     for_each_scene(job, paths, cores, "Masking", "masked")
 
@@ -146,8 +150,32 @@ def _mask_one(
     output: Path,
     picture: Path | None,
     operational: "OperationalSettings | None",
-    opener: "LooseScenes",
-    method: "Loaded",
+    masker: "SceneMasker",
+) -> None:
+    from maia_cloudmask.masking.sources import sensor_of
+
+    if not sensor_of(path).stacks:
+        scene = masker.open(path)
+        product = masker.product(scene, masker.verdict(scene, path))
+        _write(product, output, picture, operational, masker)
+        return
+    from maia_cloudmask.masking.stacks import StackMasker  # imports xarray
+    from maia_cloudmask.sensors.scene_file.stack import open_stack
+
+    with open_stack(path) as stack:
+        if stack.time_dimension is not None:
+            _mask_stack(stack, output, picture, operational is not None, masker)
+            return
+        product = StackMasker(stack, masker).product()
+    _write(product, output, picture, operational, masker)
+
+
+def _write(
+    product: "Product",
+    output: Path,
+    picture: Path | None,
+    operational: "OperationalSettings | None",
+    masker: "SceneMasker",
 ) -> None:
     from maia_cloudmask.core.mask import describe_mask
     from maia_cloudmask.methods.thresholds.file import read_thresholds
@@ -155,23 +183,44 @@ def _mask_one(
     from maia_cloudmask.store.images import is_geotiff
     from maia_cloudmask.store.product import write_product
 
-    scene = opener.open(path)
-    verdict = opener.verdict(scene, path)
-    provenance = method.provenance_of(opener.provenance, scene.simulated)
+    scene, verdict, provenance = product.scene, product.verdict, product.provenance
     if is_geotiff(output):
         from maia_cloudmask.store.product_geotiff import write_product_geotiff  # needs the extra
 
         write_product_geotiff(output, scene, verdict, provenance)
     elif operational is None:
-        write_product(output, scene, verdict, provenance)
+        write_product(output, product)
     else:
-        tables = read_thresholds(method.setup.file, scene.day_of_year)
+        tables = read_thresholds(masker.method.setup.file, scene.day_of_year)
         write_operational(output, scene, tables, operational, provenance)
     if picture is not None:
-        from maia_cloudmask.report.bit_comparison import bit_comparison
-        from maia_cloudmask.report.canvas import save_png
-        from maia_cloudmask.report.quicklook import quicklook
+        _draw(product, picture, masker.method.name)
+    remark = " (simulated)" if provenance.simulated else ""
+    print(f"{output}: {describe_mask(verdict.cloud_mask)}{remark}")
 
-        draw = bit_comparison if verdict.bits else quicklook
-        save_png(picture, draw(scene, verdict, method.name))
-    print(f"{output}: {describe_mask(verdict.cloud_mask)}{' (simulated)' * provenance.simulated}")
+
+def _mask_stack(
+    stack: "Stack", output: Path, picture: Path | None, operational: bool, masker: "SceneMasker"
+) -> None:
+    """The picture is of the first scene that could be masked."""
+    from maia_cloudmask.core.mask import describe_counts
+    from maia_cloudmask.masking.stacks import StackMasker
+    from maia_cloudmask.store.images import is_geotiff
+
+    if operational or is_geotiff(output):
+        kind = "The operational layout" if operational else "A GeoTIFF"
+        raise InputError(f"{kind} holds one scene, and {stack.source} is a stack. Write netCDF.")
+    first, counts = StackMasker(stack, masker).write(output, progress_bar)
+    if picture is not None:
+        _draw(first, picture, masker.method.name)
+    remark = " (simulated)" if first.provenance.simulated else ""
+    print(f"{output}: {len(stack.names)} scenes, {describe_counts(counts)}{remark}")
+
+
+def _draw(product: "Product", picture: Path, method: str) -> None:
+    from maia_cloudmask.report.bit_comparison import bit_comparison
+    from maia_cloudmask.report.canvas import save_png
+    from maia_cloudmask.report.quicklook import quicklook
+
+    draw = bit_comparison if product.verdict.bits else quicklook
+    save_png(picture, draw(product.scene, product.verdict, method))

@@ -4,17 +4,16 @@ import re
 import sys
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 from typer import Option
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
 
-Item = TypeVar("Item")
 Png = Annotated[bool, Option("--png", help="Also draw a quicklook, beside the output.")]
 PngFile = Annotated[Path | None, Option(help="Draw the quicklook to this file.")]
 
@@ -163,23 +162,3 @@ def check_format(path: Path | None, *suffixes: str) -> None:
 
 def note(text: str) -> None:
     print(f"Note: {text}", file=sys.stderr)
-
-
-def progress(items: Iterable[Item], doing: str, total: int) -> Iterator[Item]:
-    """A bar on a terminal. In a batch job's log, a line for each twentieth."""
-    if total < 2 or not sys.stderr.isatty():
-        for done, item in enumerate(items, 1):
-            yield item
-            if total > 1 and (done == total or done % max(total // 20, 10) == 0):
-                print(f"{doing}: {done} of {total}", file=sys.stderr, flush=True)
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    console = Console(stderr=True, soft_wrap=True)
-    # No thread redraws it, since one would write into what a scene's job prints.
-    with Progress(
-        *columns, console=console, auto_refresh=False, redirect_stdout=sys.stdout.isatty()
-    ) as bar:
-        yield from bar.track(items, total, description=doing)

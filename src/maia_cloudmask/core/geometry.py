@@ -50,6 +50,11 @@ class Geometry:
         azimuth = self.azimuth_difference * _RADIANS
         return np.asarray(np.cos(view) * self.cos_solar_zenith - sines * np.cos(azimuth))
 
+    @property
+    def is_dark(self) -> bool:
+        """Whether it is night wherever the sun is known."""
+        return bool(np.fmin.reduce(self.solar_zenith, None) > NIGHT_ZENITH)
+
     @cached_property
     def known(self) -> Array:
         return np.asarray(

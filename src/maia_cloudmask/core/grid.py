@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from maia_cloudmask.core.layers import Array
 CELL_METRES = 1000.0
 # Closer than this, Albers's cone is too near to a cylinder to compute.
 _EQUATOR_DEGREES = 0.01
+_SAMPLED = 12  # rows, and columns
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,40 @@ class Grid:
     @property
     def shape(self) -> tuple[int, ...]:
         return self.latitude.shape
+
+    @cached_property
+    def spacing_km(self) -> tuple[float, float]:
+        """The median distance between rows, and between columns; 0 where it cannot be told."""
+        return self._median_step_km(1, 0), self._median_step_km(0, 1)
+
+    def sample(self) -> "Grid":
+        """A few cells from all over, which are enough to tell two grids apart."""
+        some = np.ix_(*(np.linspace(0, size - 1, _SAMPLED, dtype=int) for size in self.shape))
+        return Grid(self.latitude[some], self.longitude[some])
+
+    def coincides(self, other: "Grid") -> bool:
+        """Whether the two have the same cells in the same order, to a fraction of a cell."""
+        if self is other or self.shape != other.shape:
+            return self is other
+        here, there = (
+            sphere.unit_vectors(each.latitude.astype(float), each.longitude.astype(float))
+            for each in (self.sample(), other.sample())
+        )
+        apart = np.linalg.norm(here - there, axis=-1) * sphere.EARTH_RADIUS_KM
+        apart = apart[np.isfinite(apart)]
+        return bool(apart.size and apart.max() <= max(0.25 * min(self.spacing_km), 0.002))
+
+    def _median_step_km(self, down: int, across: int) -> float:
+        ends = self.shape[0] - down, self.shape[1] - across
+        if min(ends) < 1:
+            return 0.0
+        rows, columns = np.ix_(*(np.linspace(0, end - 1, _SAMPLED, dtype=int) for end in ends))
+        here, there = (
+            sphere.unit_vectors(self.latitude[at].astype(float), self.longitude[at].astype(float))
+            for at in ((rows, columns), (rows + down, columns + across))
+        )
+        steps = np.linalg.norm(here - there, axis=-1) * sphere.EARTH_RADIUS_KM
+        return float(np.median(steps[np.isfinite(steps)])) if np.isfinite(steps).any() else 0.0
 
     def farthest_km(self, other: "Grid") -> float:
         """How far apart the same cell lies, at most, in two grids of one shape."""

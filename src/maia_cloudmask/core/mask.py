@@ -216,10 +216,19 @@ def cloud_cover(mask: Array) -> float:
     return 100 * int((mask == Mask.CLOUDY).sum()) / classified if classified else np.nan
 
 
+def class_counts(mask: Array) -> Array:
+    """How many pixels are in each class of `Mask`."""
+    return np.array([np.count_nonzero(mask == each) for each in map(np.uint8, Mask)])
+
+
 def describe_mask(mask: Array) -> str:
-    classified = np.count_nonzero(mask <= Mask.CLEAR)
-    cover = f", {cloud_cover(mask):.1f} % of them cloudy" if classified else ""
-    return f"{classified:,} of {mask.size:,} pixels classified{cover}"
+    return describe_counts(class_counts(mask))
+
+
+def describe_counts(counts: Array) -> str:
+    cloudy, classified = counts[Mask.CLOUDY], counts[Mask.CLOUDY] + counts[Mask.CLEAR]
+    cover = f", {100 * cloudy / classified:.1f} % of them cloudy" if classified else ""
+    return f"{classified:,} of {counts.sum():,} pixels classified{cover}"
 
 
 def any_bad(layers: Layers) -> Array:

@@ -14,6 +14,7 @@ ROWS_PER_SCAN = 10
 TIE_POINT_STEP = 5
 # At the swath edge, the farthest pixel lies 20 km from a tie point.
 _TIE_POINT_MARGIN_KM = 30.0
+_SAME_PLACE_KM = 0.002  # float32 holds a position no better
 
 Window = tuple[slice, slice]
 WHOLE: Window = (slice(None), slice(None))
@@ -91,6 +92,24 @@ class Target:
         for axis, (low, high) in enumerate(zip(self._low, self._high, strict=True)):
             near &= (points[..., axis] >= low - margin) & (points[..., axis] <= high + margin)
         return near
+
+
+def nearest_cells(cells: Grid, pixels: Grid) -> Array:
+    """The flat index of the cell under each pixel, or -1, whatever the size of either."""
+    centres, points = (
+        sphere.unit_vectors(grid.latitude.astype(float), grid.longitude.astype(float)).reshape(
+            -1, 3
+        )
+        for grid in (cells, pixels)
+    )
+    known, placed = (np.flatnonzero(np.isfinite(each[:, 0])) for each in (centres, points))
+    index = np.full(len(points), -1, np.intp)
+    if known.size and placed.size:
+        # Half of a cell's diagonal, with a margin for cells of uneven size.
+        reach = max(0.6 * np.hypot(*cells.spacing_km), _SAME_PLACE_KM) / sphere.EARTH_RADIUS_KM
+        _, found = KDTree(centres[known]).query(points[placed], distance_upper_bound=reach)
+        index[placed] = np.append(known, -1).take(found)
+    return index.reshape(pixels.shape)
 
 
 def _narrow_gaps(covered: Array) -> Array:

@@ -81,6 +81,11 @@ class Scene:
     def latitude(self) -> Array:
         return np.full(self.shape, np.nan) if self.grid is None else self.grid.latitude
 
+    @property
+    def has_only_split_window(self) -> bool:
+        """Whether it has no thermal band but those at 11 and 12 um, as a scene file does."""
+        return self.temperatures.keys() <= {"31", "32"}
+
     def nasa_bit(self, bit: int) -> Array:
         """One of MOD35's own tests, as a mask in the four classes."""
         if self.test_bits is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
@@ -10,8 +11,10 @@ from maia_cloudmask.core.settings import MaskSettings, Section
 from maia_cloudmask.errors import InputError
 
 if TYPE_CHECKING:
+    from maia_cloudmask.core.grid import Grid
     from maia_cloudmask.core.scene import Scene, Verdict
     from maia_cloudmask.store.provenance import Provenance
+    from maia_cloudmask.store.stated_settings import Stated
 
 Own = TypeVar("Own", bound=Section)
 Masker = Callable[["Scene"], "Verdict"]
@@ -32,6 +35,13 @@ class Setup(Generic[Own]):
             raise InputError(f"{self.name} needs the file that its training wrote.")
         return self.trained
 
+    @cached_property
+    def stated(self) -> "Stated":
+        """What the trained file says of itself."""
+        from maia_cloudmask.store.stated_settings import Stated, stated_settings  # imports h5py
+
+        return stated_settings(self.trained) if self.trained else Stated()
+
 
 @dataclass(frozen=True)
 class Lesson:
@@ -39,9 +49,10 @@ class Lesson:
 
     scenes: Iterable["Scene"]
     provenance: "Provenance"
-    shape: tuple[int, ...] | None  # of the area's grid, if it has one
+    shape: tuple[int, ...] | None  # of the grid on which all the scenes lie, if there is one
     bins: int  # how many DOY bins the area has
     seed: int
+    grid: "Grid | None" = None  # where that grid lies, if it is known
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,11 @@ class Learner(Generic[Own]):
     fit: Callable[[Setup[Own], Sequence[Path], Path, int], None]  # the last is the seed
     settings: tuple[str, ...] = ()  # those of its own that change the model
     importance: bool = False  # whether the model holds `features` and their `importance`
+    history: bool = False  # whether it learns each cell, and so needs its scenes on one grid
+
+
+def _no_notes(*_: object) -> Iterable[str]:
+    return ()
 
 
 @dataclass(frozen=True)
@@ -68,6 +84,10 @@ class Method(Generic[Own]):
     learner: Learner[Own] | None = None  # or a model, or nothing
     bit_table: str = ""  # the table that compares its `Verdict.bits` with NASA's
     branch: str = ""  # the one of its `Verdict.statistics` by which the report groups scenes
+    # What to tell the user: of settings that do not suit it, and of what a scene lacks. A note
+    # on a scene follows the words "In <scene>,".
+    setting_notes: Callable[[Setup[Own]], Iterable[str]] = _no_notes
+    scene_notes: Callable[[Setup[Own], "Scene", "Verdict"], Iterable[str]] = _no_notes
 
     @property
     def thermal(self) -> bool:

@@ -27,3 +27,4 @@ class Sensor:
     read: Callable[[Path, Request], "Scene"]
     cirrus_caveat: str = ""
     thins: bool = False
+    stacks: bool = False  # whether its files open as a `Stack`, which may hold many scenes

@@ -15,6 +15,7 @@ from maia_cloudmask.methods.clear_sky.views import (
     BANDS,
     ClearViews,
     gather_views,
+    view_of,
     views_around,
     write_views,
 )
@@ -34,7 +35,7 @@ def sample(batches: Batches, sample: Path, views: Path, holdout: Holdout, seed: 
     fewer = holdout.model_copy(update={"scenes": [*holdout.scenes, *skipped]})
     pixels, grid = Sample(batches.typing.land_classes, seed), batches.grid
     scenes = map(pixels.add, batches.for_training(fewer))
-    seen = gather_views(scenes if grid else (), grid.shape if grid else (1, 1))
+    seen = gather_views(map(view_of, scenes) if grid else (), grid.shape if grid else (1, 1))
     for _ in scenes:  # a native area's, which has no cells to view twice
         pass
     cells = np.random.default_rng(seed).permutation(seen.count.size)[:_FITTED_CELLS]

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from maia_cloudmask.core.seasons import batch_of
 from maia_cloudmask.core.settings import Holdout, Native
+from maia_cloudmask.masking.gaps import explain_gaps
+from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.methods.choice import Choice
-from maia_cloudmask.methods.gaps import explain_gaps
-from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.stages.stale_products import discard_products
 from maia_cloudmask.verification.counts import Counts, write_counts

@@ -12,16 +12,27 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.method import Learner, Lesson
 from maia_cloudmask.stages.scenes import Batches
+from maia_cloudmask.stages.shared_grid import read_sharing
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.tables import write_table
 
 
 def sample(
-    batches: Batches, sample: Path, method: Choice, holdout: Holdout, bins: int, seed: int
+    batches: Batches,
+    sample: Path,
+    method: Choice,
+    holdout: Holdout,
+    bins: int,
+    seed: int,
+    shared_grid: Path | None = None,
 ) -> None:
-    provenance = batches.provenance.extended(holdout=holdout)
-    shape = batches.grid.shape if batches.grid else None
-    lesson = Lesson(batches.for_training(holdout), provenance, shape, bins, seed)
+    """In a native area, `shared_grid` says which scenes lie on one grid."""
+    scenes, provenance = batches.for_training(holdout), batches.provenance.extended(holdout=holdout)
+    grid, shape = batches.grid, batches.grid.shape if batches.grid else None
+    if shared_grid is not None and (sharing := read_sharing(shared_grid)).shape:
+        grid, shape, provenance = sharing.grid, sharing.shape, provenance.extended(shared_grid=True)
+        scenes = (scene for scene in scenes if scene.name in sharing.scenes)
+    lesson = Lesson(scenes, provenance, shape, bins, seed, grid)
     _learner(method).sample(method.setup(), lesson, sample)
 
 

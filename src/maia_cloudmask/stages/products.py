@@ -5,8 +5,8 @@ from pathlib import Path
 
 from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.methods.choice import Choice
-from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.product import write_product
 from maia_cloudmask.store.tables import write_description
@@ -38,7 +38,7 @@ def many(
 def _write(folder: Path, names: Sequence[str], batches: Batches, method: Loaded) -> list[str]:
     written = []
     for scene in (scene for name in names for scene in batches.read(name, placed=True)):
-        provenance = method.provenance_of(batches.provenance, scene.simulated)
-        write_product(folder / f"{scene.name}.nc", scene, method(scene), provenance)
+        product = method.product(scene, method(scene), batches.provenance)
+        write_product(folder / f"{scene.name}.nc", product)
         written.append(scene.name)
     return written

@@ -7,8 +7,8 @@ from pathlib import Path
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.seasons import batch_of
 from maia_cloudmask.core.settings import Holdout, SceneTyping
+from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.methods.choice import Choice
-from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.page import build

@@ -35,7 +35,8 @@ def has_grid(file: Any) -> bool:
     return _LATITUDE in file
 
 
-def read_grid(file: Any) -> Grid:
+def read_grid(file: Any, gaps: bool = False) -> Grid:
+    """With `gaps`, some cells may have no position, as those of a scene may."""
     for name in (_LATITUDE, _LONGITUDE):
         if np.prod(getattr(file.get(name), "shape", None) or 0, dtype=float) > MAX_CELLS:
             raise InputError(f"{file.filename} has a grid over the limit of {MAX_CELLS:,} cells.")
@@ -45,7 +46,8 @@ def read_grid(file: Any) -> Grid:
             f"{file.filename} must hold latitude and longitude as 2-D arrays of one shape, "
             f"not {latitude.shape} and {longitude.shape}."
         )
-    if not ((np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)).all():
+    placed = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)
+    if not (placed | (gaps & np.isnan(latitude + longitude))).all():
         raise InputError(f"{file.filename} has cells without a valid latitude and longitude.")
     if "Geolocation/x" not in file:
         return Grid(latitude, longitude)

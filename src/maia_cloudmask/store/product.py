@@ -1,6 +1,11 @@
 """What a scene's product holds (thesis Table 6), by name and meaning."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +16,7 @@ from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.scene_time import scene_time
 from maia_cloudmask.core.scene_types import scene_id_names
 from maia_cloudmask.store.atomic import write_bytes
-from maia_cloudmask.store.netcdf import Variable, flags, measured, netcdf_image
+from maia_cloudmask.store.netcdf import Coordinate, Variable, flags, measured, netcdf_image
 from maia_cloudmask.store.provenance import Provenance
 
 _OBSERVABLES = {
@@ -31,22 +36,40 @@ _ANGLES = {
 }
 
 
-def write_product(path: Path, scene: Scene, verdict: Verdict, provenance: Provenance) -> None:
-    write_bytes(path, product_image(scene, verdict, provenance))
+@dataclass(frozen=True)
+class Product:
+    scene: Scene
+    verdict: Verdict
+    provenance: Provenance
+    own_coordinates: Mapping[str, Coordinate] = field(default_factory=dict)  # the input's
+
+    @cached_property
+    def variables(self) -> dict[str, Variable]:
+        variables = verdict_variables(self.verdict) | _scene_variables(self.scene)
+        if self.verdict.dtt is not None:
+            variables |= _distance_variables(self.verdict.dtt)
+        return variables
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        scene = self.scene
+        kind = "simulated scene" if scene.simulated else "scene"
+        return {
+            "title": f"Cloud mask of {kind} {scene.name}",
+            "scene": scene.name,
+            "day_of_year": scene.day_of_year,
+            **({"label_source": scene.label.source} if scene.label.source else {}),
+            **self.verdict.statistics,
+        }
+
+    @property
+    def time(self) -> datetime | None:
+        return scene_time(self.scene.name)
 
 
-def product_image(scene: Scene, verdict: Verdict, provenance: Provenance) -> memoryview:
-    variables = verdict_variables(verdict) | _scene_variables(scene)
-    if verdict.dtt is not None:
-        variables |= _distance_variables(verdict.dtt)
-    attributes = {
-        "title": f"Cloud mask of {'simulated ' * scene.simulated}scene {scene.name}",
-        "scene": scene.name,
-        "day_of_year": scene.day_of_year,
-        **({"label_source": scene.label.source} if scene.label.source else {}),
-        **verdict.statistics,
-    }
-    return netcdf_image(variables, scene.grid, attributes, provenance, time=scene_time(scene.name))
+def write_product(path: Path, product: Product) -> None:
+    content = product.variables, product.scene.grid, product.attributes, product.provenance
+    write_bytes(path, netcdf_image(*content, time=product.time, own=product.own_coordinates))
 
 
 def verdict_variables(verdict: Verdict) -> dict[str, Variable]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from maia_cloudmask.core.bands import Band
+from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.hdf5_images import read_image, read_number, store_image
@@ -49,6 +50,16 @@ def read_scenes(path: Path, only: str | None = None) -> Iterator[StoredScene]:
     with hdf5.open_file(path) as file:
         for name in [only] if only else file["scenes"]:
             yield _read_scene(name, file["scenes"][name])
+
+
+def read_position(path: Path, name: str) -> tuple[tuple[int, ...], Grid | None]:
+    """The shape of a scene file's scene, and where it lies, without reading its bands."""
+    with hdf5.open_file(path) as file:
+        group = file["scenes"][name]
+        if "latitude" not in group or "longitude" not in group:
+            return group["red"].shape, None
+        grid = Grid(read_image(group, "latitude"), read_image(group, "longitude"))
+        return grid.shape, grid
 
 
 def _write_scene(group: Any, scene: StoredScene) -> None:

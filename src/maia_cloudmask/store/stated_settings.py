@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, JsonValue, ValidationError
 
 from maia_cloudmask.core.limits import LARGEST_SURFACE_CODE
 from maia_cloudmask.core.recipes import PUBLISHED, Recipe
@@ -37,6 +37,13 @@ class Stated(BaseModel):
     land_classes: _Classes = FLAG_LAND_CLASSES
     glint_angle: Annotated[_Angle | None, BeforeValidator(_not_null)] = None
     shortwave_bands: list[str] = []
+    defaults: dict[str, JsonValue] = {}  # of the method's own settings
+    shared_grid: bool = False  # whether the scenes of a native area had one grid
+    placed: bool = True  # whether that grid has a position
+
+    @property
+    def has_history(self) -> bool:
+        return self.shared_grid or not isinstance(self.area, Native)
 
 
 def stated_settings(path: Path) -> Stated:

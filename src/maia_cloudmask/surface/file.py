@@ -10,6 +10,7 @@ import numpy as np
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array, as_float32
 from maia_cloudmask.core.limits import LARGEST_SURFACE_CODE, within
+from maia_cloudmask.core.regrid import nearest_cells
 from maia_cloudmask.core.scene_types import COAST, FIRST_LAND, UNKNOWN, surface_codes
 from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.errors import InputError
@@ -63,6 +64,18 @@ def check_place(path: Path, its_map: Array, grid: Grid) -> None:
         raise InputError(f"{path} has a map of shape {shape}, but the area is {grid.shape}.")
     if grid.farthest_km(own) > _SAME_PLACE_KM:
         raise InputError(f"{path} is for another area, up to {grid.farthest_km(own):.0f} km away.")
+
+
+def cells_under(path: Path, its_map: Array, grid: Grid) -> Array | None:
+    """The map's cell under each pixel of `grid`, or -1. None if it does not say where it lies."""
+    with hdf5.open_file(path) as file:
+        own = read_grid(file) if has_grid(file) else None
+    if own is None or own.shape != its_map.shape:
+        return None
+    cells = nearest_cells(own, grid)
+    if (cells < 0).all():
+        raise InputError(f"{path} is for another area: no pixel of the scene falls in it.")
+    return cells
 
 
 def other_class_count(path: Path, codes: Array, land_classes: int) -> int | None:

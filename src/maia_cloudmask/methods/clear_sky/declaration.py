@@ -1,18 +1,17 @@
 """`clear-sky` learns from clear pixels alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING
 
-from pydantic import Field
-
-from maia_cloudmask.core.settings import Number, Section
+from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
 from maia_cloudmask.methods.method import MASK_SETTINGS, Learner, Lesson, Masker, Method, Setup
 
+if TYPE_CHECKING:
+    from maia_cloudmask.core.scene import Scene, Verdict
 
-class ClearSkySettings(Section):
-    percentile: Annotated[Number, Field(ge=50, le=100)] = 99.5
-    restore_smoke: bool = True
+
+NAME = "clear-sky"
 
 
 def _masker(setup: Setup[ClearSkySettings]) -> Masker:
@@ -22,34 +21,57 @@ def _masker(setup: Setup[ClearSkySettings]) -> Masker:
 
 
 def _sample(setup: Setup[ClearSkySettings], lesson: Lesson, path: Path) -> None:
-    from maia_cloudmask.methods.clear_sky.views import gather_views, write_views
+    from maia_cloudmask.methods.clear_sky.views import gather_views, view_of, write_views
 
-    views = gather_views(lesson.scenes if lesson.shape else (), lesson.shape or (1, 1))
-    write_views(path, views, lesson.provenance)
+    views = map(view_of, lesson.scenes) if lesson.shape else ()
+    write_views(path, gather_views(views, lesson.shape or (1, 1)), lesson.provenance, lesson.grid)
 
 
 def _fit(setup: Setup[ClearSkySettings], samples: Sequence[Path], model: Path, seed: int) -> None:
-    from maia_cloudmask.methods.clear_sky.file import write_clear_sky
-    from maia_cloudmask.methods.clear_sky.fitting import fit_clear_sky
-    from maia_cloudmask.methods.clear_sky.views import views_around
+    from maia_cloudmask.methods.clear_sky.file import read_history_grid
+    from maia_cloudmask.methods.clear_sky.training import fit_bin, write_model
+    from maia_cloudmask.store.hdf5 import read_provenance
+    from maia_cloudmask.store.provenance import Provenance
 
-    percentile = setup.own.percentile
-    bins = (
-        (int(path.stem), fit_clear_sky(views_around(samples, int(path.stem))[0], percentile, seed))
-        for path in samples
-    )
-    write_clear_sky(model, bins, samples, model_name=setup.name, percentile=percentile)
+    bins = (fit_bin(sample, samples, setup.own, seed) for sample in samples)
+    provenance = Provenance().merged(*map(read_provenance, samples))
+    write_model(model, setup.name, bins, read_history_grid(samples[0]), provenance, setup.own)
+
+
+def _setting_notes(setup: Setup[ClearSkySettings]) -> Iterator[str]:
+    if setup.mask.min_tests > 1:
+        yield (
+            f"{setup.name} finds most cloud by one test, so with min_tests "
+            f"{setup.mask.min_tests} much of it is missed or unclassified."
+        )
+
+
+def _scene_notes(
+    setup: Setup[ClearSkySettings], scene: "Scene", verdict: "Verdict"
+) -> Iterator[str]:
+    from maia_cloudmask.methods.clear_sky.verdict import has_no_history
+
+    stated = setup.stated
+    if stated.has_history and has_no_history(verdict):
+        yield (
+            f"the clear sky is only guessed, since {setup.trained} has no history for those "
+            "pixels or that season."
+        )
+    elif stated.shared_grid and not (stated.placed and scene.grid):
+        yield "the history is taken pixel for pixel, since it or the scene has no position."
 
 
 DECLARED = [
     Method(
-        "clear-sky",
+        NAME,
         bands=("blue", "nir", "red", "cirrus"),
         masker=_masker,
         schema=ClearSkySettings,
         section="clear_sky",
         heeds=MASK_SETTINGS,
-        learner=Learner(_sample, _fit, settings=("percentile",)),
+        learner=Learner(_sample, _fit, settings=("percentile",), history=True),
         land_classes=False,
+        setting_notes=_setting_notes,
+        scene_notes=_scene_notes,
     )
 ]

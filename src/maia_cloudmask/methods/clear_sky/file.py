@@ -1,10 +1,11 @@
 """models/clear-sky.h5: a group for each DOY bin."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import as_float32
 from maia_cloudmask.core.limits import possible, within
 from maia_cloudmask.core.seasons import bins_apart, bins_around
@@ -13,26 +14,19 @@ from maia_cloudmask.methods.clear_sky.fitting import MODELLED, ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Shape
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name
-from maia_cloudmask.store.grid_file import area_grid, write_grid
+from maia_cloudmask.store.grid_file import has_grid, read_grid, write_grid
 from maia_cloudmask.store.hdf5_images import store_image
 from maia_cloudmask.store.provenance import Provenance
-from maia_cloudmask.store.stated_settings import stated_settings
 
 _FARTHEST_BINS = 3  # the ground of another season is no guide
 _IMAGES = (*MODELLED, "cirrus", "svi", "height", "flags")
 
 
 def write_clear_sky(
-    path: Path,
-    bins: Iterable[tuple[int, ClearSky]],
-    samples: Sequence[Path],
-    model_name: str,
-    percentile: float,
+    path: Path, bins: Iterable[tuple[int, ClearSky]], grid: Grid | None, provenance: Provenance
 ) -> None:
-    provenance = Provenance().merged(*map(hdf5.read_provenance, samples))
-    provenance = provenance.extended(model=model_name, percentile=percentile)
     with hdf5.create(path, "clear-sky model", provenance) as file:
-        if grid := area_grid(stated_settings(samples[0]).area):
+        if grid is not None:
             write_grid(file, grid)
         for index, model in bins:
             group = file.create_group(group_name(index))
@@ -40,6 +34,11 @@ def write_clear_sky(
             group["shape"] = [model.shapes[band] for band in MODELLED]
             for name, image in model.images.items():
                 store_image(group, name, image)
+
+
+def read_history_grid(path: Path) -> Grid | None:
+    with hdf5.open_file(path) as file:
+        return read_grid(file, gaps=True) if has_grid(file) else None
 
 
 def read_clear_sky(path: Path, doy_bin: int) -> ClearSky:

@@ -32,6 +32,10 @@ class ClearSky:
     # A by band; the usual `cirrus` and `svi`; `height`; and the surface `flags`.
     images: Mapping[str, Array] = field(default_factory=dict)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return next((image.shape for image in self.images.values()), ())
+
     @cached_property
     def steps(self) -> dict[str, Array]:
         """By band, how much brighter than a cell the brightest of its eight neighbours is."""

@@ -6,14 +6,12 @@ snow, and `cirrus` and `svi`. So the activation values and `switch_off` mean wha
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array, Status, blank, flag
 from maia_cloudmask.core.mask import Distances, Mask, any_bad, cloud_mask
 from maia_cloudmask.core.observables import normalised_difference, spatial_variability
@@ -23,9 +21,10 @@ from maia_cloudmask.core.scene_types import scene_id_of
 from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.core.settings import MaskSettings
 from maia_cloudmask.core.surface_flags import COAST, WATER
-from maia_cloudmask.methods.clear_sky.file import read_clear_sky
+from maia_cloudmask.methods.clear_sky.file import read_clear_sky, read_history_grid
 from maia_cloudmask.methods.clear_sky.fitting import ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Light
+from maia_cloudmask.methods.clear_sky.placing import Placement
 from maia_cloudmask.methods.clear_sky.prediction import (
     expected_blue,
     expected_nir,
@@ -35,8 +34,6 @@ from maia_cloudmask.methods.clear_sky.prediction import (
 from maia_cloudmask.methods.clear_sky.shore import open_water
 from maia_cloudmask.methods.clear_sky.smoke import FAINTEST, THICKEST, Smoke, blueness, plumes
 from maia_cloudmask.methods.method import Masker
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.grid_file import has_grid, read_grid
 
 _SNOW_NDSI = 0.4
 # MOD35's limits at 1.38 um. Dry air shows more of the ground, so a cell's history may raise them.
@@ -59,14 +56,11 @@ class Basis(IntEnum):
 
 
 def clear_sky_masker(file: Path, mask: MaskSettings, restore_smoke: bool) -> Masker:
+    placed = Placement(read_history_grid(file))
     model_of = lru_cache(2)(partial(read_clear_sky, file))
-    with hdf5.open_file(file) as opened:
-        grid = read_grid(opened) if has_grid(opened) else None
 
     def verdict(scene: Scene) -> Verdict:
-        model = model_of(doy_bin(scene.day_of_year))
-        if grid is not None and not _lies_on(scene, grid):
-            model = replace(model, images={})
+        model = placed(model_of(doy_bin(scene.day_of_year)), scene)
         return clear_sky_verdict(scene, model, mask, restore_smoke)
 
     return verdict
@@ -196,13 +190,9 @@ def clear_sky_verdict(
     return Verdict(classes, dtt, _layers(sky.clear, sky.excess, found, sky.basis()))
 
 
-def _lies_on(scene: Scene, grid: Grid) -> bool:
-    """A scene that does not say where it lies is taken at its shape."""
-    if scene.grid is None or scene.shape != grid.shape:
-        return scene.shape == grid.shape
-    some = np.ix_(*(np.linspace(0, size - 1, 8, dtype=int) for size in grid.shape))
-    ours, theirs = (Grid(each.latitude[some], each.longitude[some]) for each in (grid, scene.grid))
-    return ours.farthest_km(theirs) < 0.5
+def has_no_history(verdict: Verdict) -> bool:
+    basis = verdict.layers["basis"].values
+    return bool((basis == Basis.NO_HISTORY).any() and not (basis == Basis.OWN_HISTORY).any())
 
 
 def _distances(

@@ -3,15 +3,19 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from maia_cloudmask.core.geometry import Geometry
+from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.label import CLASS_NAMES
 from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.observables import spatial_variability
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.seasons import bins_around
 from maia_cloudmask.store import hdf5
+from maia_cloudmask.store.grid_file import write_grid
 from maia_cloudmask.store.hdf5_images import read_image, store_image
 from maia_cloudmask.store.provenance import Provenance
 
@@ -52,37 +56,60 @@ class ClearViews:
         return len(self.images["red"])
 
 
-def gather_views(scenes: Iterable[Scene], shape: tuple[int, ...]) -> ClearViews:
-    """From scenes in order of time. Snow is left out, and so is what the label doubts."""
+class View(NamedTuple):
+    """What one scene can teach."""
+
+    images: dict[str, Array]  # float16, of the `cells` alone
+    cells: Array  # flat indices
+    flags: Array
+    view_zenith: Array
+    height: Array | None
+
+
+def view_of(scene: Scene) -> View:
+    """Snow is left out, and so is what the label doubts."""
+    geometry = scene.geometry
+    clear = scene.labelled_day & (scene.label.classes >= _PROBABLY_CLEAR) & ~scene.snow
+    cells = np.flatnonzero(clear & np.isfinite(scene.brf["red"])).astype(np.int32)
+    given = {**scene.brf, "svi": spatial_variability(scene.brf["red"])}
+    images = {
+        name: (given[name] if name in given else getattr(geometry, name)).take(cells)
+        for name in _IMAGES
+    }
+    halves = {name: image.astype(np.float16) for name, image in images.items()}
+    return View(halves, cells, scene.flags, geometry.view_zenith, scene.height)
+
+
+def gather_views(views: Iterable[View], shape: tuple[int, ...]) -> ClearViews:
+    """From scenes in order of time."""
     size = shape[0] * shape[1]
     capacity = int(np.clip(_VALUES // size, ENOUGH, _MOST))
     images = {name: np.full((capacity, size), np.nan, np.float16) for name in _IMAGES}
     seen, height = np.zeros(size, np.intp), np.full(size, np.nan, np.float32)
     flags, nadir = np.full(shape, -1, np.int8), np.full(shape, np.inf, np.float32)
-    for scene in scenes:
-        geometry = scene.geometry
-        nearer = (scene.flags >= 0) & (geometry.view_zenith < nadir)
-        flags[nearer], nadir[nearer] = scene.flags[nearer], geometry.view_zenith[nearer]
-        if scene.height is not None:
-            np.copyto(height, scene.height.ravel(), where=np.isnan(height))
-        clear = scene.labelled_day & (scene.label.classes >= _PROBABLY_CLEAR) & ~scene.snow
-        cells = np.flatnonzero(clear & np.isfinite(scene.brf["red"]))
-        slots, given = seen[cells] % capacity * size + cells, {**scene.observables, **scene.brf}
+    for view in views:
+        nearer = (view.flags >= 0) & (view.view_zenith < nadir)
+        flags[nearer], nadir[nearer] = view.flags[nearer], view.view_zenith[nearer]
+        if view.height is not None:
+            np.copyto(height, view.height.ravel(), where=np.isnan(height))
+        slots = seen[view.cells] % capacity * size + view.cells
         for name, stack in images.items():
-            stack.put(
-                slots, (given[name] if name in given else getattr(geometry, name)).take(cells)
-            )
-        seen[cells] += 1
+            stack.put(slots, view.images[name])
+        seen[view.cells] += 1
     return ClearViews(images, np.minimum(seen, capacity), flags, height)
 
 
-def write_views(path: Path, views: ClearViews, provenance: Provenance) -> None:
+def write_views(
+    path: Path, views: ClearViews, provenance: Provenance, grid: Grid | None = None
+) -> None:
     with hdf5.create(path, "clear views", provenance) as file:
         file.attrs["capacity"] = views.capacity
         for name, stack in views.images.items():
             store_image(file, name, stack[: max(views.count.max(), 1)].view(np.uint16))
         for name in ("count", "flags", "height"):
             store_image(file, name, getattr(views, name))
+        if grid is not None:
+            write_grid(file, grid)
 
 
 def read_views(path: Path) -> ClearViews:

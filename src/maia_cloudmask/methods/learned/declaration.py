@@ -1,13 +1,16 @@
 """One mask learns from MAIA's bands, and one from MODIS's thermal bands too."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
 from maia_cloudmask.core.settings import Number, Section, Whole
 from maia_cloudmask.methods.method import SIX_BANDS, Learner, Lesson, Masker, Method, Setup
+
+if TYPE_CHECKING:
+    from maia_cloudmask.core.scene import Scene, Verdict
 
 
 class LearningSettings(Section):
@@ -35,9 +38,27 @@ def _fit(setup: Setup[LearningSettings], samples: Sequence[Path], model: Path, s
     fit(samples, model, setup.name, seed)
 
 
+def _scene_notes(setup: Setup[LearningSettings], scene: "Scene", _: "Verdict") -> Iterator[str]:
+    from maia_cloudmask.methods.learned.features import shortwave_band
+
+    if "bt_11" in _BANDS[setup.name] and scene.has_only_split_window:
+        yield f"the bands at 3.9 and 6.7 um are absent, which {setup.name} needs too."
+    band, trained_on = shortwave_band(scene), setup.stated.shortwave_bands
+    if trained_on and band not in trained_on:
+        yield f"the 3.9 um band is band {band}, which the model was not trained on."
+
+
 _LEARNER = Learner(_sample, _fit, settings=("max_samples",), importance=True)
 _BANDS = {"ml-maia": SIX_BANDS, "ml-modis": ("red", "nir", "cirrus", "bt_11")}
 DECLARED = [
-    Method(name, bands, _masker, LearningSettings, "learning", learner=_LEARNER)
+    Method(
+        name,
+        bands,
+        _masker,
+        LearningSettings,
+        "learning",
+        learner=_LEARNER,
+        scene_notes=_scene_notes,
+    )
     for name, bands in _BANDS.items()
 ]

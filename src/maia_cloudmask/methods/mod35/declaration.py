@@ -1,13 +1,24 @@
 """MOD35's tests learn nothing, and run by day and by night."""
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 from maia_cloudmask.core.settings import Section
 from maia_cloudmask.methods.method import Masker, Method, Setup
+
+if TYPE_CHECKING:
+    from maia_cloudmask.core.scene import Scene, Verdict
 
 
 def _masker(setup: Setup[Section]) -> Masker:
     from maia_cloudmask.methods.mod35.spectral_tests import mod35_verdict
 
     return mod35_verdict
+
+
+def _scene_notes(setup: Setup[Section], scene: "Scene", _: "Verdict") -> Iterator[str]:
+    if scene.has_only_split_window:
+        yield f"the bands at 3.9 and 6.7 um are absent, which {setup.name} needs too."
 
 
 DECLARED = [
@@ -18,5 +29,6 @@ DECLARED = [
         schema=Section,
         night=True,
         bit_table="mod35_tests",
+        scene_notes=_scene_notes,
     )
 ]

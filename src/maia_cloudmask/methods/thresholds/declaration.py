@@ -1,5 +1,7 @@
 """Each recipe is a method."""
 
+from collections.abc import Iterator
+
 from maia_cloudmask.core.recipes import ALL_ANGLES, PUBLISHED, REVISED, TUNED, Recipe
 from maia_cloudmask.core.settings import MaskSettings, Section
 from maia_cloudmask.methods.method import MASK_SETTINGS, SIX_BANDS, Masker, Method, Setup
@@ -11,8 +13,21 @@ def _masker(setup: Setup[Section]) -> Masker:
     return threshold_masker(setup.file, setup.mask)
 
 
+def _setting_notes(setup: Setup[Section]) -> Iterator[str]:
+    if setup.stated.recipe.tuned and (note := untuned_note(setup.name, setup.mask)):
+        yield note
+
+
 def by_recipe(recipe: Recipe) -> Method[Section]:
-    return Method(recipe.name, SIX_BANDS, _masker, Section, heeds=MASK_SETTINGS, recipe=recipe)
+    return Method(
+        recipe.name,
+        SIX_BANDS,
+        _masker,
+        Section,
+        heeds=MASK_SETTINGS,
+        recipe=recipe,
+        setting_notes=_setting_notes,
+    )
 
 
 DECLARED = [by_recipe(recipe) for recipe in (PUBLISHED, REVISED, TUNED, ALL_ANGLES)]

@@ -21,4 +21,4 @@ def _read(path: Path, request: Request) -> "Scene":
     return read_scene_file(path, request)
 
 
-DECLARED = Sensor(_recognises, _read)
+DECLARED = Sensor(_recognises, _read, stacks=True)

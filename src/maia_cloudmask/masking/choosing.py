@@ -7,9 +7,9 @@ from typing import Any
 from maia_cloudmask.core.settings import plain
 from maia_cloudmask.core.validation import validated
 from maia_cloudmask.errors import InputError, spelled, suggest
+from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.methods import METHODS, method_named
 from maia_cloudmask.methods.choice import Choice
-from maia_cloudmask.methods.loaded import Loaded
 from maia_cloudmask.methods.method import MASK_SETTINGS, Method
 from maia_cloudmask.planning.configuration import validate
 from maia_cloudmask.sensors.maia.config_csv import read_config_csv
@@ -39,7 +39,7 @@ def chosen_method(
     if isinstance(options.get("activation"), dict):
         options["activation"] = plain(given).get("activation", {}) | options["activation"]
     settings = validated(OperationalSettings, given | options, "An option")
-    own = plain(validated(method.schema, own, "An option"))
+    own = plain(validated(method.schema, stated.defaults | own, "An option"))
     return Loaded(Choice(name=method.name, own=own, mask=settings), trained), settings
 
 
@@ -72,5 +72,6 @@ def _read(file: Path, method: Method[Any]) -> tuple[dict[str, Any], dict[str, An
         return read_config_csv(file), {}
     given = {key: value for key, value in read_yaml(file).items() if value is not None}
     settings = validate({key: given[key] for key in given if key not in _FOLDERS})
-    own = plain(getattr(settings, method.section)) if method.section else {}
+    section = getattr(settings, method.section) if method.section else None
+    own = section.model_dump(mode="json", exclude_unset=True) if section else {}
     return settings.mask.model_dump(exclude_unset=True), own

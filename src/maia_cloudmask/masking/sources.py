@@ -1,0 +1,49 @@
+"""Scenes from the files that a user names, on the grid that they ask for."""
+
+from pathlib import Path
+
+from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.core.settings import GridFile, Region
+from maia_cloudmask.errors import InputError, require_file, spelled, suggest
+from maia_cloudmask.planning.fingerprint import file_digest
+from maia_cloudmask.planning.settings import Area
+from maia_cloudmask.planning.target_areas import TARGET_AREAS
+from maia_cloudmask.sensors import SENSORS
+from maia_cloudmask.sensors.sensor import Request, Sensor
+from maia_cloudmask.store.grid_file import area_grid
+
+
+def sensor_of(path: Path) -> Sensor:
+    if not path.is_dir():
+        require_file(path)
+    return next(sensor for sensor in SENSORS if sensor.recognises(path))
+
+
+def read_whole(path: Path, request: Request) -> Scene:
+    """For no method in particular."""
+    sensor = sensor_of(path)
+    if request.step not in (None, 1) and not sensor.thins:
+        raise InputError(f"A step thins only Landsat scenes, and {path} is not one.")
+    scene = sensor.read(path, request)
+    if request.grid and not scene.grid:
+        raise InputError(f"{path} has no latitude and longitude, so it cannot be put on an area.")
+    return scene
+
+
+def named_region(name: str) -> Region:
+    """A target area, `native`, or a grid file."""
+    names = [*TARGET_AREAS, "native"]
+    if not Path(name).is_file():
+        name = spelled(name, names)
+    if name in names:
+        return Area(name=name, native=name == "native").region()
+    if not Path(name).exists():
+        hint = suggest(name, names)
+        raise InputError(f"--area: '{name}' is neither a target area nor a grid file. {hint}")
+    require_file(Path(name))
+    return GridFile(grid_file=name, grid_digest=file_digest(name))
+
+
+def named_grid(name: str) -> Grid | None:
+    return area_grid(named_region(name))

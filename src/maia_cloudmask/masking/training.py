@@ -1,0 +1,119 @@
+"""From scenes to a `clear-sky` model in one process, by the steps that the workflow's jobs take."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+
+from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.seasons import doy_bin, scene_day
+from maia_cloudmask.core.settings import Holdout, Native, Region, SceneTyping, plain
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.progress import Progress
+from maia_cloudmask.masking.shared_grid import SharedGrid
+from maia_cloudmask.masking.skipped import Skipped, listed
+from maia_cloudmask.masking.spool import Spool
+from maia_cloudmask.masking.training_set import About, Source, Taken, read_training_set
+from maia_cloudmask.masking.workers import in_order
+from maia_cloudmask.methods.clear_sky.declaration import NAME
+from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
+from maia_cloudmask.methods.clear_sky.training import fit_bin, write_model
+from maia_cloudmask.methods.clear_sky.views import gather_views, write_views
+from maia_cloudmask.store.grid_file import area_grid
+from maia_cloudmask.store.provenance import Provenance
+
+_REMEDY = "name an area to put them on"
+
+
+@dataclass(frozen=True)
+class Training:
+    settings: ClearSkySettings
+    area: Region
+    note: Callable[[str], None]
+    progress: Progress
+    workers: int = 1
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Trained:
+    scenes: list[str]  # those that the model learned from
+    shape: tuple[int, ...] | None  # of its history
+    simulated: bool
+
+
+def train_model(sources: Iterable[Source], model: Path, training: Training) -> Trained:
+    """Scenes come in any order, so they wait on disk, beside the model, until all are read."""
+    model.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=model.parent) as file:
+        spool, grid = Spool(file), area_grid(training.area)
+        _read_into(spool, sources, grid, training)
+        names, shape = sorted(spool.names), grid.shape if grid else None
+        if isinstance(training.area, Native):
+            shared = SharedGrid.among((name, spool.about(name).place) for name in names)
+            for note in shared.notes(_REMEDY):
+                training.note(note)
+            if shared.place is not None:
+                names, shape = shared.scenes, shared.place.shape
+                grid = spool.grid(shared.place)
+        provenance = _provenance([spool.about(name) for name in names], shape, training)
+        _fit(spool, names, shape, grid, model, provenance, training)
+    return Trained(names, shape, provenance.simulated)
+
+
+def _read_into(spool: Spool, sources: Iterable[Source], grid: Grid | None, how: Training) -> None:
+    skipped, repeated = Skipped(), []
+    for read in read_training_set(sources, grid, how.note, how.progress, how.workers):
+        if not isinstance(read, Taken):
+            skipped.add(read.scene, read.cause)
+            continue
+        name = read.about.name
+        if name in spool.names:
+            repeated.append(name)
+        if name not in spool.names or read.about.pixels > spool.about(name).pixels:
+            spool.add(read)
+    if not spool.names:
+        raise InputError(f"There is no scene to train on. {skipped}".strip())
+    if skipped:
+        total = len(skipped) + len(spool.names) + len(repeated)
+        how.note(f"{len(skipped)} of {total} scenes are not used. {skipped}")
+    if repeated:
+        how.note(
+            f"Of scenes in the same minute, only the one that covers most is used: "
+            f"{listed(sorted(set(repeated)))}."
+        )
+
+
+def _provenance(scenes: list[About], shape: tuple[int, ...] | None, how: Training) -> Provenance:
+    settings = plain(SceneTyping(area=how.area)) | {"holdout": plain(Holdout())}
+    settings["label_sources"] = sorted({each.label_source or "no label" for each in scenes})
+    if isinstance(how.area, Native) and shape is not None:
+        settings["shared_grid"] = True
+    if not how.settings.restore_smoke:
+        settings["defaults"] = {"restore_smoke": False}
+    return Provenance(settings, any(each.simulated for each in scenes))
+
+
+def _fit(
+    spool: Spool,
+    names: list[str],
+    shape: tuple[int, ...] | None,
+    grid: Grid | None,
+    model: Path,
+    provenance: Provenance,
+    how: Training,
+) -> None:
+    def bin_of(name: str) -> int:
+        return doy_bin(scene_day(name))
+
+    with tempfile.TemporaryDirectory(prefix=f".{model.name}.", dir=model.parent) as folder:
+        samples = []
+        for index, members in groupby(sorted(names, key=bin_of), bin_of):
+            samples.append(Path(folder, f"{index:02d}.h5"))
+            views = map(spool.view, members) if shape else ()
+            write_views(samples[-1], gather_views(views, shape or (1, 1)), provenance)
+        fit = partial(fit_bin, samples=samples, settings=how.settings, seed=how.seed)
+        fitted = how.progress(in_order(fit, samples, how.workers), "Fitting", len(samples))
+        write_model(model, NAME, fitted, grid, provenance, how.settings)

@@ -1,0 +1,145 @@
+"""Reading the scenes to train on, from files, stacks and Datasets. A bad one stops no other."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.core.scene_time import scene_time
+from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.progress import Progress
+from maia_cloudmask.masking.shared_grid import Place
+from maia_cloudmask.masking.skipped import DARK
+from maia_cloudmask.masking.sources import sensor_of
+from maia_cloudmask.masking.workers import in_order
+from maia_cloudmask.methods.clear_sky.views import View, view_of
+from maia_cloudmask.sensors.scene_file.header import read_header
+from maia_cloudmask.sensors.scene_file.stack import Stack, open_stack
+from maia_cloudmask.sensors.sensor import Request
+
+Source = Path | xr.Dataset
+
+
+class About(NamedTuple):
+    name: str
+    place: Place
+    pixels: int  # that are valid
+    label_source: str
+    simulated: bool
+
+
+class Taken(NamedTuple):
+    about: About
+    view: View
+    grid: Grid | None
+
+
+class Refused(NamedTuple):
+    scene: str
+    cause: str
+
+
+def read_training_set(
+    sources: Iterable[Source],
+    grid: Grid | None,
+    note: Callable[[str], None],
+    progress: Progress,
+    workers: int,
+) -> Iterator[Taken | Refused]:
+    """A note that several sources share is given once, for the first."""
+    notes: dict[str, tuple[str, int]] = {}
+
+    def collect(source: str, text: str) -> None:
+        kind = text.replace(source, "")
+        first, count = notes.get(kind, (text, 0))
+        notes[kind] = first, count + 1
+
+    if isinstance(sources, Sequence) and len(sources) == 1:
+        called = _called(sources[0], "The Dataset")
+        yield from _read(sources[0], called, Request(grid, note=partial(collect, called)), progress)
+    else:
+        yield from _read_many(sources, grid, collect, progress, workers)
+    for text, count in notes.values():
+        note(f"{text} So it is with {count - 1} more." if count > 1 else text)
+
+
+def _read_many(
+    sources: Iterable[Source],
+    grid: Grid | None,
+    collect: Callable[[str, str], None],
+    progress: Progress,
+    workers: int,
+) -> Iterator[Taken | Refused]:
+    def read_whole(path: Path) -> tuple[Path, list[Taken | Refused], list[str]]:
+        notes: list[str] = []
+        return path, list(_read(path, str(path), Request(grid, note=notes.append))), notes
+
+    rest: Iterable[Source] = sources
+    if workers > 1 and isinstance(sources, Sequence):
+        # A worker hands over all that it has read at once, so stacks are not for it.
+        singles = dict.fromkeys(s for s in sources if isinstance(s, Path) and not _is_stack(s))
+        rest = [each for each in sources if not (isinstance(each, Path) and each in singles)]
+        done = progress(in_order(read_whole, singles, workers), "Reading", len(singles))
+        for path, scenes, notes in done:
+            yield from scenes
+            for text in notes:
+                collect(str(path), text)
+    total = len(rest) if isinstance(rest, Sequence) else None
+    for number, source in enumerate(progress(rest, "Reading", total), 1):
+        called = _called(source, f"Dataset {number}")
+        yield from _read(source, called, Request(grid, note=partial(collect, called)))
+
+
+def _read(
+    source: Source, called: str, request: Request, progress: Progress | None = None
+) -> Iterator[Taken | Refused]:
+    try:
+        with ExitStack() as files:
+            if isinstance(source, xr.Dataset):
+                stack = Stack(source, called)
+            elif (sensor := sensor_of(source)).stacks:
+                stack = files.enter_context(open_stack(source))
+            else:
+                yield _taken(sensor.read(source, request), source.name, called, request.grid)
+                return
+            scenes = stack.scenes(request)
+            if progress is not None:
+                scenes = progress(scenes, "Reading", len(stack.names))
+            for index, scene in enumerate(scenes):
+                name = stack.names[index] or f"index {index}"
+                yield _taken(scene, name, called, request.grid)
+    except InputError as error:
+        yield Refused(Path(called).name, str(error))
+
+
+def _taken(scene: Scene | InputError, name: str, source: str, area: Grid | None) -> Taken | Refused:
+    if isinstance(scene, InputError):
+        return Refused(name, str(scene))
+    if scene_time(scene.name) is None:
+        return Refused(name, f"{source} does not say when it was taken.")
+    if area is not None and scene.grid is None:
+        return Refused(name, f"{source} has no latitude and longitude, so it suits no area.")
+    if scene.geometry.is_dark:
+        return Refused(name, DARK)
+    if not (pixels := int(np.count_nonzero(scene.brf["red"] > 0))):
+        return Refused(name, "No pixel has a valid value in `red`.")
+    place = Place.of(scene.shape, scene.grid, source)
+    about = About(scene.name, place, pixels, scene.label.source, scene.simulated)
+    return Taken(about, view_of(scene), None if area else scene.grid)
+
+
+def _called(source: Source, otherwise: str) -> str:
+    return str(source) if isinstance(source, Path) else otherwise
+
+
+def _is_stack(path: Path) -> bool:
+    try:
+        return sensor_of(path).stacks and len(read_header(path).scenes) > 1
+    except InputError:
+        return False
