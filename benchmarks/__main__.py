@@ -1,4 +1,4 @@
-"""python -m benchmarks [NAME ...]. Their input is simulated, except for that of `accuracy`."""
+"""python -m benchmarks [NAME ...]. Those of `series` and `accuracy` need the real test data."""
 
 import sys
 import tempfile
@@ -8,6 +8,8 @@ from pathlib import Path
 from benchmarks.measure import use_one_core
 
 NAMES = (
+    "series",
+    "series_beside_release",
     "ingest",
     "fetching",
     "klid",

@@ -4,8 +4,10 @@ import multiprocessing
 import os
 import resource
 import statistics
+import subprocess
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 # As Snakemake sets them for a job. Arrow heeds OpenMP's.
 THREAD_VARIABLES = (
@@ -54,3 +56,20 @@ def _with_peak(work, arguments, settings):
     with open("/proc/self/status") as status:  # noqa: PTH123
         own = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
     return max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) * 1024 / 1e6, result
+
+
+def cpu_seconds(command, **options):
+    """User and system time of a command, with all that it starts."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(list(map(str, command)), check=True, capture_output=True, **options)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def real_data():
+    """The folder of the real test data, or None after saying that it is absent."""
+    folder = Path(os.environ.get("MCM_TEST_DATA", "../shared/data")).absolute()
+    if folder.is_dir():
+        return folder
+    print(f"  skipped: there is no {folder}. Set MCM_TEST_DATA to the real test data.")
+    return None
