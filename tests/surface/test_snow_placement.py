@@ -9,6 +9,7 @@ import pytest
 import rioxarray
 import xarray as xr
 
+import maia_cloudmask as mcm
 from maia_cloudmask.core.grid import Grid, Projected
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.surface.snow import read_snow_map
@@ -139,3 +140,23 @@ def test_one_grid_is_laid_once_and_another_anew():
     assert snow.on(SNOW.shape, GRID) is snow.on(SNOW.shape, GRID)
     flipped = Grid(LATITUDE[::-1], LONGITUDE[::-1])
     np.testing.assert_array_equal(snow.on(SNOW.shape, flipped), SNOW[::-1])
+
+
+@pytest.mark.skipif(not shutil.which("gdal_translate"), reason="needs GDAL's programs")
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_geotiff_fits_a_scene_that_gdal_wrote_from_the_bottom_up(tmp_path):
+    """Snow is white but dark at 1.6 um, so it is cloud wherever the map misses it."""
+    snow = PLACED.fillna(0).rio.write_crs(UTM)
+    snow.rio.to_raster(tmp_path / "snow.tif")
+    translate = ["gdal_translate", "-q", "-of", "netCDF", "snow.tif", "scene.nc"]
+    subprocess.run(translate, check=True, cwd=tmp_path)
+    scene = xr.load_dataset(tmp_path / "scene.nc").rename(Band1="red")
+    scene["red"] = scene.red.copy(data=np.where(scene.red == 1, 0.7, 0.04))
+    scene = scene.assign(green=scene.red, blue=scene.red, nir=scene.red, swir=scene.red * 0 + 0.03)
+    for who in ("solar", "sensor"):
+        scene[f"{who}_zenith_angle"], scene[f"{who}_azimuth_angle"] = 30.0, 100.0
+    scene.attrs["time_coverage_start"] = "2021-01-27T20:30:00Z"
+    assert scene.y[0] < scene.y[-1]
+    assert (mcm.mask_scene(scene, "baseline").cloud_mask == mcm.Mask.CLOUDY).sum() == snow.sum()
+    mask = mcm.mask_scene(scene, "baseline", snow=tmp_path / "snow.tif").cloud_mask
+    assert (mask == mcm.Mask.CLEAR).all()
