@@ -11,6 +11,7 @@ import xarray as xr
 
 import maia_cloudmask as mcm
 from maia_cloudmask.core.grid import Grid, Projected
+from maia_cloudmask.core.own_axes import OwnAxes
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.surface.snow import read_snow_map
 
@@ -131,7 +132,7 @@ def test_a_shifted_map_is_not_taken_pixel_for_pixel():
 
 def test_without_a_position_names_and_coordinates_lay_the_map():
     snow = read_snow_map(BARE[:0:-1].T.rename(y="line", x="sample"))
-    laid = snow.on(SNOW.shape, None, {"line": Y, "sample": None})
+    laid = snow.on(SNOW.shape, None, OwnAxes({"line": Y, "sample": None}))
     np.testing.assert_array_equal(laid, np.r_[np.full((1, 6), np.nan), SNOW[1:]])
 
 
@@ -160,3 +161,17 @@ def test_a_geotiff_fits_a_scene_that_gdal_wrote_from_the_bottom_up(tmp_path):
     assert (mcm.mask_scene(scene, "baseline").cloud_mask == mcm.Mask.CLOUDY).sum() == snow.sum()
     mask = mcm.mask_scene(scene, "baseline", snow=tmp_path / "snow.tif").cloud_mask
     assert (mask == mcm.Mask.CLEAR).all()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("order", ["yx", "xy"])
+def test_a_scene_with_no_position_takes_a_map_by_its_own_axes(order, tmp_path):
+    snow = BARE.fillna(0).transpose(*order)
+    white = xr.where(snow == 1, 0.7, 0.04)
+    bands = dict.fromkeys(["red", "green", "blue", "nir"], white) | {"swir": white * 0 + 0.03}
+    scene = xr.Dataset(bands, attrs={"time_coverage_start": "2021-01-27T20:30:00Z"})
+    for who in ("solar", "sensor"):
+        scene[f"{who}_zenith_angle"], scene[f"{who}_azimuth_angle"] = 30.0, 100.0
+    PLACED.fillna(0).sortby("y").rio.write_crs(UTM).rio.to_raster(tmp_path / "snow.tif")
+    for given in (snow.values, snow.T, snow.sortby("y"), tmp_path / "snow.tif"):
+        assert (mcm.mask_scene(scene, "baseline", snow=given).cloud_mask == mcm.Mask.CLEAR).all()

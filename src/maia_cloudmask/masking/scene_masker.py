@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.own_axes import OwnAxes
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.settings import Box, Native
 from maia_cloudmask.errors import InputError
@@ -55,7 +56,7 @@ class SceneMasker:
             self.note(f"{sensor.cirrus_caveat}{remedy}.")
         return scene
 
-    def prepared(self, scene: Scene, source: object) -> Scene:
+    def prepared(self, scene: Scene, source: object, own: OwnAxes | None = None) -> Scene:
         """Of a scene that was read as `request` asks. `source` names it in messages."""
         method, grid = self.method, self._grid
         if method.method.thermal and not scene.temperatures:
@@ -65,7 +66,7 @@ class SceneMasker:
         land_classes = method.land_classes(scene.day_of_year)
         surface = self._maps.of(scene, source, gridded=grid is not None)
         if self._snow is not None:
-            scene = self._snow.laid_on(scene, source)
+            scene = self._snow.laid_on(scene, source, own)
         glint_angle = method.mask.glint_angle
         return replace(scene, surface=surface, land_classes=land_classes, glint_angle=glint_angle)
 

@@ -11,6 +11,7 @@ import xarray as xr
 
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Mask, class_counts
+from maia_cloudmask.core.own_axes import OwnAxes
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.datasets import product_dataset, stack_dataset
@@ -36,6 +37,7 @@ class StackMasker:
         self._stack, self._masker, self._request = stack, masker, masker.request
         self._on_own_pixels = self._request.grid is None or lies_on(stack, self._request.grid)
         self._own = own_coordinates(stack, self._on_own_pixels)
+        self._axes = _own_axes(stack) if self._on_own_pixels else None
 
     def product(self) -> Product:
         """Of a single scene."""
@@ -43,7 +45,7 @@ class StackMasker:
         scene = next(self._stack.scenes(self._request))
         if isinstance(scene, InputError):
             raise scene
-        scene = self._masker.prepared(scene, source)
+        scene = self._masker.prepared(scene, source, self._axes)
         product = self._masker.product(scene, self._masker.verdict(scene, source))
         return replace(product, own_coordinates=for_file(self._own, self._stack))
 
@@ -91,7 +93,7 @@ class StackMasker:
         method = self._masker.method
         if scene.geometry.is_dark and not method.method.night:
             raise InputError(DARK)
-        scene = self._masker.prepared(scene, self._stack.source)
+        scene = self._masker.prepared(scene, self._stack.source, self._axes)
         verdict = method(scene)
         for clause in method.scene_notes(scene, verdict):
             alike.add(scene.name, clause)
@@ -109,6 +111,13 @@ class StackMasker:
     def _stack_product(self, products: Iterator[Product | None]) -> StackProduct:
         moves = self._on_own_pixels and position_moves(self._stack)
         return StackProduct.of(products, len(self._stack.names), moves)
+
+
+def _own_axes(stack: Stack) -> OwnAxes:
+    held, (rows, columns) = stack.dataset.variables, stack.dimensions
+    labels = {name: held[name].values if name in held else None for name in (rows, columns)}
+    order = list(map(str, held["red"].dims))
+    return OwnAxes(labels, by_columns=order.index(columns) < order.index(rows))
 
 
 class _AlikeNotes:

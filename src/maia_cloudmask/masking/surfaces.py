@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.own_axes import OwnAxes
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.scene_types import FIRST_LAND, UNKNOWN
 from maia_cloudmask.errors import InputError
@@ -117,8 +118,8 @@ class OwnSnow:
         self._map, self._note = read_snow_map(given), note
         self.name = self._map.name
 
-    def laid_on(self, scene: Scene, source: object) -> Scene:
-        snow = self._map.on(scene.shape, scene.grid)
+    def laid_on(self, scene: Scene, source: object, own: OwnAxes | None) -> Scene:
+        snow = self._map.on(scene.shape, scene.grid, own)
         if self._map.is_placed() and not scene.grid:
             self._note(f"{source} has no position, so the snow map is taken pixel for pixel.")
         if unknown := np.count_nonzero(np.isnan(snow)):

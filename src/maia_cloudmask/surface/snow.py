@@ -207,7 +207,8 @@ def _from_geotiff(path: Path) -> SnowMap:
         values = _snowy(np.where(hidden, np.float32("nan"), unpacked), described, str(path))
         y = transform.f + transform.e * (np.arange(file.height) + 0.5)
         x = transform.c + transform.a * (np.arange(file.width) + 0.5)
-        return SnowMap(str(path), values, (y, x), CRS(file.crs.to_wkt()) if file.crs else None)
+        crs = CRS(file.crs.to_wkt()) if file.crs else None
+        return SnowMap(str(path), values, (y, x), crs, labels={"y": y, "x": x} if crs else {})
 
 
 def _snowy(stored: Array, attributes: dict[Any, Any], name: str) -> Array:

@@ -1,6 +1,6 @@
 """A snow map of the user's own, laid on a scene's pixels."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -12,12 +12,12 @@ from maia_cloudmask.core import sphere
 from maia_cloudmask.core.even_axes import even_degrees
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.own_axes import Labels, OwnAxes
 from maia_cloudmask.errors import InputError
 
 DEGREES = "EPSG:4326"
 _SAME_PLACE_KM, _ROUNDING_KM = 0.5, 0.004  # the latter is of a longitude in float32
-# The dimensions of an image's rows and columns, each with its coordinate if it has one.
-Labels = Mapping[str, Array | None]
+_UNNAMED = ("dim_", "phony_dim_")  # what xarray calls the dimensions of a bare array
 
 
 @dataclass
@@ -35,10 +35,10 @@ class SnowMap:
     def is_placed(self) -> bool:
         return self.crs is not None or self.cells is not None
 
-    def on(self, shape: tuple[int, ...], grid: Grid | None, labels: Labels | None = None) -> Array:
+    def on(self, shape: tuple[int, ...], grid: Grid | None, own: OwnAxes | None = None) -> Array:
         """The cell that holds each pixel's centre.
 
-        If either has no place, the map is laid by the scene's `labels`, or else pixel for pixel.
+        If either has no place, the map is laid by the scene's `own` axes, or else pixel for pixel.
         The scenes of a stack share their grid, and so the array that is returned.
         """
         if self._last and self._last[0] is grid:
@@ -47,7 +47,7 @@ class SnowMap:
         if grid and laid is not None:
             self._last = grid, laid
             return laid
-        laid = self._by_labels(labels or {})
+        laid = self._by_labels(own) if own else self.values
         if laid.shape != shape:
             raise self._misfit(shape)
         return laid
@@ -65,13 +65,17 @@ class SnowMap:
                 return self._at(y[:, None], x)
         return None
 
-    def _by_labels(self, labels: Labels) -> Array:
-        if not labels or labels.keys() != self.labels.keys():
-            return self.values
+    def _by_labels(self, own: OwnAxes) -> Array:
+        labels = own.labels
+        if labels.keys() != self.labels.keys():
+            is_bare = bool(self.labels) and all(name.startswith(_UNNAMED) for name in self.labels)
+            return self.values.T if is_bare and own.by_columns else self.values
         laid = self.values if list(labels) == list(self.labels) else self.values.T
         for axis, (name, theirs) in enumerate(labels.items()):
             ours = self.labels[name]
             if ours is not None and theirs is not None and _is_axis(ours) and _is_axis(theirs):
+                if self.crs and not _share_cells(ours, theirs):
+                    continue  # the scene's may be in other units, or merely count its pixels
                 index = _cell(ours, theirs)
                 if (index < 0).all():
                     raise InputError(f"{self.name} covers none of the scene's {name}.")
