@@ -7,7 +7,7 @@ import numpy as np
 from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.label import CLEAR, UNLABELLED, Label
-from maia_cloudmask.core.layers import Array, Status, flag, screened
+from maia_cloudmask.core.layers import Array, Status, screened
 from maia_cloudmask.core.limits import (
     ANGLES,
     HEIGHT,
@@ -29,11 +29,15 @@ def calibrate(stored: StoredScene, grid: Grid | None = None) -> Scene:
     geometry, shape = Geometry.screened(*(fields[name] for name in ANGLES)), fields["red"].shape
     sun, absent = sun_status(geometry.cos_solar_zenith), np.full(shape, np.nan, np.float32)
     bands = {name: fields.get(name, absent).copy() for name in SIX_BANDS}
-    bad, known = np.maximum(fields.get(BAD_BANDS, np.int8(0)), 0), {}
+    bad, known = fields.get(BAD_BANDS), {}
     for bit, (name, band) in enumerate(bands.items()):
-        why = np.where(bad >> bit & 1, np.uint8(Status.BAD_INPUT), np.uint8(Status.MISSING_INPUT))
-        too_bright = flag(band * geometry.cos_solar_zenith > MAX_SCALED_RADIANCE, Status.BAD_INPUT)
-        known[name] = np.maximum(np.maximum(sun, too_bright), np.isnan(band) * why)
+        why: Array | np.uint8 = np.uint8(Status.MISSING_INPUT)
+        if bad is not None:
+            why = np.where((bad > 0) & (bad >> bit & 1), np.uint8(Status.BAD_INPUT), why)
+        known[name] = np.maximum(sun, np.isnan(band) * why)
+        if name in fields:
+            too_bright = band * geometry.cos_solar_zenith > MAX_SCALED_RADIANCE
+            np.maximum(known[name], too_bright * np.uint8(Status.BAD_INPUT), out=known[name])
     dead = np.isnan(fields["swir"]) & np.isfinite(fields["red"]) if "swir" in fields else None
     codes = fields.get("label", np.full(shape, UNLABELLED, np.int8))
     snow = fields.get("snow", np.zeros(shape, np.int8))

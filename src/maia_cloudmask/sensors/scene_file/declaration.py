@@ -10,9 +10,9 @@ if TYPE_CHECKING:
 
 
 def _recognises(path: Path) -> bool:
-    from maia_cloudmask.sensors.scene_file.header import is_scene_file
+    from maia_cloudmask.sensors.scene_file.header import is_scene_file, is_unknown_netcdf
 
-    return path.is_file() and is_scene_file(path)
+    return path.is_file() and (is_scene_file(path) or is_unknown_netcdf(path))
 
 
 def _read(path: Path, request: Request) -> "Scene":

@@ -12,7 +12,7 @@ import xarray as xr
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.limits import MAX_BRF
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.sensors.scene_file.form import MEANINGS
+from maia_cloudmask.sensors.scene_file.form import COUNTS_REMEDY, MEANINGS
 from maia_cloudmask.store.netcdf import flag_values
 
 
@@ -51,6 +51,7 @@ CODES = Quantity("", {".*": (1, 0)}, math.inf)
 
 _FIRST_FILL = 99  # codes from here on, and negative ones, are fill even if none is declared
 _UNWRITTEN = {"i2": -32767, "u2": 65535}  # netCDF's own fill, which scales to plausible values
+_FINE = 0.05  # with a finer scale, a packed range would have to be large
 _CF = ("scale_factor", "add_offset", "_FillValue", "missing_value", "_Unsigned")
 
 
@@ -65,10 +66,12 @@ class Decoder:
         stated = stated_units(variable)
         known = (to for each, to in quantity.units.items() if re.fullmatch(each, stated.lower()))
         if (conversion := next(known, None)) is None:
+            counted = quantity is FRACTION and re.fullmatch("dn|counts?|digital.*", stated.lower())
+            remedy = f" {COUNTS_REMEDY}." if counted else ""
             raise UnreadableFileError(
-                f"{source} has `{name}` in '{stated}', not in {quantity.usual}."
+                f"{source} has `{name}` in '{stated}', not in {quantity.usual}.{remedy}"
             )
-        self._factor, self._offset = conversion
+        self.factor, self._offset = conversion
         attributes, encoding = variable.attrs, variable.encoding
         self._cf = {key: attributes[key] for key in _CF if key in attributes}
         # If xarray has unpacked the values, it has not unpacked their range.
@@ -76,7 +79,7 @@ class Decoder:
         stored_type = np.dtype(encoding.get("dtype", variable.dtype))
         declared = "_FillValue" in attributes or "_FillValue" in encoding
         self._unwritten = None if declared else _UNWRITTEN.get(stored_type.str[1:])
-        self._range = _valid_range(variable, stored_type, quantity.largest / self._factor)
+        self._range = _valid_range(variable, quantity.largest / self.factor)
 
     def __call__(self, raw: Array) -> Array:
         """A new array."""
@@ -88,20 +91,25 @@ class Decoder:
             values = decoded.astype(np.float32, order="C")
         if self._range or self._unwritten:
             np.copyto(values, np.nan, where=self._invalid(raw))
-        if self._factor != 1:
-            values *= np.float32(self._factor)
+        if self.factor != 1:
+            values *= np.float32(self.factor)
         if self._offset:
             values += np.float32(self._offset)
         return values
 
     def _invalid(self, raw: Array) -> Array:
-        stored = raw
+        if _is_unsigned(self._cf) and raw.dtype.kind == "i":
+            raw = raw.view(raw.dtype.str.replace("i", "u"))
+        stored = exact = raw
         if self._unpacked:
             scale, offset = self._unpacked
-            stored = np.rint((raw - offset) / scale)
+            stored = np.rint(exact := (raw - offset) / scale)
         invalid = stored == self._unwritten if self._unwritten else np.zeros(raw.shape, bool)
         if self._range:
-            invalid |= (stored < self._range[0]) | (stored > self._range[1])
+            outside = (stored < self._range[0]) | (stored > self._range[1])
+            # Values between the steps of the packing were changed in place, and left its range.
+            if not (self._unpacked and (np.abs(exact[outside] - stored[outside]) > 0.1).any()):
+                invalid |= outside
         return np.asarray(invalid)
 
 
@@ -112,14 +120,43 @@ def _packing(described: Mapping[Any, Any]) -> tuple[float, float] | None:
     return float(np.ravel(scale)[0]), float(np.ravel(offset)[0])
 
 
-def _valid_range(
-    variable: xr.Variable, stored_type: np.dtype[Any], largest: float
-) -> tuple[float, float] | None:
-    """In the stored numbers."""
+def _is_unsigned(described: Mapping[Any, Any]) -> bool:
+    """netCDF-3 has only signed integers, so GDAL writes bytes as those, and says so."""
+    return str(described.get("_Unsigned")).lower() == "true"
+
+
+def _valid_range(variable: xr.Variable, largest: float) -> tuple[float, float] | None:
+    """In the stored numbers. `largest` is the most that the quantity can be, in its own units.
+
+    CF wants the range of a packed variable packed too. But some programs give it unpacked, and
+    arithmetic in xarray keeps the packed range of values that are no longer packed.
+    """
     attributes = variable.attrs
     usual = attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf)
-    low, high = attributes.get("valid_range", usual)
-    return (low, high) if low < high and (low, high) != (-np.inf, np.inf) else None
+    stated = attributes.get("valid_range", usual)
+    if isinstance(stated, str):  # as GDAL hands it on: {0,32767}
+        stated = re.findall(r"[-+]?[\d.]+(?:e[-+]?\d+)?", stated.lower())
+    low, high = map(float, np.ravel(stated))
+    given = [each for each in np.ravel(stated) if math.isfinite(float(each))]
+    stored_type = np.dtype(variable.encoding.get("dtype", variable.dtype))
+    if _is_unsigned(attributes) or _is_unsigned(variable.encoding):
+        high += 256**stored_type.itemsize if high < 0 else 0
+        given = [low, high] if high < np.inf else given
+    if not (given and low < high):
+        return None
+    physical = max(abs(float(each)) for each in given) <= largest
+    packing = _packing(attributes) or _packing(variable.encoding)
+    if packing is None or packing == (1, 0):
+        # Alone, a lower limit of 1 or more is no BRF's.
+        lone = high == np.inf and largest == MAX_BRF and low >= 1
+        stale = stored_type.kind == "f" and (lone or not physical)
+        return None if stale else (low, high)
+    scale, offset = packing
+    in_floats = np.asarray(attributes.get("valid_range", usual[1])).dtype.kind == "f"
+    too_narrow = stored_type.itemsize > 1 and abs(scale) <= _FINE
+    if physical and high < np.inf and stored_type.kind != "f" and (in_floats or too_narrow):
+        low, high = sorted(np.rint((np.array([low, high]) - offset) / scale))
+    return low, high
 
 
 def coded(name: str, values: Array, attributes: Mapping[Any, Any]) -> tuple[Array, dict[int, str]]:

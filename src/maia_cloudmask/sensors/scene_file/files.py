@@ -32,6 +32,8 @@ def open_undecoded(path: Path) -> "xr.Dataset":
     import xarray as xr  # slow to import, and planning seldom needs it
 
     require_netcdf(path)
+    if _magic(path, 4) == _CLASSIC + b"\x05":
+        raise UnreadableFileError(f"{path} is in the format CDF-5, so convert it: nccopy -k nc4.")
     engine = "scipy" if is_classic(path) else "h5netcdf"
     options: dict[str, Any] = {} if engine == "scipy" else {"phony_dims": "access"}
     with reading(path):
@@ -52,6 +54,6 @@ def reading(source: object) -> Iterator[None]:
         raise UnreadableFileError(f"{source} is damaged or truncated ({error}).") from None
 
 
-def _magic(path: Path) -> bytes:
+def _magic(path: Path, length: int = 3) -> bytes:
     with path.open("rb") as file:
-        return file.read(3)
+        return file.read(length)

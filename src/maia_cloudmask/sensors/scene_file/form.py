@@ -2,6 +2,7 @@
 
 PLATFORM = "scene-file"  # in records, where a granule has terra or aqua
 TIME = "time_coverage_start"
+TIME_ATTRIBUTES = (TIME, f"GDAL_{TIME}", "start_time")  # ours, as GDAL copies it, and Satpy's
 UNDATED = "undated"  # the name of a scene that knows only its day of the year
 MAX_PIXELS, MAX_SIDE = 3400 * 3400, 32_767  # a VIIRS granule fits
 MAX_SCENES = 1_000_000
@@ -23,4 +24,18 @@ MEANINGS = {
     "snow": {"no_snow": 0, "snow": 1},
 }
 POSITION = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon")}
-IMAGES = (*BANDS, *ANGLE_NAMES.values(), *TEMPERATURES, "height", *MEANINGS, *QUALITY)
+SATPY_NAMES = {"view_zenith": "satellite_zenith_angle", "view_azimuth": "satellite_azimuth_angle"}
+IMAGES = (
+    *BANDS,
+    *ANGLE_NAMES.values(),
+    *SATPY_NAMES.values(),
+    *TEMPERATURES,
+    "height",
+    *MEANINGS,
+    *QUALITY,
+)
+
+COUNTS_REMEDY = (
+    "Convert counts to BRF with the product's scale and offset. For Sentinel-2 that is "
+    "(count - 1000) / 10000, or count / 10000 before baseline 04.00 and in harmonized collections"
+)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.sensors.modis.names import parse_granule_name
 from maia_cloudmask.sensors.scene_file.files import (
     is_classic,
     is_netcdf,
@@ -19,6 +20,7 @@ from maia_cloudmask.sensors.scene_file.form import (
     PLATFORM,
     SUFFIXES,
     TIME,
+    TIME_ATTRIBUTES,
 )
 from maia_cloudmask.sensors.scene_file.times import (
     Variables,
@@ -37,11 +39,13 @@ __all__ = [
     "Header",
     "is_netcdf",
     "is_scene_file",
+    "is_unknown_netcdf",
     "read_header",
     "scene_name",
 ]
 
 _TELLING = {"red", "blue", "green", "swir", "label"}  # no granule has these
+_OPERATIONAL = "Anicillary_"  # so it spells its groups
 
 
 class Header(NamedTuple):
@@ -56,6 +60,22 @@ def is_scene_file(path: Path) -> bool:
     except InputError:
         return path.suffix.lower() in SUFFIXES and not path.name.upper().startswith(("MOD", "MYD"))
     return not _TELLING.isdisjoint(header.variables) or "solar_zenith_angle" in header.variables
+
+
+def is_unknown_netcdf(path: Path) -> bool:
+    """Neither a granule nor an operational scene, so most likely a scene under other names."""
+    if not is_netcdf(path) or parse_granule_name(path.name):
+        return False
+    if is_classic(path):
+        return True
+    from maia_cloudmask.store import hdf5
+
+    try:
+        with hdf5.open_file(path) as file:
+            netcdf = "_NCProperties" in file.attrs or path.suffix.lower() in SUFFIXES
+            return netcdf and not any(name.startswith(_OPERATIONAL) for name in file)
+    except InputError:
+        return False
 
 
 def read_header(path: Path) -> Header:
@@ -74,7 +94,7 @@ def read_header(path: Path) -> Header:
             for name, each in held.items()
             if isinstance(each, h5py.Dataset) and each.shape is not None
         }
-        stated = {key: hdf5.text(file, key) for key in (TIME, "start_time") if key in file.attrs}
+        stated = {key: hdf5.text(file, key) for key in TIME_ATTRIBUTES if key in file.attrs}
         return _header(variables, stated, list(held), path)
 
 
@@ -108,7 +128,7 @@ class _Variable:
         from maia_cloudmask.store import hdf5
 
         stored = self._dataset.attrs
-        words = ("units", "calendar", "start_time")
+        words = ("units", "calendar", *TIME_ATTRIBUTES)
         numbers = ("_FillValue", "missing_value", "scale_factor", "add_offset")
         found = {key: hdf5.text(self._dataset, key) for key in words if key in stored}
         return found | {key: stored[key].ravel()[0] for key in numbers if key in stored}

@@ -18,10 +18,12 @@ from maia_cloudmask.sensors.scene_file.form import (
     MEANINGS,
     POSITION,
     QUALITY,
+    SATPY_NAMES,
     TEMPERATURES,
 )
 from maia_cloudmask.sensors.scene_file.layout import Layout
-from maia_cloudmask.sensors.scene_file.plausibility import unit_faults
+from maia_cloudmask.sensors.scene_file.plausibility import Stated, offset_scenes, unit_faults
+from maia_cloudmask.sensors.scene_file.position import Position
 
 _QUANTITIES = (
     dict.fromkeys(ANGLE_NAMES, decoding.DEGREES)
@@ -31,7 +33,6 @@ _QUANTITIES = (
     | dict.fromkeys(POSITION, decoding.DEGREES)
     | dict.fromkeys((*MEANINGS, *QUALITY), decoding.CODES)
 )
-_OWN_NAMES = {key: (name,) for key, name in ANGLE_NAMES.items()} | POSITION
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,28 @@ class Block:
 class Images:
     """Those that all scenes have in common are read once, and shared."""
 
-    def __init__(self, dataset: xr.Dataset, layout: Layout, source: object) -> None:
-        self._layout, held = layout, dataset.variables
+    def __init__(
+        self, dataset: xr.Dataset, layout: Layout, position: Position, source: object
+    ) -> None:
+        self._layout, held = layout, dict(dataset.variables)
+        for key, name in SATPY_NAMES.items():
+            if name in held:
+                held.setdefault(ANGLE_NAMES[key], held[name])
         if absent := [name for name in ANGLE_NAMES.values() if name not in held]:
             raise UnreadableFileError(f"{source} lacks {', '.join(absent)}.")
+        held |= position.variables()
         self.variables: dict[str, xr.Variable] = {}
         self._decoders = {}
         for key, quantity in _QUANTITIES.items():
-            if name := next((each for each in _OWN_NAMES.get(key, (key,)) if each in held), None):
+            if (name := ANGLE_NAMES.get(key, key)) in held:
                 layout.check(name, held[name], source)
                 self.variables[key] = held[name]
                 self._decoders[key] = decoding.Decoder(name, held[name], quantity, source)
+        self._units = Stated(
+            of_the_sun=bool(decoding.stated_units(self.variables["solar_zenith"])),
+            in_percent=[key for key, each in self._decoders.items() if each.factor == 0.01],
+        )
+        self.seem_offset: set[int] = set()  # among the scenes read so far
         self._varying = {key: v for key, v in self.variables.items() if layout.time in v.dims}
 
     @property
@@ -75,8 +87,8 @@ class Images:
         shape = (len(scenes), *self._layout.shape)
         images = {key: np.broadcast_to(each, shape) for key, each in common.images.items()}
         images |= {key: np.broadcast_to(each, shape) for key, each in block.images.items()}
-        sun_has_units = bool(decoding.stated_units(self.variables["solar_zenith"]))
-        faults = unit_faults(images, sun_has_units) | block.faults
+        faults = unit_faults(images, self._units) | block.faults
+        self.seem_offset.update(scenes[place] for place in offset_scenes(images))
         if common.faults:
             faults = dict.fromkeys(range(len(scenes)), common.faults[0])
         return [

@@ -1,15 +1,18 @@
 """Wrong units give plausible masks, so the values must bear out the attributes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from maia_cloudmask.core.geometry import NIGHT_ZENITH
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.sensors.scene_file.form import ANGLE_NAMES, BANDS, TEMPERATURES
+from maia_cloudmask.sensors.scene_file.form import ANGLE_NAMES, BANDS, COUNTS_REMEDY, TEMPERATURES
 
 _DARKEST, _BRIGHTEST = 0.01, 2.0  # medians: the air alone is brighter, and no cloud is so bright
+_LARGEST_COUNT, _USUAL_FILLS = 32_000, (255, 999, 9999)
+_OFFSET = 0.1
 _LOW_SUN = 80
 _SAMPLE_SIDE = 32
 _FEW = 16  # pixels of a sample, too few to clear a scene
@@ -17,21 +20,57 @@ _FEW = 16  # pixels of a sample, too few to clear a scene
 Images = Mapping[str, Array]  # on (scene, row, column)
 
 
-def unit_faults(images: Images, sun_has_units: bool) -> dict[int, str]:
+@dataclass(frozen=True)
+class Stated:
+    """What the attributes say of the units."""
+
+    of_the_sun: bool
+    in_percent: Collection[str]
+
+
+def unit_faults(images: Images, units: Stated) -> dict[int, str]:
     """By scene. A sample of its pixels can clear a scene, but only all of them condemn it."""
-    rows, columns = (max(1, size // _SAMPLE_SIDE) for size in images["red"].shape[1:])
-    names = [name for name in (*ANGLE_NAMES, *BANDS) if name in images]
-    sample = {name: images[name][:, ::rows, ::columns] for name in names}
-    faults = _faults(sample, sun_has_units)
-    if rows == columns == 1:
+    sample = _sample(images)
+    faults = _faults(sample, units)
+    if sample["red"].shape == images["red"].shape:
         return faults
     thin = _count((sample["red"] > 0) & (sample["solar_zenith"] < _LOW_SUN)) < _FEW
     confirmed = {}
     for scene in {*faults, *np.flatnonzero(thin).tolist()}:
-        whole = {name: images[name][scene : scene + 1] for name in names}
-        if found := _faults(whole, sun_has_units):
+        whole = {name: images[name][scene : scene + 1] for name in sample}
+        if found := _faults(whole, units):
             confirmed[scene] = found[0]
     return confirmed
+
+
+def offset_scenes(images: Images) -> list[int]:
+    """Those in which nothing is darker than Sentinel-2's offset, though the darkest looks clear.
+
+    A veil brightens every pixel too, so this can only be a suspicion.
+    """
+    return [
+        scene
+        for scene in np.flatnonzero(_has_offset(_sample(images))).tolist()
+        if _has_offset({key: each[scene : scene + 1] for key, each in images.items()})[0]
+    ]
+
+
+def _has_offset(images: Images) -> Array:
+    darkest = {
+        band: np.where(images[band] > 0, images[band], np.inf).min(axis=(1, 2)) - _OFFSET
+        for band in BANDS
+        if band in images
+    }
+    raised = np.logical_and.reduce([each > -0.005 for each in darkest.values()])
+    if "cirrus" in darkest:  # water vapour leaves it black, unless cloud is both high and thick
+        return np.asarray(raised & (darkest["cirrus"] < 0.01) & (darkest["red"] < 0.5))
+    return np.zeros_like(raised)
+
+
+def _sample(images: Images) -> Images:
+    rows, columns = (max(1, size // _SAMPLE_SIDE) for size in images["red"].shape[1:])
+    names = [name for name in (*ANGLE_NAMES, *BANDS) if name in images]
+    return {name: images[name][:, ::rows, ::columns] for name in names}
 
 
 def is_all_fill(fields: Mapping[str, Array]) -> bool:
@@ -42,15 +81,15 @@ def is_all_fill(fields: Mapping[str, Array]) -> bool:
     return not (fields["solar_zenith"] > NIGHT_ZENITH).any()
 
 
-def _faults(images: Images, sun_has_units: bool) -> dict[int, str]:
+def _faults(images: Images, units: Stated) -> dict[int, str]:
     faults: dict[int, str] = {}
-    for where, cause in (*_angle_faults(images, sun_has_units), *_band_faults(images)):
+    for where, cause in (*_angle_faults(images, units), *_band_faults(images, units)):
         for scene in np.flatnonzero(where).tolist():
             faults.setdefault(scene, cause)
     return faults
 
 
-def _angle_faults(images: Images, sun_has_units: bool) -> list[tuple[Array, str]]:
+def _angle_faults(images: Images, units: Stated) -> list[tuple[Array, str]]:
     largest = {}
     for name in ANGLE_NAMES:
         size = np.abs(images[name])
@@ -62,7 +101,7 @@ def _angle_faults(images: Images, sun_has_units: bool) -> list[tuple[Array, str]
         for name in ("solar_azimuth", "view_azimuth")
     )
     # So high a sun is believed only of a file that states its unit.
-    doubted = sun_turned if sun_has_units else sun_turned | (sun > 0)
+    doubted = sun_turned if units.of_the_sun else sun_turned | (sun > 0)
     radians = {
         "solar_zenith_angle": doubted & (sun <= np.pi),
         # Near nadir it is harmless in either unit.
@@ -74,7 +113,7 @@ def _angle_faults(images: Images, sun_has_units: bool) -> list[tuple[Array, str]
     ]
 
 
-def _band_faults(images: Images) -> list[tuple[Array, str]]:
+def _band_faults(images: Images, units: Stated) -> list[tuple[Array, str]]:
     sun = images["solar_zenith"]
     lit = sun < _LOW_SUN
     brightest = np.full((len(sun), 1, 1), _BRIGHTEST, np.float32)
@@ -89,8 +128,15 @@ def _band_faults(images: Images) -> list[tuple[Array, str]]:
         values = images[band]
         used = lit & (values > 0) & (values < 200)
         half = _count(used) / 2  # counting tells where the median lies, without a sort
-        percent = _count(used & (values > brightest)) > half
-        faults.append((percent, f"seems to hold `{band}` in percent, so set its `units` to %"))
+        too_bright = _count(used & (values > brightest)) > half
+        counts = f"seems to hold `{band}` in counts. {COUNTS_REMEDY}"
+        large = lit & (values > 75 * brightest) & (values < _LARGEST_COUNT)
+        if large.any():  # but undeclared fill is large too, beside pixels that are not
+            many = _count(large & ~np.isin(values, _USUAL_FILLS))
+            possible = _count(used & (values <= brightest))
+            faults.append(((many > half) & (many > 100 * possible), counts))
+        percent = f"seems to hold `{band}` in percent, so set its `units` to %"
+        faults.append((too_bright, counts if band in units.in_percent else percent))
         if band in ("red", "green", "blue"):
             dark = (_count(used & (values < _DARKEST)) > half) & ~twilight
             faults.append((dark, f"has `{band}` too dark for daylight, so check its `units`"))

@@ -11,8 +11,7 @@ import xarray as xr
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.errors import InputError, UnreadableFileError, require_file
-from maia_cloudmask.methods.method import SIX_BANDS
-from maia_cloudmask.sensors.scene_file import times
+from maia_cloudmask.sensors.scene_file import remarks, times
 from maia_cloudmask.sensors.scene_file.blocks import blocks
 from maia_cloudmask.sensors.scene_file.files import open_undecoded, reading
 from maia_cloudmask.sensors.scene_file.form import PLATFORM, UNDATED
@@ -20,13 +19,10 @@ from maia_cloudmask.sensors.scene_file.images import Images
 from maia_cloudmask.sensors.scene_file.layout import layout_of
 from maia_cloudmask.sensors.scene_file.placing import Placer
 from maia_cloudmask.sensors.scene_file.plausibility import is_all_fill
-from maia_cloudmask.sensors.scene_file.position import projected
+from maia_cloudmask.sensors.scene_file.position import Position
 from maia_cloudmask.sensors.sensor import Request
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
-
-_NO_SURFACE = "There is no `surface`, so every pixel counts as land."
-_NO_SNOW = "There is no `snow` for the ground, so none of it counts as snow."
 
 _Fields = dict[str, Array]
 
@@ -34,6 +30,7 @@ _Fields = dict[str, Array]
 class Stack:
     """Raises InputError for a fault of the whole. A bad scene is yielded as its error.
 
+    `notes` may grow as scenes are read, by what only their values show.
     The scenes share the arrays of whatever does not vary in time, so do not write to them.
     """
 
@@ -41,16 +38,18 @@ class Stack:
         self.dataset, self.source = dataset, source
         if "format_version" in dataset.attrs and "settings" in dataset.attrs:
             Provenance.of(dataset.attrs, Path(str(source)))  # refuses a newer format
-        _require_red(dataset, source)
+        if "red" not in dataset.variables:
+            raise remarks.lack_of_red(dataset, source)
         with reading(source):
             layout = layout_of(dataset.variables, source)
             self._day = self._day_alone()
             self.names = [UNDATED] if self._day else self._names()
-            self._images = Images(dataset, layout, source)
+            self._position = Position(dataset, layout)
+            self._images = Images(dataset, layout, self._position, source)
         self.time_dimension = None if layout.time is None else str(layout.time)
         self.dimensions = (str(layout.rows), str(layout.columns))
         self.shape = layout.shape
-        self.notes = self._notes()
+        self.notes = [*remarks.notes_on(self._images.variables), *self._position.notes]
         self._label_source = self._labelled_by()
         self._called = source.name if isinstance(source, PurePath) else str(source)
 
@@ -66,11 +65,12 @@ class Stack:
         self, request: Request, indices: Sequence[int] | None = None
     ) -> Iterator[Scene | InputError]:
         """The same, calibrated and placed. `request.note` is told the notes."""
-        for note in self.notes:
-            if not (request.own_snow and note == _NO_SNOW):
-                request.note(f"{self.source}: {note}")
-        place = Placer(request, self.source, lambda grid: projected(self.dataset, grid))
+        place, told = Placer(request, self.source, self._position.mapped), 0
         for index, stored in self._read(indices):
+            for note in self.notes[told:]:
+                if not (request.own_snow and note == remarks.NO_SNOW):
+                    request.note(f"{self.source}: {note}")
+            told = len(self.notes)
             if isinstance(stored, InputError):
                 yield stored
                 continue
@@ -118,6 +118,8 @@ class Stack:
         several = len(self.names) > 1
         if several and is_all_fill(fields):
             return self._fault(index, "has no valid value in any band")
+        if index in self._images.seem_offset and remarks.OFFSET not in self.notes:
+            self.notes.append(remarks.OFFSET)
         return StoredScene(
             name=f"2000{self._day:03d}.0000" if self._day else self.names[index],  # a leap year
             platform=PLATFORM,
@@ -150,16 +152,6 @@ class Stack:
             raise InputError(f"{self.source} has {day} as its day_of_year, which must be 1 to 366.")
         return int(day)
 
-    def _notes(self) -> list[str]:
-        held, notes = self._images.variables, []
-        if absent := [band for band in SIX_BANDS if band not in held]:
-            notes.append(f"There is no {' and no '.join(absent)} band, so those tests do not run.")
-        if "surface" not in held:
-            notes.append(_NO_SURFACE)
-        if "snow" not in held:
-            notes.append(_NO_SNOW)
-        return notes
-
     def _labelled_by(self) -> str:
         if "label" not in self._images.variables:
             return ""
@@ -172,9 +164,3 @@ def open_stack(path: Path) -> Iterator[Stack]:
     require_file(path := Path(path))
     with open_undecoded(path) as dataset:
         yield Stack(dataset, path)
-
-
-def _require_red(dataset: xr.Dataset, source: object) -> None:
-    if "red" not in dataset.variables:
-        held = ", ".join(map(str, list(dataset.data_vars)[:12])) or "nothing"
-        raise UnreadableFileError(f"{source} has no variable `red` (it holds {held}).")

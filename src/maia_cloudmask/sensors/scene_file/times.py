@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.sensors.scene_file.form import BANDS, IMAGES, MAX_SCENES, TIME
+from maia_cloudmask.sensors.scene_file.form import BANDS, IMAGES, MAX_SCENES, TIME, TIME_ATTRIBUTES
 
 Variables = Mapping[Any, Any]  # xarray's, or whatever has their dims, shape, dtype, attrs, values
 _NAME = "%Y%j.%H%M"
@@ -68,11 +68,12 @@ def scene_times(
 
 
 def stated_time(variables: Variables, attributes: Mapping[Any, Any]) -> str:
-    """Ours, or else Satpy's, which is on each band."""
+    """By the attributes. Satpy puts it on each band."""
     if TIME in attributes:
         return str(attributes[TIME])
     holders = [*(variables[band].attrs for band in BANDS if band in variables), attributes]
-    return next((str(each["start_time"]) for each in holders if "start_time" in each), "")
+    stated = (each[key] for each in holders for key in TIME_ATTRIBUTES[::-1] if key in each)
+    return str(next(stated, ""))
 
 
 def has_own_time(variables: Variables) -> bool:
@@ -88,17 +89,17 @@ def _length(variables: Variables, along: Hashable) -> int:
 
 def _coordinate_along(variables: Variables, along: Hashable) -> Any:
     for name in (along, "time"):
-        if name in variables and variables[name].dims == (along,):
-            text = name == "time" and variables[name].dtype.kind in "OSUT"
-            if text or _is_time(variables[name]):
-                return variables[name]
+        held = variables.get(name)
+        if held is not None and held.dims == (along,) and _is_time(held, text=name == "time"):
+            return held
     return None
 
 
 def _single_time(variables: Variables) -> Any:
     """`time`, or else the only scalar that is a time."""
-    if "time" in variables and set(variables["time"].shape) <= {1} and _is_time(variables["time"]):
-        return variables["time"]
+    named = variables.get("time")
+    if named is not None and set(named.shape) <= {1} and _is_time(named, text=True):
+        return named
     others = [
         variables[name]
         for name in variables
@@ -110,7 +111,9 @@ def _single_time(variables: Variables) -> Any:
     return others[0] if len(others) == 1 else None
 
 
-def _is_time(variable: Any) -> bool:
+def _is_time(variable: Any, text: bool = False) -> bool:
+    if text and variable.dtype.kind in "OSUT" and any(map(_from_text, np.ravel(variable.values))):
+        return True
     if variable.dtype.kind == "O":  # cftime's dates, or Python's
         return any(hasattr(each, "timetuple") for each in np.ravel(variable.values)[:100])
     return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", ""))
@@ -121,7 +124,7 @@ def _decoded(variable: Any, source: object) -> list[datetime | None]:
     if values.dtype.kind in "iuf":
         values = _from_numbers(values, variable.attrs, source)
     if values.dtype.kind != "M":
-        return [_parsed(each.decode() if isinstance(each, bytes) else str(each)) for each in values]
+        return [_from_text(each) for each in values]
     # Days in floating point fall a hair short of the minute.
     rounded = (values.astype("M8[us]") + np.timedelta64(500, "us")).astype("M8[ms]")
     return [each if isinstance(each, datetime) else None for each in rounded.tolist()]
@@ -140,6 +143,10 @@ def _from_numbers(numbers: Any, attributes: Mapping[Any, Any], source: object) -
         raise UnreadableFileError(
             f"{source} has times that cannot be read as '{attributes.get('units')}'."
         ) from None
+
+
+def _from_text(time: object) -> datetime | None:
+    return _parsed(time.decode(errors="replace") if isinstance(time, bytes) else str(time))
 
 
 def _parsed(text: str) -> datetime | None:
