@@ -46,7 +46,8 @@ def read_block(
         adjacent = scenes[-1] - scenes[0] == len(scenes) - 1
         chosen = {along: slice(scenes[0], scenes[-1] + 1) if adjacent else np.array(scenes)}
         variables = {name: variable.isel(chosen) for name, variable in variables.items()}
-    if lazy := {name: each.data for name, each in variables.items() if each.chunks}:
+    waiting = {name: each for name, each in variables.items() if not each._in_memory}
+    if lazy := {name: each.data for name, each in waiting.items() if each.chunks}:
         import dask  # there if the Dataset uses it
 
         (lazy,) = dask.compute(lazy)  # type: ignore[attr-defined,no-untyped-call,unused-ignore]

@@ -64,7 +64,11 @@ def _has_offset(images: Images) -> Array:
     raised = np.logical_and.reduce([each > -0.005 for each in darkest.values()])
     if "cirrus" in darkest:  # water vapour leaves it black, unless cloud is both high and thick
         return np.asarray(raised & (darkest["cirrus"] < 0.01) & (darkest["red"] < 0.5))
-    return np.zeros_like(raised)
+    if not {"blue", "nir", "swir"} <= darkest.keys():
+        return np.zeros_like(raised)
+    # Else only open water tells: blue from the air alone, and black in the infrared.
+    air = (darkest["blue"] > 0.06) & (darkest["red"] > darkest["nir"])
+    return np.asarray(raised & air & (darkest["nir"] < 0.035) & (darkest["swir"] < 0.015))
 
 
 def _sample(images: Images) -> Images:
