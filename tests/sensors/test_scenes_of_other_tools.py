@@ -193,7 +193,7 @@ def test_satpy_s_arrays_and_its_cf_file(tmp_path, modifiers):
 def test_real_viirs_from_satpy_is_read(data):
     satpy = pytest.importorskip("satpy")
     real = satpy.Scene(list(map(str, (data / "viirs").glob("*.nc"))), "viirs_vgac_l1c_nc")
-    names = {"red": "M05", "nir": "M07"} | dict(
+    names = {"red": "M05", "nir": "M07", "lat": "latitude", "lon": "longitude"} | dict(
         zip(ANGLES, ("sza", "azn", "vza", "azi"), strict=True)
     )
     real.load(list(names.values()))
@@ -202,7 +202,7 @@ def test_real_viirs_from_satpy_is_read(data):
     known = np.isfinite(scene.brf["red"])
     assert known.mean() > 0.9
     np.testing.assert_allclose(scene.brf["red"][known], real["M05"].values[known] / 100, rtol=1e-6)
-    np.testing.assert_allclose(scene.grid.latitude, real["M05"].attrs["area"].lats, atol=1e-4)
+    np.testing.assert_allclose(scene.grid.latitude, real["latitude"], atol=1e-4)
     assert "cos(SZA)" in notes
 
 
@@ -308,5 +308,4 @@ def test_real_scenes_get_that_note_only_with_an_offset(data):
         assert OFFSET not in read(real)[1]
         raised = changed(real, lambda brf: brf + 0.1)
         noted.setdefault(path.parent.name, []).append(OFFSET in read(raised)[1])
-    print({k: (sum(v), len(v)) for k, v in noted.items()})
     assert all(np.mean(each) > 0.5 for each in noted.values())

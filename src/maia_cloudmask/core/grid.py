@@ -18,7 +18,7 @@ _SAMPLED = 12  # rows, and columns
 
 @dataclass(frozen=True)
 class Projected:
-    """The map coordinates of each column and row, in metres."""
+    """The map coordinates of each column and row, in the projection's own unit."""
 
     crs_wkt: str
     x: Array

@@ -43,7 +43,7 @@ def store(group: Any, name: str, values: Array, compression: str = "gzip") -> An
 def open_file(path: Path) -> Iterator[Any]:
     require_file(path)
     try:
-        file = h5py.File(path, "r", locking=False)
+        file = _opened(path)
     except OSError as error:
         if error.errno:
             raise
@@ -56,6 +56,15 @@ def open_file(path: Path) -> Iterator[Any]:
         if getattr(error, "errno", None):
             raise
         raise InputError(f"{path} is damaged: {error}.") from None
+
+
+def _opened(path: Path) -> Any:
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking" not in str(error):
+            raise
+        return h5py.File(path, "r")  # this process has it open already, with a lock
 
 
 def provenance(file: Any) -> Provenance:

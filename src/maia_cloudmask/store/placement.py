@@ -61,8 +61,15 @@ def _add_axes(group: Any, grid: Grid) -> tuple[str, str]:
         for name, size in zip(("row", "col"), grid.shape, strict=True):
             add_axis(group, name, np.arange(size, dtype=np.int32))
         return "row", "col"
-    for axis in "yx":
+    import pyproj  # slow to import, and most jobs need no projection
+
+    crs = pyproj.CRS(grid.projected.crs_wkt)
+    metres = crs.axis_info[0].unit_conversion_factor
+    for axis, angle, towards in (("y", "latitude", "north"), ("x", "longitude", "east")):
         group.pop(axis, None)
-        name, metres = f"projection_{axis}_coordinate", getattr(grid.projected, axis)
-        add_axis(group, axis, metres, standard_name=name, units="m", axis=axis.upper())
+        name, units = f"projection_{axis}_coordinate", "m" if metres == 1 else f"{metres} m"
+        if crs.is_geographic:
+            name, units = angle, f"degrees_{towards}"
+        values = getattr(grid.projected, axis)
+        add_axis(group, axis, values, standard_name=name, units=units, axis=axis.upper())
     return "y", "x"

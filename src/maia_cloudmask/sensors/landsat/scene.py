@@ -56,7 +56,7 @@ def read_landsat(path: Path, request: Request) -> Scene:
         source = f"Landsat Collection {metadata.collection} quality band"
     else:
         note("It has no quality band of Collection 1 or 2, so it has no label.")
-    if "snow" not in fields:
+    if "snow" not in fields and not request.own_snow:
         note("Nothing marks its snow, so none of it counts as snow.")
     if "surface_flags" not in fields:
         note("Nothing marks its water, so all of it counts as land.")

@@ -150,7 +150,9 @@ def _valid_range(variable: xr.Variable, largest: float) -> tuple[float, float] |
         # Alone, a lower limit of 1 or more is no BRF's.
         lone = high == np.inf and largest == MAX_BRF and low >= 1
         stale = stored_type.kind == "f" and (lone or not physical)
-        return None if stale else (low, high)
+        if stale:  # only those of its limits hold that no true value can pass
+            return low if low <= 0 else -np.inf, high if high > largest else np.inf
+        return low, high
     scale, offset = packing
     in_floats = np.asarray(attributes.get("valid_range", usual[1])).dtype.kind == "f"
     too_narrow = stored_type.itemsize > 1 and abs(scale) <= _FINE

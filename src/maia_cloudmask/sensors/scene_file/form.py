@@ -1,5 +1,7 @@
 """The names and limits of a scene file."""
 
+from maia_cloudmask.methods.method import SIX_BANDS
+
 PLATFORM = "scene-file"  # in records, where a granule has terra or aqua
 TIME = "time_coverage_start"
 TIME_ATTRIBUTES = (TIME, f"GDAL_{TIME}", "start_time")  # ours, as GDAL copies it, and Satpy's
@@ -8,7 +10,6 @@ MAX_PIXELS, MAX_SIDE = 3400 * 3400, 32_767  # a VIIRS granule fits
 MAX_SCENES = 1_000_000
 SUFFIXES = (".nc", ".nc4", ".netcdf", ".cdf")
 
-BANDS = ("red", "green", "blue", "nir", "swir", "cirrus")
 BAD_BANDS = "bad_bands"
 QUALITY = ("nir_saturated", "swir_dead", BAD_BANDS)
 TEMPERATURES = {"bt_11": "31", "bt_12": "32"}  # as MODIS's bands
@@ -26,7 +27,7 @@ MEANINGS = {
 POSITION = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon")}
 SATPY_NAMES = {"view_zenith": "satellite_zenith_angle", "view_azimuth": "satellite_azimuth_angle"}
 IMAGES = (
-    *BANDS,
+    *SIX_BANDS,
     *ANGLE_NAMES.values(),
     *SATPY_NAMES.values(),
     *TEMPERATURES,

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -55,7 +54,7 @@ class Images:
                 held.setdefault(ANGLE_NAMES[key], held[name])
         if absent := [name for name in ANGLE_NAMES.values() if name not in held]:
             raise UnreadableFileError(f"{source} lacks {', '.join(absent)}.")
-        held |= position.variables()
+        held.update(position.variables().items())
         self.variables: dict[str, xr.Variable] = {}
         self._decoders = {}
         for key, quantity in _QUANTITIES.items():
@@ -67,6 +66,7 @@ class Images:
             of_the_sun=bool(decoding.stated_units(self.variables["solar_zenith"])),
             in_percent=[key for key, each in self._decoders.items() if each.factor == 0.01],
         )
+        self._kept: tuple[Block, dict[str, Array]] | None = None
         self.seem_offset: set[int] = set()  # among the scenes read so far
         self._varying = {key: v for key, v in self.variables.items() if layout.time in v.dims}
 
@@ -82,7 +82,9 @@ class Images:
 
     def read(self, scenes: Sequence[int]) -> list[dict[str, Array] | str]:
         """For each of those scenes, which are in rising order, its fields or what is wrong."""
-        common, shared = self._common, self._shared
+        common, shared = self._kept or self._read_common()
+        if self._layout.time is not None:  # a single scene's arrays are the caller's own
+            self._kept = common, shared
         block = self._decoded(read_block(self._varying, self._layout.time, scenes))
         shape = (len(scenes), *self._layout.shape)
         images = {key: np.broadcast_to(each, shape) for key, each in common.images.items()}
@@ -97,17 +99,12 @@ class Images:
             for place in range(len(scenes))
         ]
 
-    @cached_property
-    def _common(self) -> Block:
+    def _read_common(self) -> tuple[Block, dict[str, Array]]:
         constant = {key: v for key, v in self.variables.items() if key not in self._varying}
         block = self._decoded(read_block(constant, None))
         if "surface" not in self.variables:
             block.images["surface_flags"] = np.full((1, 1, 1), LAND, np.int8)
-        return block
-
-    @cached_property
-    def _shared(self) -> dict[str, Array]:
-        return {key: self._filled(each[0]) for key, each in self._common.images.items()}
+        return block, {key: self._filled(each[0]) for key, each in block.images.items()}
 
     def _filled(self, image: Array) -> Array:
         shape = self._layout.shape

@@ -48,10 +48,15 @@ class Placer:
     """Calibrates scenes on the grid that is asked for. Those that lie alike share one `Grid`."""
 
     def __init__(
-        self, request: Request, source: object, mapped: Callable[[Grid], Grid] = lambda grid: grid
+        self,
+        request: Request,
+        source: object,
+        mapped: Callable[[Grid], Grid] = lambda grid: grid,
+        in_place: bool = False,
     ) -> None:
-        """`mapped` adds the map projection to the scenes' own grid."""
+        """`mapped` adds the map projection to the scenes' own grid. See `calibrate`."""
         self._request, self._source, self._mapped = request, source, mapped
+        self._in_place = in_place
         self._regrid: Regridder | None = None
         self._own: Grid | None = None
         self._noted = False
@@ -59,16 +64,16 @@ class Placer:
     def __call__(self, stored: StoredScene, called: object) -> Scene:
         grid = self._request.grid
         if not _is_placed(stored):
-            return calibrate(stored, self._assumed(stored))
+            return calibrate(stored, self._assumed(stored), in_place=self._in_place)
         if grid is None:
             own = Grid(stored.fields.pop("latitude"), stored.fields.pop("longitude"))
             if self._own is None or not _same(own, self._own):
                 self._own = self._mapped(own)
-            return calibrate(stored, self._own)
+            return calibrate(stored, self._own, in_place=self._in_place)
         self._regrid = self._regrid or Regridder(Target(grid))
         if not self._regrid(stored, called):
             raise InputError(f"{called} cannot be used. No pixel falls in the area.")
-        return calibrate(stored, grid)
+        return calibrate(stored, grid, in_place=True)  # regridding has made new arrays
 
     def _assumed(self, stored: StoredScene) -> Grid | None:
         grid = self._request.grid

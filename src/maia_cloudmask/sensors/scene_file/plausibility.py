@@ -8,7 +8,8 @@ import numpy as np
 
 from maia_cloudmask.core.geometry import NIGHT_ZENITH
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.sensors.scene_file.form import ANGLE_NAMES, BANDS, COUNTS_REMEDY, TEMPERATURES
+from maia_cloudmask.methods.method import SIX_BANDS
+from maia_cloudmask.sensors.scene_file.form import ANGLE_NAMES, COUNTS_REMEDY, TEMPERATURES
 
 _DARKEST, _BRIGHTEST = 0.01, 2.0  # medians: the air alone is brighter, and no cloud is so bright
 _LARGEST_COUNT, _USUAL_FILLS = 32_000, (255, 999, 9999)
@@ -58,10 +59,10 @@ def offset_scenes(images: Images) -> list[int]:
 def _has_offset(images: Images) -> Array:
     darkest = {
         band: np.where(images[band] > 0, images[band], np.inf).min(axis=(1, 2)) - _OFFSET
-        for band in BANDS
+        for band in SIX_BANDS
         if band in images
     }
-    raised = np.logical_and.reduce([each > -0.005 for each in darkest.values()])
+    raised: Array = np.logical_and.reduce([each > -0.005 for each in darkest.values()])
     if "cirrus" in darkest:  # water vapour leaves it black, unless cloud is both high and thick
         return np.asarray(raised & (darkest["cirrus"] < 0.01) & (darkest["red"] < 0.5))
     if not {"blue", "nir", "swir"} <= darkest.keys():
@@ -73,13 +74,13 @@ def _has_offset(images: Images) -> Array:
 
 def _sample(images: Images) -> Images:
     rows, columns = (max(1, size // _SAMPLE_SIDE) for size in images["red"].shape[1:])
-    names = [name for name in (*ANGLE_NAMES, *BANDS) if name in images]
+    names = [name for name in (*ANGLE_NAMES, *SIX_BANDS) if name in images]
     return {name: images[name][:, ::rows, ::columns] for name in names}
 
 
 def is_all_fill(fields: Mapping[str, Array]) -> bool:
     """Of one scene. At night, fill is what the bands should hold."""
-    measured = (fields[name] for name in (*BANDS, *TEMPERATURES) if name in fields)
+    measured = (fields[name] for name in (*SIX_BANDS, *TEMPERATURES) if name in fields)
     if any((image > 0).any() for image in measured):
         return False
     return not (fields["solar_zenith"] > NIGHT_ZENITH).any()
@@ -128,7 +129,7 @@ def _band_faults(images: Images, units: Stated) -> list[tuple[Array, str]]:
             usual = math.radians(np.median(sun[scene][lit[scene]]))
             brightest[scene] *= math.cos(math.radians(_LOW_SUN)) / math.cos(usual)
     faults = []
-    for band in (band for band in BANDS if band in images):
+    for band in (band for band in SIX_BANDS if band in images):
         values = images[band]
         used = lit & (values > 0) & (values < 200)
         half = _count(used) / 2  # counting tells where the median lies, without a sort

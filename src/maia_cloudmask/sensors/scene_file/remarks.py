@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from maia_cloudmask.errors import InputError, UnreadableFileError
-from maia_cloudmask.sensors.scene_file.form import BANDS
+from maia_cloudmask.methods.method import SIX_BANDS
 
 NO_SNOW = "There is no `snow` for the ground, so none of it counts as snow."
 OFFSET = (
@@ -19,14 +19,14 @@ _DIVIDED_AT_SOURCE = ("msi_safe",)  # Satpy's readers that do not say so
 
 def notes_on(held: Mapping[str, xr.Variable]) -> list[str]:
     notes = []
-    if undivided := [band for band in BANDS if band in held and _seems_undivided(held[band])]:
+    if undivided := [band for band in SIX_BANDS if band in held and _seems_undivided(held[band])]:
         notes.append(
             f"By Satpy's attributes, {', '.join(undivided)} may not be divided by cos(SZA). The "
             "values are used as they are, so if they are not, cloud is missed under a low sun. "
             "Load them with the modifier `sunz_corrected`; or, once they are divided, add that "
             "word to their `modifiers`."
         )
-    if absent := [band for band in BANDS if band not in held]:
+    if absent := [band for band in SIX_BANDS if band not in held]:
         notes.append(f"There is no {' and no '.join(absent)} band, so those tests do not run.")
     if "surface" not in held:
         notes.append("There is no `surface`, so every pixel counts as land.")
@@ -38,9 +38,9 @@ def notes_on(held: Mapping[str, xr.Variable]) -> list[str]:
 def lack_of_red(dataset: xr.Dataset, source: object) -> InputError:
     images = [str(name) for name, each in dataset.data_vars.items() if each.ndim > 1]
     names = images or list(map(str, dataset.data_vars))
-    remedy = f" Name its bands {', '.join(BANDS)}."
+    remedy = f" Name its bands {', '.join(SIX_BANDS)}."
     if any(re.fullmatch(r"band_?\d+", name.lower()) for name in images):
-        remedy = f" GDAL and rioxarray number the bands, so rename them to {', '.join(BANDS)}."
+        remedy = f" GDAL and rioxarray number the bands, so rename them to {', '.join(SIX_BANDS)}."
     elif dataset.sizes.get("band", 0) > 1:
         remedy = ' Make a variable of each band with `.to_dataset("band")`, and name them.'
     elif "cloud_mask" in names or not images:

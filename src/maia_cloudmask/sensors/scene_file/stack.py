@@ -65,7 +65,8 @@ class Stack:
         self, request: Request, indices: Sequence[int] | None = None
     ) -> Iterator[Scene | InputError]:
         """The same, calibrated and placed. `request.note` is told the notes."""
-        place, told = Placer(request, self.source, self._position.mapped), 0
+        alone = self.time_dimension is None and (indices is None or len(indices) == 1)
+        place, told = Placer(request, self.source, self._position.mapped, in_place=alone), 0
         for index, stored in self._read(indices):
             for note in self.notes[told:]:
                 if not (request.own_snow and note == remarks.NO_SNOW):

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.sensors.scene_file.form import BANDS, IMAGES, MAX_SCENES, TIME, TIME_ATTRIBUTES
+from maia_cloudmask.methods.method import SIX_BANDS
+from maia_cloudmask.sensors.scene_file.form import IMAGES, MAX_SCENES, TIME, TIME_ATTRIBUTES
 
 Variables = Mapping[Any, Any]  # xarray's, or whatever has their dims, shape, dtype, attrs, values
 _NAME = "%Y%j.%H%M"
@@ -71,7 +72,7 @@ def stated_time(variables: Variables, attributes: Mapping[Any, Any]) -> str:
     """By the attributes. Satpy puts it on each band."""
     if TIME in attributes:
         return str(attributes[TIME])
-    holders = [*(variables[band].attrs for band in BANDS if band in variables), attributes]
+    holders = [*(variables[band].attrs for band in SIX_BANDS if band in variables), attributes]
     stated = (each[key] for each in holders for key in TIME_ATTRIBUTES[::-1] if key in each)
     return str(next(stated, ""))
 
@@ -89,7 +90,7 @@ def _length(variables: Variables, along: Hashable) -> int:
 
 def _coordinate_along(variables: Variables, along: Hashable) -> Any:
     for name in (along, "time"):
-        held = variables.get(name)
+        held = _joined(variables.get(name))
         if held is not None and held.dims == (along,) and _is_time(held, text=name == "time"):
             return held
     return None
@@ -97,7 +98,7 @@ def _coordinate_along(variables: Variables, along: Hashable) -> Any:
 
 def _single_time(variables: Variables) -> Any:
     """`time`, or else the only scalar that is a time."""
-    named = variables.get("time")
+    named = _joined(variables.get("time"))
     if named is not None and set(named.shape) <= {1} and _is_time(named, text=True):
         return named
     others = [
@@ -109,6 +110,16 @@ def _single_time(variables: Variables) -> Any:
         and _is_time(variables[name])
     ]
     return others[0] if len(others) == 1 else None
+
+
+def _joined(variable: Any) -> Any:
+    """netCDF-3 keeps a text as an array of characters."""
+    if variable is None or variable.dtype != "S1" or not variable.shape:
+        return variable
+    import xarray as xr  # slow to import, and planning seldom needs it
+
+    texts = np.ascontiguousarray(variable.values).view(f"S{variable.shape[-1]}")[..., 0]
+    return xr.Variable(variable.dims[:-1], texts)
 
 
 def _is_time(variable: Any, text: bool = False) -> bool:
