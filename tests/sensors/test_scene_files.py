@@ -120,7 +120,10 @@ def test_another_way_to_write_it_changes_nothing(tmp_path, from_a_clean_file, ch
     assert scene.attrs == expected.attrs
     for decoded in (True, False):
         opened = xr.load_dataset(tmp_path / "scene.nc", decode_cf=decoded)
-        xr.testing.assert_allclose(mcm.mask_scene(opened, "baseline"), product, atol=1e-5)
+        masked = mcm.mask_scene(opened, "baseline")  # with the input's own dimensions
+        assert set(masked.data_vars) == set(product.data_vars)
+        for name, image in product.data_vars.items():
+            np.testing.assert_allclose(masked[name].squeeze(), image, rtol=1e-5, atol=1e-5)
 
 
 @pytest.mark.parametrize(

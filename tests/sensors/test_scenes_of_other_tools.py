@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 import xarray as xr
+from projects import succeeds
 from pyproj import CRS, Transformer
 
 import maia_cloudmask as mcm
@@ -75,6 +76,26 @@ def test_rioxarray_s_projection_gives_the_position(tmp_path, crs):
         assert scene.grid.longitude[cloud].mean() == pytest.approx(-117.9996, abs=0.005)
     converted = read(mcm.read_scene(path))[0]
     assert_lies_at(converted.grid, crs, written.x, written.y)
+
+
+@pytest.mark.parametrize("crs", [UTM, "EPSG:2229", "EPSG:4326"], ids=["m", "feet", "degrees"])
+@pytest.mark.parametrize("output", ["mask.tif", "mask.nc"])
+def test_gdal_lays_the_mask_on_the_scene(tmp_path, crs, output):
+    written = mapped(crs).sortby("y")
+    written.to_netcdf(path := tmp_path / "scene.nc")
+    succeeds("mask", path, "--method", "baseline", "-o", tmp_path / output)
+    name = tmp_path / output if output == "mask.tif" else f"netcdf:{tmp_path / output}:cloud_mask"
+    with pytest.importorskip("rioxarray").open_rasterio(name) as opened:
+        mask = opened.isel(band=0).rio.reproject_match(written)
+    np.testing.assert_array_equal(mask == mcm.Mask.CLOUDY, written.red > 0.4)
+
+
+def test_a_projected_scene_can_be_put_on_an_area(tmp_path):
+    mapped().sortby("y").to_netcdf(path := tmp_path / "scene.nc")
+    placed = mcm.read_scene(path, area="LosAngeles")
+    cloud = placed.red.values > 0.4
+    assert cloud.sum() == pytest.approx(50, abs=8)
+    assert placed.latitude.values[cloud].mean() == pytest.approx(34.2966, abs=0.01)
 
 
 def test_other_ways_to_state_a_projection():

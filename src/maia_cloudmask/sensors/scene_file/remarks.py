@@ -8,7 +8,7 @@ import xarray as xr
 from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.methods.method import SIX_BANDS
 
-NO_SNOW = "There is no `snow` for the ground, so none of it counts as snow."
+NO_SNOW = "There is no `snow`, so no pixel counts as snow."
 OFFSET = (
     "A scene has no pixel darker than about 0.1 in any band, as when Sentinel-2's offset of "
     "1000 counts is left in. If it is, subtract 0.1, or clear ground is called cloudy."
