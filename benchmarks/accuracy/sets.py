@@ -1,12 +1,14 @@
 """The real sets: how each is configured, and which scenes are held out together."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import write_grid
@@ -19,11 +21,25 @@ OBLIQUE_DAYS = ("2019302", "2019309")
 
 @dataclass(frozen=True)
 class RealSet:
-    settings: Callable  # of the set's folder and a scratch folder
+    source: str  # a folder or a stack in the test data
+    settings: Callable  # of the source and a scratch folder
     trials: dict[str, Callable]  # from the sorted names of the scenes to the folds
     veils: tuple[float, ...] = ()
     unit: Callable = str  # what a scene is resampled with
     peers: tuple[str, ...] = ()
+    methods: tuple[str, ...] = ()  # if only these can be scored
+    withheld: tuple[str, ...] = ()  # variables that only the scoring sees
+    trained_to: int | None = None  # the last training year, where later years are held out
+    unseen_after: int | None = None  # later years are neither trained on nor scored
+
+    @property
+    def area(self):
+        return self.source.removesuffix(".nc")
+
+    def inner(self):
+        """The same inside the training years, whose last is scored. Constants are chosen on it."""
+        last = self.trained_to
+        return replace(self, trials=_by_year(last - 1), trained_to=last - 1, unseen_after=last)
 
 
 def day_of(scene):
@@ -45,6 +61,25 @@ def each_day(scenes):
 
 def oblique_days(scenes):
     return [[scene for scene in scenes if day_of(scene) in OBLIQUE_DAYS]]
+
+
+def years_after(year, scenes):
+    return [[scene for scene in scenes if scene_year(scene) > year]]
+
+
+def _by_year(trained_to):
+    return {f"trained to {trained_to}": partial(years_after, trained_to)}
+
+
+def _stack(source, scratch):
+    return {"scenes": [str(source)], "areas": [{"name": source.stem, "native": True}]}
+
+
+def _years_of(stack, trained_to, withheld=()):
+    """The other methods learn nothing without labels."""
+    methods = ("baseline", "clear-sky") if "label" in withheld else ()
+    trials = _by_year(trained_to)
+    return RealSet(stack, _stack, trials, methods=methods, withheld=withheld, trained_to=trained_to)
 
 
 def _orbit(source, scratch):
@@ -77,12 +112,19 @@ def _los_angeles(source, scratch):
 
 
 SETS = {
-    "orbit": RealSet(_orbit, {"each granule held out": each_scene}),
-    "biome": RealSet(_biome, {"six folds of whole patches": dealt}, peers=("ukis-csmask",)),
+    "orbit": RealSet("orbit", _orbit, {"each granule held out": each_scene}),
+    "biome": RealSet(
+        "biome", _biome, {"six folds of whole patches": dealt}, peers=("ukis-csmask",)
+    ),
     "los_angeles": RealSet(
+        "los_angeles",
         _los_angeles,
         {"each day held out": each_day, "oblique days held out": oblique_days},
         veils=(0.12, 0.04),
         unit=day_of,
     ),
+    "washington": _years_of("washington.nc", 2002),
+    "washington-unlabelled": _years_of("washington.nc", 2002, withheld=("label",)),
+    "towers": _years_of("towers.nc", 2016),
+    "towers-unlabelled": _years_of("towers.nc", 2016, withheld=("label", "snow")),
 }

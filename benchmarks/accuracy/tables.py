@@ -71,11 +71,28 @@ def under_veils(counts):
     return _markdown(["method", "clear land", "all views", *VIEWS], lines)
 
 
+def snow_called_clear(counts):
+    """Of the pixels that the set flags as snow and labels clear."""
+    lines = []
+    for method in counts.method.unique():
+        rows = select(counts, surface="snow", method=method)
+        lost, ends = (
+            percentages(rows[OUTCOMES].sum())["false alarms"],
+            interval(rows, "false alarms"),
+        )
+        lines.append([f"`{method}`", _text(100 - lost, None if ends is None else 100 - ends[::-1])])
+    return _markdown(["method", "clear snow called clear"], lines)
+
+
 def _cell(rows, score, with_interval=False):
     value = percentages(rows[OUTCOMES].sum())[score]
     if np.isnan(value):
         return "-"
     ends = interval(rows, score) if with_interval else None
+    return _text(value, ends)
+
+
+def _text(value, ends):
     return f"{value:.1f}" + ("" if ends is None else f" ({ends[0]:.1f}-{ends[1]:.1f})")
 
 

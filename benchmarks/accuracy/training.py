@@ -1,15 +1,26 @@
 """The workflow's stages, called in one process. Each file is made once for all that share it."""
 
 import hashlib
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from benchmarks.accuracy.sets import MIN_SAMPLES, SETS
-from maia_cloudmask.core.seasons import batch_of, bins_around
+from maia_cloudmask.core.seasons import batch_of, bins_around, scene_year
 from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.planning.configuration import merge, validate
 from maia_cloudmask.planning.plan import Plan
-from maia_cloudmask.stages import carrying, composite, ingest, models, pixels, thresholds, tuning
+from maia_cloudmask.stages import (
+    carrying,
+    composite,
+    ingest,
+    models,
+    pixels,
+    shared_grid,
+    thresholds,
+    tuning,
+)
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.ingested import Manifest
 
@@ -18,20 +29,39 @@ def bin_of(scene):
     return batch_of(scene)[-2:]
 
 
-class Ingested:
-    """One of SETS, read from `data` into `folder`. `changes` are laid over its settings."""
+@dataclass
+class Withholding(Batches):
+    """The scenes as they would be if their files lacked the variables `withheld`."""
 
-    def __init__(self, name, data, folder, changes=None):
-        self.real, self.folder = SETS[name], folder / name
+    withheld: tuple[str, ...] = ()
+
+    def _scene(self, stored, grid):
+        fields = {name: each for name, each in stored.fields.items() if name not in self.withheld}
+        source = "" if "label" in self.withheld else stored.label_source
+        return super()._scene(replace(stored, fields=fields, label_source=source), grid)
+
+
+class Ingested:
+    """One of SETS, read from `data` into `folder`. `changes` are laid over its settings.
+
+    With `keep`, the ingested scenes lie there, and serve later runs as they do in the workflow.
+    """
+
+    def __init__(self, name, data, folder, changes=None, *, inner=False, keep=None):
+        self.real, self.folder = SETS[name].inner() if inner else SETS[name], folder / name
         self.folder.mkdir(parents=True, exist_ok=True)
-        usual = {"results": str(folder), "thresholds": {"min_samples": MIN_SAMPLES}}
-        own = self.real.settings(data.absolute() / name, self.folder)
+        results = (keep or folder).absolute()
+        usual = {"results": str(results), "thresholds": {"min_samples": MIN_SAMPLES}}
+        own = self.real.settings(data.absolute() / self.real.source, self.folder)
         self.settings = validate(merge(usual | own, changes or {}))
-        self.area = Plan(self.settings).areas[name]
+        self.area = Plan(self.settings).areas[self.real.area]
         self.area.inventory.save(self.area.plan_folder)
         self.bins = self.area.bins
         records = [r for b in self.bins for r in Manifest(self.manifest("scenes", b)).records]
-        self.scenes = sorted(record["scene"] for record in records if record["status"] == "used")
+        used = {record["scene"] for record in records if record["status"] == "used"}
+        last = self.real.unseen_after
+        self.unseen = sorted(scene for scene in used if last and scene_year(scene) > last)
+        self.scenes = sorted(used.difference(self.unseen))
 
     def manifest(self, kind, doy_bin):
         path = self.folder / "cache" / "ingest" / kind / f"{doy_bin}.json"
@@ -60,17 +90,38 @@ class Fold:
     def __init__(self, ingested, held_out):
         self.ingested, self.held_out = ingested, held_out
         self.settings, self.area, self.bins = ingested.settings, ingested.area, ingested.bins
-        self._made = ingested.made
+        self._made, self._maskers = ingested.made, {}
+        self._batches, self._holdout = cache(self._batches), cache(self._holdout)
 
     def scene(self, name, thermal=False):
+        """As the methods see it."""
         return next(self.batches(bin_of(name), thermal).read(name, placed=True))
 
+    def whole_scene(self, name):
+        """With what is withheld from the methods."""
+        return next(self._batches(bin_of(name), False, (), None).read(name, placed=True))
+
     def batches(self, doy_bin, thermal=False):
-        manifest = partial(self.ingested.manifest, doy_bin=doy_bin)
-        more = manifest("thermal") if thermal else None
-        return Batches(self.area.typing, manifest("scenes"), self.surface(doy_bin), more)
+        return self._batches(doy_bin, thermal, self.ingested.real.withheld, self.surface(doy_bin))
 
     def masker(self, name, doy_bin):
+        """Made once for a DOY bin, or once for all if one file serves them. So is a failure."""
+        key = name, doy_bin if self.settings.method(name).recipe else None
+        if key not in self._maskers:
+            try:
+                self._maskers[key] = self._masker(name, doy_bin)
+            except InputError as error:
+                self._maskers[key] = error
+        if isinstance(self._maskers[key], InputError):
+            raise self._maskers[key]
+        return self._maskers[key]
+
+    def _batches(self, doy_bin, thermal, withheld, surface):
+        manifest = partial(self.ingested.manifest, doy_bin=doy_bin)
+        more = manifest("thermal") if thermal else None
+        return Withholding(self.area.typing, manifest("scenes"), surface, more, withheld=withheld)
+
+    def _masker(self, name, doy_bin):
         method, trained = self.settings.method(name), None
         if method.recipe:
             derive = self._tuned if method.recipe.tuned else self._percentiles
@@ -97,7 +148,8 @@ class Fold:
 
     def _holdout(self, *bins):
         """Only of these bins, so that the work on all others is shared between folds."""
-        return Holdout(scenes=[scene for scene in self.held_out if bin_of(scene) in bins])
+        untrained = [*self.held_out, *self.ingested.unseen]
+        return Holdout(scenes=[scene for scene in untrained if bin_of(scene) in bins])
 
     def _pixels(self, doy_bin):
         def partition(path):
@@ -142,15 +194,22 @@ class Fold:
         derive = partial(tuning.derive, self._pixels(doy_bin), lenders, **given)
         return self._made(derive, "thresholds.h5", derive.args, given)
 
+    def _shared_grid(self):
+        scenes = [self.ingested.manifest("scenes", b) for b in self.bins]
+        find = partial(shared_grid.find, scenes, holdout=self._holdout(*self.bins))
+        return self._made(find, "shared_grid.h5", find.keywords)
+
     def _model(self, method):
         choice, seed = self.settings.choice(method.name, training=True), self.settings.seed
+        history = method.learner.history
+        shared = self._shared_grid() if history and self.area.area.native else None
 
-        def sample(doy_bin, path):
-            batches, holdout = self.batches(doy_bin, method.thermal), self._holdout(doy_bin)
-            models.sample(batches, path, choice, holdout, len(self.bins), seed)
+        def sample(doy_bin):
+            surface = None if history else self.surface(doy_bin)
+            batches = self._batches(doy_bin, method.thermal, self.ingested.real.withheld, surface)
+            given = {"method": choice, "holdout": self._holdout(doy_bin), "shared_grid": shared}
+            stage = partial(models.sample, batches, bins=len(self.bins), seed=seed, **given)
+            return self._made(stage, f"{doy_bin}.h5", surface, given)
 
-        samples = [
-            self._made(partial(sample, b), f"{b}.h5", choice, self.surface(b), self._holdout(b))
-            for b in self.bins
-        ]
+        samples = list(map(sample, self.bins))
         return self._made(lambda path: models.fit(samples, path, choice, seed), "model.h5", samples)

@@ -27,7 +27,8 @@ class Result(NamedTuple):
 
 
 def method_names(ingested):
-    return [*METHODS, *ingested.settings.recipes, *ingested.real.peers]
+    real = ingested.real
+    return list(real.methods) or [*METHODS, *ingested.settings.recipes, *real.peers]
 
 
 def cross_validate(ingested, methods=None, trials=None):
@@ -37,7 +38,7 @@ def cross_validate(ingested, methods=None, trials=None):
     for trial in trials or real.trials:
         for held_out in real.trials[trial](ingested.scenes):
             fold = Fold(ingested, held_out)
-            for name in held_out:
+            for name in sorted(held_out, key=bin_of):  # a masker holds one DOY bin at a time
                 for method, veil, counts in _count_scene(fold, name, methods, notes):
                     known = {"method": method, "trial": trial, "veil": veil, "scene": name}
                     rows += [known | {"unit": real.unit(name)} | row for row in counts]
@@ -76,6 +77,7 @@ def count(scene, mask):
 
 def _count_scene(fold, name, methods, notes):
     ingested, scenes = fold.ingested, {}
+    whole = fold.whole_scene(name) if ingested.real.withheld else None
     for method in methods or method_names(ingested):
         thermal = method not in PEERS and fold.settings.method(method).thermal
         if thermal not in scenes:
@@ -87,7 +89,7 @@ def _count_scene(fold, name, methods, notes):
             notes[method] = str(error)
             masks = dict.fromkeys(scenes[thermal], np.full(scene.shape, Mask.MISSING_DATA))
         for veil, mask in masks.items():
-            yield method, veil, count(scenes[thermal][veil], mask)
+            yield method, veil, count(whole or scenes[thermal][veil], mask)
 
 
 def _masks(fold, method, thermal, scenes):
