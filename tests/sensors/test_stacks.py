@@ -20,8 +20,6 @@ from maia_cloudmask.sensors.scene_file.remarks import OFFSET
 from maia_cloudmask.sensors.scene_file.scene import read_dataset, read_stored
 from maia_cloudmask.sensors.scene_file.stack import Stack, open_stack
 from maia_cloudmask.sensors.sensor import Request
-from maia_cloudmask.store.provenance import Provenance
-from maia_cloudmask.store.segments import read_scenes, write_batch
 
 TIMES = np.array(["2021-01-05T18:30", "2021-07-20T18:45", "2020-12-31T23:59"], "M8[ns]")
 NAMES = ["2021005.1830", "2021201.1845", "2020366.2359"]
@@ -205,15 +203,6 @@ def test_reading_changes_neither_the_dataset_nor_a_later_reading():
         assert np.isnan(next(read.scenes(Request())).brf["red"]).all()
         np.testing.assert_array_equal(next(read.stored()).fields["red"], before.red)
         xr.testing.assert_identical(dataset, before)
-
-
-def test_the_stack_s_name_is_kept_with_its_scenes(tmp_path):
-    stack().to_netcdf(path := tmp_path / "mine.nc")
-    with open_stack(path) as opened:
-        assert {scene.stack for scene in opened.scenes(Request())} == {"mine.nc"}
-        write_batch(tmp_path / "batch.h5", [({}, each) for each in opened.stored()], Provenance())
-    assert [scene.stack for scene in read_scenes(tmp_path / "batch.h5")] == ["mine.nc"] * 3
-    assert read_dataset(stack().isel(time=[0]), Request(), "It").stack == ""
 
 
 @pytest.mark.parametrize("own_snow", [False, True])

@@ -48,7 +48,6 @@ class Scene:
     snow_unknown: Array | None = None
     glint_flag: Array | None = None  # MOD35's own
     test_bits: tuple[Array, Array] | None = None  # MOD35's first 32 bits, and which tests ran
-    stack: str = ""  # the stack that it is one of, whose scenes share a grid even with no position
 
     @cached_property
     def types(self) -> SceneTypes:

@@ -28,7 +28,6 @@ class StoredScene:
     bands: dict[str, Band] = field(default_factory=dict)
     fields: dict[str, Array] = field(default_factory=dict)
     label_source: str = ""  # of a scene file, whose fields are float32 in physical units
-    stack: str = ""  # the stack that it is one of, whose scenes share a grid even with no position
 
 
 def write_batch(
@@ -66,8 +65,6 @@ def _write_scene(group: Any, scene: StoredScene) -> None:
     group.attrs.update(platform=scene.platform, simulated=scene.simulated)
     if scene.label_source:
         group.attrs["label_source"] = scene.label_source
-    if scene.stack:
-        group.attrs["stack"] = scene.stack
     for number, band in scene.bands.items():
         dataset = store_image(group, f"band_{number}", band.counts)
         dataset.attrs.update(scale=band.scale, offset=band.offset)
@@ -78,7 +75,6 @@ def _write_scene(group: Any, scene: StoredScene) -> None:
 def _read_scene(name: str, group: Any) -> StoredScene:
     scene = StoredScene(name, group.attrs["platform"], bool(group.attrs["simulated"]))
     scene.label_source = group.attrs.get("label_source", "")
-    scene.stack = group.attrs.get("stack", "")
     for key in group:
         values = read_image(group, key)
         if key.startswith("band_"):

@@ -71,7 +71,6 @@ def calibrate(stored: StoredScene, grid: Grid | None = None, *, in_place: bool =
         nir_saturated=fields["nir_saturated"] == 1 if "nir_saturated" in fields else None,
         swir_dead=fields["swir_dead"] == 1 if "swir_dead" in fields else dead,
         absent_bands=frozenset(SIX_BANDS) - fields.keys(),
-        stack=stored.stack,
     )
 
 

@@ -51,7 +51,6 @@ class Stack:
         self.shape = layout.shape
         self.notes = [*remarks.notes_on(self._images.variables), *self._position.notes]
         self._label_source = self._labelled_by()
-        self._called = source.name if isinstance(source, PurePath) else str(source)
 
     def stored(self, indices: Sequence[int] | None = None) -> Iterator[StoredScene | InputError]:
         """In float32 with NaN for fill, in the order asked."""
@@ -116,8 +115,7 @@ class Stack:
             return fields
         if isinstance(fields, str):
             return self._fault(index, fields)
-        several = len(self.names) > 1
-        if several and is_all_fill(fields):
+        if len(self.names) > 1 and is_all_fill(fields):
             return self._fault(index, "has no valid value in any band")
         if index in self._images.seem_offset and remarks.OFFSET not in self.notes:
             self.notes.append(remarks.OFFSET)
@@ -127,7 +125,6 @@ class Stack:
             simulated=self.dataset.attrs.get("input_data") == "simulated",
             fields=dict(fields),
             label_source=self._label_source,
-            stack=self._called if several else "",
         )
 
     def _fault(self, index: int, cause: str) -> InputError:
