@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from maia_cloudmask.cli.batch import for_each_scene
 from maia_cloudmask.cli.main import app
 from maia_cloudmask.cli.outputs import output_paths
 from maia_cloudmask.cli.scene_search import scenes_and_outputs
+from maia_cloudmask.masking.progress import progress_bar
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
 BUNDLE = "LC09_L1TP_112081_20220209_20220209_02_T1"
@@ -116,3 +118,14 @@ def test_a_scene_file_is_found_by_its_content(tmp_path):
     for name in scenes:
         mask.assign(red=mask.cloud_mask).to_netcdf(tmp_path / name, engine="h5netcdf")
     assert {scene.name for scene in scenes_and_outputs([tmp_path], "out", ".nc")} == scenes
+
+
+def test_a_lone_stack_shows_its_progress_on_a_terminal(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+
+    def job(stack):
+        list(progress_bar(range(7), "Masking", 7))
+
+    for_each_scene(job, [Path("stack.nc")], "1", "Masking", "masked")
+    assert "7/7" in capsys.readouterr().err

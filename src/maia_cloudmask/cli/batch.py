@@ -33,7 +33,8 @@ class _Outcome(NamedTuple):
 def for_each_scene(job: Job, scenes: Collection[Path], cores: str, doing: str, done: str) -> None:
     """Exits with status 1 if any scene failed. A note that several scenes share is shown once."""
     workers = min(core_count(cores), len(scenes))
-    outcomes = _in_workers(job, scenes, workers) if workers > 1 else (_try(job, s) for s in scenes)
+    in_turn = (_try(job, scene, alone=len(scenes) == 1) for scene in scenes)
+    outcomes = _in_workers(job, scenes, workers) if workers > 1 else in_turn
     failed, noted = 0, set()
     for outcome in progress(outcomes, doing, len(scenes)):
         print(outcome.printed, end="", flush=True)
@@ -60,9 +61,10 @@ def core_count(cores: str) -> int:
     return int(cores)
 
 
-def _try(job: Job, scene: Path) -> _Outcome:
-    cause = ""
-    with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()) as notes:
+def _try(job: Job, scene: Path, alone: bool = False) -> _Outcome:
+    """A job that runs `alone` keeps the terminal, where a stack shows its own progress."""
+    cause, notes = "", io.StringIO()
+    with redirect_stdout(io.StringIO()) as printed, redirect_stderr(sys.stderr if alone else notes):
         try:
             job(scene)
         except (InputError, OSError) as error:
