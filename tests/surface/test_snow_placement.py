@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import warnings
 
 import numpy as np
 import pyproj
@@ -175,3 +176,15 @@ def test_a_scene_with_no_position_takes_a_map_by_its_own_axes(order, tmp_path):
     PLACED.fillna(0).sortby("y").rio.write_crs(UTM).rio.to_raster(tmp_path / "snow.tif")
     for given in (snow.values, snow.T, snow.sortby("y"), tmp_path / "snow.tif"):
         assert (mcm.mask_scene(scene, "baseline", snow=given).cloud_mask == mcm.Mask.CLEAR).all()
+
+
+@pytest.mark.parametrize(("dropped", "noted"), [([], False), (["x"], True), (["x", "y"], True)])
+def test_pixel_for_pixel_is_said_only_of_a_map_that_x_and_y_did_not_lay(dropped, noted):
+    bands = dict.fromkeys(["red", "green", "blue", "nir", "swir"], xr.full_like(BARE, 0.04))
+    scene = xr.Dataset(bands, attrs={"time_coverage_start": "2021-01-27T20:30:00Z"})
+    for who in ("solar", "sensor"):
+        scene[f"{who}_zenith_angle"], scene[f"{who}_azimuth_angle"] = 30.0, 100.0
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always")
+        mcm.mask_scene(scene.drop_vars(dropped), "baseline", snow=PLACED.rio.write_crs(UTM))
+    assert any("pixel for pixel" in str(note.message) for note in notes) == noted

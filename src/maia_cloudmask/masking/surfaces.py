@@ -120,7 +120,7 @@ class OwnSnow:
 
     def laid_on(self, scene: Scene, source: object, own: OwnAxes | None) -> Scene:
         snow = self._map.on(scene.shape, scene.grid, own)
-        if self._map.is_placed() and not scene.grid:
+        if self._map.is_placed() and not scene.grid and not self._map.shares_axes(own):
             self._note(f"{source} has no position, so the snow map is taken pixel for pixel.")
         if unknown := np.count_nonzero(np.isnan(snow)):
             self._note(f"{self.name} leaves {unknown:,} pixels of {source} unknown.")

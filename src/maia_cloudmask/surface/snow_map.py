@@ -35,6 +35,12 @@ class SnowMap:
     def is_placed(self) -> bool:
         return self.crs is not None or self.cells is not None
 
+    def shares_axes(self, own: OwnAxes | None) -> bool:
+        """Whether a scene with no position takes the map by the coordinates of both its axes."""
+        if own is None or own.labels.keys() != self.labels.keys():
+            return False
+        return all(self._cells_along(name, own) is not None for name in own.labels)
+
     def on(self, shape: tuple[int, ...], grid: Grid | None, own: OwnAxes | None = None) -> Array:
         """The cell that holds each pixel's centre.
 
@@ -71,17 +77,22 @@ class SnowMap:
             is_bare = bool(self.labels) and all(name.startswith(_UNNAMED) for name in self.labels)
             return self.values.T if is_bare and own.by_columns else self.values
         laid = self.values if list(labels) == list(self.labels) else self.values.T
-        for axis, (name, theirs) in enumerate(labels.items()):
-            ours = self.labels[name]
-            if ours is not None and theirs is not None and _is_axis(ours) and _is_axis(theirs):
-                if self.crs and not _share_cells(ours, theirs):
-                    continue  # the scene's may be in other units, or merely count its pixels
-                index = _cell(ours, theirs)
+        for axis, name in enumerate(labels):
+            if (index := self._cells_along(name, own)) is not None:
                 if (index < 0).all():
                     raise InputError(f"{self.name} covers none of the scene's {name}.")
                 inside = np.expand_dims(index >= 0, 1 - axis)
                 laid = np.where(inside, laid.take(index, axis), np.nan)
         return laid
+
+    def _cells_along(self, name: str, own: OwnAxes) -> Array | None:
+        """The map's cell for each pixel of one axis, if their coordinates can be compared."""
+        ours, theirs = self.labels[name], own.labels[name]
+        if ours is None or theirs is None or not (_is_axis(ours) and _is_axis(theirs)):
+            return None
+        if self.crs and not _share_cells(ours, theirs):
+            return None  # the scene's may be in other units, or merely count its pixels
+        return _cell(ours, theirs)
 
     def _turned_onto(self, grid: Grid, cells: Grid) -> Array:
         """The same pixels may be stored from the bottom up, or by columns."""
