@@ -1,4 +1,4 @@
-"""python -m benchmarks [NAME ...]. Those of `series` and `accuracy` need the real test data."""
+"""python -m benchmarks [NAME ...]. `series`, `accuracy` and `trials` need the real test data."""
 
 import sys
 import tempfile
@@ -20,6 +20,7 @@ NAMES = (
     "dry_run",
     "landsat",
     "accuracy",
+    "trials",
 )
 
 if __name__ == "__main__":
