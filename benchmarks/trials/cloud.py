@@ -6,6 +6,7 @@ from scipy import ndimage
 from benchmarks.trials.scenes import (
     BANDS,
     CLEAR,
+    clear_land,
     clear_sea,
     day_of,
     labelled,
@@ -30,8 +31,9 @@ def cloud_cover(scene):
 
 
 def covers_over_land(scenes):
-    """The cover of days 306 and 307, turned half round, which puts the sea on the land."""
-    return [cloud_cover(scene)[::-1, ::-1] for scene in scenes if day_of(scene) in PATTERN_DAYS]
+    """The cover of days 306 and 307, each moved to where most of its cloud is over clear land."""
+    target = np.any([clear_land(scene) for scene in scenes], axis=0)
+    return [_moved(cloud_cover(scene), target) for scene in scenes if day_of(scene) in PATTERN_DAYS]
 
 
 def under_cloud(scene, cover):
@@ -61,3 +63,10 @@ def with_wrong_labels(scene, covers, share=0.05, least_cover=0.1, seed=0):
         laid.flat[cells], free.flat[cells] = cover.flat[cells], False
         wanted -= len(cells)
     return under_cloud(scene, laid)
+
+
+def _moved(cover, target):
+    """Turned half round, as the coast runs across the grid, and rolled. The seam is NaN."""
+    cover = np.pad(cover[-2:0:-1, -2:0:-1], 1, constant_values=np.nan)
+    overlaps = np.fft.ifft2(np.fft.fft2(target) * np.fft.fft2(cover > 0).conj()).real.round()
+    return np.roll(cover, np.unravel_index(overlaps.argmax(), cover.shape), axis=(0, 1))

@@ -85,9 +85,11 @@ def column(band, layer=None, load=1.0):
 def path_brf(column, sun):
     """Over black ground, on VIEWS and AZIMUTHS."""
     cosine = np.cos(np.radians(sun))
-    cosines, *_, radiance = _solve(column, cosine, 1, NFourier=16, NT_cor=True)
+    cosines, *_, radiance = _solve(column, cosine, 1, NT_cor=True)
     upward = radiance(0, np.radians(180 - AZIMUTHS))[: STREAMS // 2]
-    return _on_views(cosines, np.pi * upward / cosine, np.pi * upward[:, ::-1] / cosine)
+    # Thin air brightens as 1 / cos(view), which is too steep for a spline.
+    flattened = np.pi * upward / cosine * cosines[: STREAMS // 2, None]
+    return _on_views(cosines, flattened, flattened[:, ::-1]) / np.cos(np.radians(VIEWS))[:, None]
 
 
 def lit_from_below(column):
