@@ -25,6 +25,7 @@ from maia_cloudmask.store.netcdf import (
     position_coordinates,
 )
 from maia_cloudmask.store.product import Product
+from maia_cloudmask.store.unfailing import unfailing
 
 STACK = ("time", *IMAGE)
 _PIXELS_A_CHUNK = 2**17  # small scenes share a chunk
@@ -80,8 +81,7 @@ def write_stack_product(path: Path, stack: StackProduct, own: Mapping[str, Coord
     own = {name: each for name, each in own.items() if name not in variables}
     coordinates = stack.position | own
     together = min(max(_PIXELS_A_CHUNK // math.prod(shape), 1), stack.count)
-    # Through a Python file, so that a full disk is an error and not a crash of the library.
-    with atomic(path) as partial, partial.open("w+b") as raw:
+    with atomic(path) as partial, unfailing(partial) as raw:
         with h5netcdf.File(raw, "w") as file:
             describe(file, stack.attributes)
             file.dimensions = dict(zip(STACK, (stack.count, *shape), strict=True))
@@ -95,6 +95,7 @@ def write_stack_product(path: Path, stack: StackProduct, own: Mapping[str, Coord
                 for name, dataset in datasets.items():
                     dataset[start : start + len(block)] = np.stack([each[name] for each in block])
                 start += len(block)
+                raw.check()
 
 
 def _variables(product: Product, position_moves: bool) -> dict[str, Variable]:
