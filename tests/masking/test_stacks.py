@@ -1,5 +1,8 @@
 """Masking stacks, and products that line up with their input."""
 
+import resource
+import subprocess
+import sys
 from itertools import permutations
 
 import numpy as np
@@ -138,3 +141,26 @@ def test_the_real_stacks(data, tmp_path, name):
     product = mcm.mask_scene(stack, mcm.train(stack, tmp_path / "model.h5"))
     assert stack.red.where(product.cloud_mask == 1).sizes == stack.red.sizes
     assert (product.cloud_mask == stack.label).sum() / stack.label.count() > 0.9
+
+
+def test_a_disk_that_fills_up_gives_an_error_and_keeps_the_earlier_mask(model, tmp_path):
+    """In a process of its own, since the HDF5 library crashes if it sees a write fail."""
+    STACK.to_netcdf(stack := tmp_path / "stack.nc")
+    (output := tmp_path / "mask.nc").write_text("earlier")
+    done = subprocess.run(
+        [sys.executable, "-m", "maia_cloudmask", "mask", stack, "--model", model, "-o", output],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000)),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1
+    assert f"File too large: '{output}'" in done.stderr
+    assert output.read_text() == "earlier"
+    assert sorted(tmp_path.iterdir()) == [output, stack]
+
+
+def test_a_mask_given_for_the_model_is_called_a_mask(model, tmp_path):
+    mcm.mask_scene(STACK.isel(time=0), model).to_netcdf(mask := tmp_path / "mask.nc")
+    assert hdf5.read_provenance(mask).settings["method"] == "clear-sky"
+    with pytest.raises(ValueError, match=r"mask\.nc is a mask, not a model"):
+        mcm.mask_scene(STACK, mask)

@@ -18,6 +18,7 @@ from maia_cloudmask.cli.outputs import (
     check_format,
     check_scene_outputs,
     note,
+    scene_count,
 )
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.progress import progress_bar
@@ -214,7 +215,7 @@ def _mask_stack(
     if picture is not None:
         _draw(first, picture, masker.method.name)
     remark = " (simulated)" if first.provenance.simulated else ""
-    print(f"{output}: {len(stack.names)} scenes, {describe_counts(counts)}{remark}")
+    print(f"{output}: {scene_count(len(stack.names))}, {describe_counts(counts)}{remark}")
 
 
 def _draw(product: "Product", picture: Path, method: str) -> None:

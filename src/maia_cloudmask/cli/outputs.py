@@ -160,5 +160,9 @@ def check_format(path: Path | None, *suffixes: str) -> None:
         )
 
 
+def scene_count(count: int) -> str:
+    return "1 scene" if count == 1 else f"{count} scenes"
+
+
 def note(text: str) -> None:
     print(f"Note: {text}", file=sys.stderr)

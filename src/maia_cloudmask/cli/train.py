@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from maia_cloudmask.cli.batch import Cores, core_count
-from maia_cloudmask.cli.outputs import check_format, check_outputs, note
+from maia_cloudmask.cli.outputs import check_format, check_outputs, note, scene_count
 
 
 def train(
@@ -39,6 +39,7 @@ def train(
     from maia_cloudmask.masking.sources import named_region
     from maia_cloudmask.masking.training import Training, train_model
     from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
+    from maia_cloudmask.store.atomic import naming_a_full_disk
 
     given = {} if percentile is None else {"percentile": percentile}
     settings = validated(ClearSkySettings, given, "An option")
@@ -46,8 +47,9 @@ def train(
     paths = find_scenes(scenes, note)
     check_outputs([output], [*paths, Path(area)])
     check_format(output, ".h5")
-    trained = train_model(paths, output, training)
+    with naming_a_full_disk(output):
+        trained = train_model(paths, output, training)
     size = " x ".join(map(str, trained.shape or ()))
     history = f"a history of {size} cells" if size else "no history"
     remark = " (simulated)" if trained.simulated else ""
-    print(f"{output}: {len(trained.scenes)} scenes, {history}{remark}")
+    print(f"{output}: {scene_count(len(trained.scenes))}, {history}{remark}")

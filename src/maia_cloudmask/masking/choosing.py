@@ -14,6 +14,7 @@ from maia_cloudmask.methods.method import MASK_SETTINGS, Method
 from maia_cloudmask.planning.configuration import validate
 from maia_cloudmask.sensors.maia.config_csv import read_config_csv
 from maia_cloudmask.sensors.maia.settings import OperationalSettings
+from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.stated_settings import Stated, stated_settings
 from maia_cloudmask.store.yaml_settings import read_yaml
 
@@ -24,6 +25,8 @@ def chosen_method(
     name: str | None, trained: Path | None, file: Path | None, options: Mapping[str, Any]
 ) -> tuple[Loaded, OperationalSettings]:
     """The glint angle defaults to the one that the method was trained with."""
+    if trained and _is_product(trained):
+        raise InputError(f"{trained} is a mask, not a model or thresholds.")
     stated = stated_settings(trained) if trained else Stated()
     method = _method(name, trained, stated)
     options = {key: value for key, value in options.items() if value is not None}
@@ -41,6 +44,11 @@ def chosen_method(
     settings = validated(OperationalSettings, given | options, "An option")
     own = plain(validated(method.schema, stated.defaults | own, "An option"))
     return Loaded(Choice(name=method.name, own=own, mask=settings), trained), settings
+
+
+def _is_product(path: Path) -> bool:
+    with hdf5.open_file(path) as file:
+        return bool(hdf5.text(file, "format") == "maia-cloudmask product")
 
 
 def _method(name: str | None, trained: Path | None, stated: Stated) -> Method[Any]:

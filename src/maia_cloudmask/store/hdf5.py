@@ -70,7 +70,8 @@ def _opened(path: Path) -> Any:
 def provenance(file: Any) -> Provenance:
     try:
         stated = {name: text(file, name) for name in ("format", "input_data", "settings")}
-        stated["format_version"] = file.attrs.get("format_version")
+        version = file.attrs.get("format_version")  # netCDF stores a number as an array of one
+        stated["format_version"] = version.item() if isinstance(version, np.ndarray) else version
         found = Provenance.of(stated, Path(file.filename))
         if isinstance(found.settings, dict):
             return found
