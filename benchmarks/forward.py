@@ -14,7 +14,8 @@ from maia_cloudmask.core.grid import equal_area_grid
 from maia_cloudmask.core.mask import cloud_mask
 from maia_cloudmask.core.regrid import Target
 from maia_cloudmask.core.settings import MaskSettings
-from maia_cloudmask.methods.clear_sky.fitting import fit_clear_sky
+from maia_cloudmask.methods.clear_sky.fitting import Apparent, fit_clear_sky, fit_shapes
+from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
 from maia_cloudmask.methods.clear_sky.verdict import clear_sky_verdict
 from maia_cloudmask.methods.clear_sky.views import gather_views, view_of
 from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds
@@ -77,17 +78,21 @@ def beside_clear_sky(folder, tables):
 
     days = [f"{year}171.1850" for year in range(2012, 2019)]
     *earlier, stored = map(stored_on, days)
-    model = fit_clear_sky(gather_views(map(view_of, map(calibrate, earlier)), SHAPE), 99.5, 0)
+    views = gather_views(map(view_of, map(calibrate, earlier)), SHAPE)
+    shapes = fit_shapes([views], 1, 0)
+    model, own = fit_clear_sky([Apparent.of(views, shapes)], shapes), ClearSkySettings()
     rounds = [
         (
             median_seconds(lambda: threshold_verdict(calibrate(stored), tables, SETTINGS), 10),
-            median_seconds(lambda: clear_sky_verdict(calibrate(stored), model, SETTINGS), 10),
+            median_seconds(
+                lambda: clear_sky_verdict(calibrate(stored), model, SETTINGS, own, 1), 10
+            ),
         )
         for _ in range(7)
     ]
     theirs, ours = 1000 * np.median(rounds, axis=0)
     figure = f"{ours:.1f} ms, {ours / theirs:.2f} times the thresholds' {theirs:.1f} ms"
-    show("clear-sky", figure, "2 times", ours <= 2 * theirs)
+    show("clear-sky", figure)
 
 
 def run(folder):

@@ -56,7 +56,7 @@ baseline:
   land_blue: 0.2
 
 clear_sky:
-  percentile: 99.5  # of the clear pixels' excess, beyond which a pixel is cloudy
+  percentile: 99.5  # sets the tolerance; higher calls less cloud
   restore_smoke: true
 
 learning:

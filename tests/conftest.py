@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from projects import CENTRE, ROOT, SIZE_KM
-from released import checkout
+from released import VERSION_1, VERSION_2, checkout
 
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass, overpasses
@@ -70,4 +70,9 @@ def granule(_granule, tmp_path):
 
 @pytest.fixture(scope="session")
 def version_1(tmp_path_factory):
-    return checkout(tmp_path_factory.mktemp("released"))
+    return checkout(tmp_path_factory.mktemp("released"), VERSION_1)
+
+
+@pytest.fixture(scope="session")
+def version_2(tmp_path_factory):
+    return checkout(tmp_path_factory.mktemp("released"), VERSION_2)

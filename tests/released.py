@@ -7,13 +7,13 @@ import pytest
 import warm
 from projects import ROOT
 
-VERSION_1 = "e9c6d79"
+VERSION_1, VERSION_2 = "e9c6d79", "7085dff"
 
 
-def checkout(folder):
-    archive = subprocess.run(["git", "archive", VERSION_1], cwd=ROOT, capture_output=True)
+def checkout(folder, commit):
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
-        pytest.skip(f"this copy of the project lacks commit {VERSION_1}")
+        pytest.skip(f"this copy of the project lacks commit {commit}")
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     return folder
 

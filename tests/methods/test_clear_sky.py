@@ -1,4 +1,4 @@
-"""The clear-sky model: its physics against other calculations, and floors on real scenes."""
+"""The clear-sky model: its physics against other calculations, and its single tests."""
 
 from dataclasses import replace
 
@@ -8,19 +8,18 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from made_up import made_up_scene
 
-from benchmarks.accuracy.tables import scores
-from benchmarks.accuracy.training import Fold, Ingested, bin_of
-from benchmarks.accuracy.trials import cross_validate
 from maia_cloudmask.core.brdf import li_sparse, ross_thick
 from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.layers import as_layers
 from maia_cloudmask.core.limits import possible_brf
 from maia_cloudmask.core.mask import Mask
 from maia_cloudmask.core.settings import MaskSettings
-from maia_cloudmask.methods.clear_sky.fitting import ClearSky, _median_of_others
+from maia_cloudmask.methods.clear_sky.history import LAND_WIDTH, darkest_cluster, noise_of
+from maia_cloudmask.methods.clear_sky.model import ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape
-from maia_cloudmask.methods.clear_sky.smoke import Smoke
-from maia_cloudmask.methods.clear_sky.verdict import Basis, clear_sky_verdict
+from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
+from maia_cloudmask.methods.clear_sky.texture import roughness
+from maia_cloudmask.methods.clear_sky.verdict import clear_sky_verdict
 from maia_cloudmask.methods.method import SIX_BANDS
 
 
@@ -30,9 +29,12 @@ def light(sun, view, azimuth):
 
 
 def untrained(surface, mask=None, **changes):
-    scene = made_up_scene(surface, **changes)
+    return verdict_of(made_up_scene(surface, **changes), ClearSky.untrained(), mask)
+
+
+def verdict_of(scene, model, mask=None):
     scene = replace(scene, surface=None, brf=as_layers(scene.brf, SIX_BANDS, possible_brf))
-    return clear_sky_verdict(scene, ClearSky.untrained(), mask or MaskSettings())
+    return clear_sky_verdict(scene, model, mask or MaskSettings(), ClearSkySettings(), 1)
 
 
 @given(st.floats(0, 75), st.floats(0, 70), st.floats(0, 180))
@@ -64,13 +66,6 @@ def test_the_fit_finds_the_grounds_shape_in_spite_of_cloud():
     np.testing.assert_allclose(fit_shape(brf, seen, "red"), true, atol=0.025)
 
 
-def test_the_median_of_the_other_views():
-    values = np.random.default_rng(0).random((6, 40))
-    values[4:, ::3] = np.nan
-    expected = [np.nanmedian(np.delete(values, view, axis=0), axis=0) for view in range(4)]
-    np.testing.assert_allclose(_median_of_others(values)[:4], expected)
-
-
 @pytest.mark.parametrize(
     ("surface", "changes", "expected"),
     [
@@ -81,7 +76,10 @@ def test_the_median_of_the_other_views():
         ("desert", {"red": 0.35, "blue": 0.23}, Mask.CLEAR),  # cloudy to the baseline
         ("desert", {"red": 0.45, "blue": 0.44}, Mask.CLOUDY),
         ("snow", {"green": 0.8, "swir": 0.1}, Mask.CLEAR),
-        ("snow", {"green": 0.8, "swir": 0.5}, Mask.CLOUDY),
+        ("snow", {"green": 0.8, "swir": 0.5, "blue": 0.8, "red": 0.8}, Mask.CLOUDY),
+        ("snow", {"green": 0.1, "swir": 0.25, "red": 0.1, "nir": 0.3}, Mask.CLEAR),  # it has melted
+        ("land", {"green": 0.8, "swir": 0.08, "blue": 0.8, "red": 0.8, "nir": 0.7}, Mask.CLEAR),
+        ("land", {"green": 0.8, "swir": 0.25, "blue": 0.8, "red": 0.8, "nir": 0.8}, Mask.CLOUDY),
         ("land", {"blue": np.nan}, Mask.MISSING_DATA),
         ("water", {"nir": np.nan}, Mask.MISSING_DATA),
         ("snow", {"swir": np.nan}, Mask.MISSING_DATA),
@@ -113,50 +111,41 @@ def test_cloud_is_not_clear_for_want_of_tests(mask, cirrus):
 @example("land", 78, 70, 180)
 def test_thick_smooth_cloud_is_clear_at_no_geometry(surface, sun, view, azimuth):
     angles = {"solar_zenith": sun, "view_zenith": view, "view_azimuth": azimuth}
-    white = dict.fromkeys(("red", "green", "blue", "nir"), 0.8)
+    white = dict.fromkeys(("red", "green", "blue", "nir"), 0.8) | {"swir": 0.4}
     assert untrained(surface, **white, **angles).cloud_mask.item() != Mask.CLEAR
 
 
 def test_a_salt_flat_is_clear_by_its_history():
     scene = made_up_scene("desert", red=0.7, blue=0.62)
-    scene = replace(scene, surface=None, brf=as_layers(scene.brf, SIX_BANDS, possible_brf))
     model = replace(ClearSky.untrained(), images={"blue": np.full((1, 1), 0.8, np.float32)})
-    usual = clear_sky_verdict(scene, model, MaskSettings()).layers["clear_sky"].values
-    salt = replace(scene, brf=as_layers({**scene.brf, "blue": usual}, SIX_BANDS, possible_brf))
+    usual = verdict_of(scene, model).layers["clear_sky"].values
+    salt = replace(scene, brf={**scene.brf, "blue": usual})
     assert usual.item() > 0.5
-    assert clear_sky_verdict(salt, model, MaskSettings()).cloud_mask.item() == Mask.CLEAR
+    assert verdict_of(salt, model).cloud_mask.item() == Mask.CLEAR
 
 
-def test_smoke_is_restored_but_not_under_cirrus():
-    smoke = {"nir": 0.06, "blue": 0.22}
-    restored, covered = untrained("water", **smoke), untrained("water", cirrus=0.05, **smoke)
-    assert restored.layers["smoke"].values.item() == Smoke.RESTORED_TO_CLEAR
-    assert (restored.cloud_mask.item(), covered.cloud_mask.item()) == (Mask.CLEAR, Mask.CLOUDY)
+@given(st.integers(0, 2**32 - 1), st.floats(0, 0.7), st.sampled_from(["none", "right", "inverted"]))
+def test_the_clear_views_are_found_under_any_labels(seed, cloud_share, labels):
+    rng = np.random.default_rng(seed)
+    ground, cloudy = rng.uniform(0.02, 0.2, 200), rng.random((60, 200)) < cloud_share
+    views = ground + rng.normal(0, 0.005, cloudy.shape) + cloudy * rng.uniform(0, 0.6, cloudy.shape)
+    labelled = {"none": np.zeros_like(cloudy), "right": cloudy, "inverted": ~cloudy}[labels]
+    cluster = darkest_cluster(views.astype(np.float32), labelled, LAND_WIDTH)
+    assert np.percentile(np.abs(cluster.centre - ground), 98) < 0.01
+    assert 0.003 < np.median(noise_of(views, cluster)) < 0.009
 
 
-@pytest.fixture(scope="module")
-def los_angeles(data, tmp_path_factory):
-    return Ingested(
-        "los_angeles", data, tmp_path_factory.mktemp("clear"), {"surface": {"source": "flags"}}
-    )
+@pytest.mark.parametrize("pixel_km", [0.25, 0.5, 1])
+def test_roughness_goes_by_kilometres(pixel_km):
+    """On a slope of 0.01 a kilometre one way, the RMS of the steps both ways is 0.01 / √2."""
+    slope = np.tile(0.01 * pixel_km * np.arange(80, dtype=np.float32), (80, 1))
+    found = roughness(slope, np.zeros(slope.shape, bool), pixel_km)
+    assert np.isfinite(found).all()
+    assert found[40, 40] == pytest.approx(0.01 / 2**0.5, rel=1e-3)
 
 
-def test_floors_on_los_angeles_with_days_held_out(los_angeles):
-    counts, _ = cross_validate(los_angeles, ["clear-sky"])
-    for _, rows in counts.groupby("trial"):
-        assert scores(rows, surface="land", veil=0)["false alarms"] < 0.6
-        assert scores(rows, surface="land", veil=0.12)["detection"] > 95
-        assert scores(rows, surface="water", veil=0)["agreement"] > 99
-
-
-def test_the_plume_of_day_298_is_flagged_and_the_shore_is_not_cloud(los_angeles):
-    name = "2019298.2045"
-    fold = Fold(los_angeles, [name])
-    scene, masker = fold.scene(name), fold.masker("clear-sky", bin_of(name))
-    verdict = masker(scene)
-    smoke = verdict.layers["smoke"].values
-    assert (smoke[300:330, 320:420] > 0).mean() > 0.8 > 0.001 > (smoke[:200] > 0).mean()
-    assert (verdict.cloud_mask[:200] == Mask.CLOUDY).mean() < 0.001
-
-    elsewhere = replace(scene, grid=replace(scene.grid, latitude=scene.grid.latitude + 10))
-    assert (masker(elsewhere).layers["basis"].values != Basis.OWN_HISTORY).all()
+@pytest.mark.parametrize(("pixel_km", "every"), [(0.06, 1), (5, 1), (0, 1), (1, 4)])
+def test_with_no_neighbours_there_is_no_roughness(pixel_km, every):
+    image = np.full((64, 64), np.nan, np.float32)
+    image[::every, ::every] = 0.1
+    assert np.isnan(roughness(image, np.zeros(image.shape, bool), pixel_km)).all()

@@ -46,6 +46,8 @@ class Scene:
     nir_saturated: Array | None = None
     swir_dead: Array | None = None  # the pixels of dead detectors
     snow_unknown: Array | None = None
+    has_snow_map: bool = True  # if not, `snow` is false for want of one
+    withheld: Array | bool = False  # the pixels that training must not see
     glint_flag: Array | None = None  # MOD35's own
     test_bits: tuple[Array, Array] | None = None  # MOD35's first 32 bits, and which tests ran
 

@@ -42,7 +42,7 @@ def chosen_method(
     if isinstance(options.get("activation"), dict):
         options["activation"] = plain(given).get("activation", {}) | options["activation"]
     settings = validated(OperationalSettings, given | options, "An option")
-    own = plain(validated(method.schema, stated.defaults | own, "An option"))
+    own = plain(validated(method.schema, stated.own_defaults | own, "An option"))
     return Loaded(Choice(name=method.name, own=own, mask=settings), trained), settings
 
 

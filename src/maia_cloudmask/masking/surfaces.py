@@ -124,4 +124,4 @@ class OwnSnow:
             self._note(f"{source} has no position, so the snow map is taken pixel for pixel.")
         if unknown := np.count_nonzero(np.isnan(snow)):
             self._note(f"{self.name} leaves {unknown:,} pixels of {source} unknown.")
-        return replace(scene, snow=snow == 1, snow_unknown=np.isnan(snow))
+        return replace(scene, snow=snow == 1, snow_unknown=np.isnan(snow), has_snow_map=True)

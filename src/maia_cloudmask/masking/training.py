@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -19,7 +18,7 @@ from maia_cloudmask.masking.training_set import About, Source, Taken, read_train
 from maia_cloudmask.masking.workers import in_order
 from maia_cloudmask.methods.clear_sky.declaration import NAME
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
-from maia_cloudmask.methods.clear_sky.training import fit_bin, write_model
+from maia_cloudmask.methods.clear_sky.training import Fitter, write_model
 from maia_cloudmask.methods.clear_sky.views import gather_views, write_views
 from maia_cloudmask.store.grid_file import area_grid
 from maia_cloudmask.store.provenance import Provenance
@@ -114,6 +113,7 @@ def _fit(
             samples.append(Path(folder, f"{index:02d}.h5"))
             views = map(spool.view, members) if shape else ()
             write_views(samples[-1], gather_views(views, shape or (1, 1)), provenance)
-        fit = partial(fit_bin, samples=samples, settings=how.settings, seed=how.seed)
-        fitted = how.progress(in_order(fit, samples, how.workers), "Fitting", len(samples))
-        write_model(model, NAME, fitted, grid, provenance, how.settings)
+        fit = Fitter(samples, how.seed)
+        fitted = how.progress(in_order(fit, fit.bins, how.workers), "Fitting", len(samples))
+        for note in write_model(model, NAME, fitted, grid, provenance, how.settings):
+            how.note(note)

@@ -127,6 +127,8 @@ def _taken(scene: Scene | InputError, name: str, source: str, area: Grid | None)
         return Refused(name, f"{source} has no latitude and longitude, so it suits no area.")
     if scene.geometry.is_dark:
         return Refused(name, DARK)
+    if absent := [band for band in ("blue", "nir") if band in scene.absent_bands]:
+        return Refused(name, f"{source} has no {' and no '.join(absent)} band, which are needed.")
     if not (pixels := int(np.count_nonzero(scene.brf["red"] > 0))):
         return Refused(name, "No pixel has a valid value in `red`.")
     place = Place.of(scene.shape, scene.grid, source)

@@ -13,8 +13,9 @@ from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape
 from maia_cloudmask.methods.clear_sky.views import (
     BANDS,
-    ClearViews,
+    Views,
     gather_views,
+    labelled_clear,
     view_of,
     views_around,
     write_views,
@@ -35,12 +36,15 @@ def sample(batches: Batches, sample: Path, views: Path, holdout: Holdout, seed: 
     fewer = holdout.model_copy(update={"scenes": [*holdout.scenes, *skipped]})
     pixels, grid = Sample(batches.typing.land_classes, seed), batches.grid
     scenes = map(pixels.add, batches.for_training(fewer))
-    seen = gather_views(map(view_of, scenes) if grid else (), grid.shape if grid else (1, 1))
+    seen = gather_views(
+        map(labelled_clear, map(view_of, scenes)) if grid else (), grid.shape if grid else (1, 1)
+    )
     for _ in scenes:  # a native area's, which has no cells to view twice
         pass
     cells = np.random.default_rng(seed).permutation(seen.count.size)[:_FITTED_CELLS]
     images = {name: stack[:, cells] for name, stack in seen.images.items()}
-    some = ClearViews(images, seen.count[cells], seen.flags.take(cells)[None], seen.height[cells])
+    flags, counts = seen.flags.take(cells)[None], (seen.seen[cells], seen.snowy[cells])
+    some = Views(images, seen.count[cells], flags, seen.height[cells], *counts)
     provenance = batches.provenance.extended(holdout=holdout, seed=seed)
     write_views(views, some, provenance)
     write_sample(sample, pixels, provenance)
@@ -68,7 +72,7 @@ def carried_tables(
     return tables
 
 
-def _shapes(views: ClearViews) -> dict[str, Shape]:
+def _shapes(views: Views) -> dict[str, Shape]:
     land = np.flatnonzero((views.flags.ravel() >= surface_flags.DESERT) & (views.count > 1))
     if not land.size:
         return {band: Shape.usual(band) for band in BANDS}

@@ -8,7 +8,13 @@ from maia_cloudmask.core.seasons import describe_bin
 from maia_cloudmask.core.settings import Gridded, Holdout, OwnFile
 from maia_cloudmask.core.surface_flags import without_coast
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.methods.clear_sky.views import gather_views, view_of, views_around, write_views
+from maia_cloudmask.methods.clear_sky.views import (
+    gather_views,
+    labelled_clear,
+    view_of,
+    views_around,
+    write_views,
+)
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.grid_file import grid_of
 from maia_cloudmask.surface.file import read_water_map, write_problem, write_surface
@@ -27,7 +33,8 @@ def gather(batches: Batches, views: Path, holdout: Holdout) -> None:
     """A DOY bin's latest clear views of each cell."""
     shape = batches.grid.shape if batches.grid else (1, 1)
     provenance = batches.provenance.extended(holdout=holdout)
-    write_views(views, gather_views(map(view_of, batches.for_training(holdout)), shape), provenance)
+    clear = map(labelled_clear, map(view_of, batches.for_training(holdout)))
+    write_views(views, gather_views(clear, shape), provenance)
 
 
 def classify(

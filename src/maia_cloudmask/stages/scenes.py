@@ -65,13 +65,13 @@ class Batches:
             yield self._scene(stored, grid)
 
     def for_training(self, holdout: Holdout) -> Iterator[Scene]:
-        """Without the held-out scenes, and with no label on held-out rows."""
+        """Without the held-out scenes, and with the held-out rows withheld and unlabelled."""
         names = [record["scene"] for record in self.manifest.records]
         for name in (name for name in names if not holdout.covers_scene(name)):
             for scene in self.read(name):
                 held_out = holdout.covers(name, np.arange(scene.shape[0]))[:, None]
                 classes = np.where(held_out, np.int8(UNLABELLED), scene.label.classes)
-                yield replace(scene, label=replace(scene.label, classes=classes))
+                yield replace(scene, label=replace(scene.label, classes=classes), withheld=held_out)
 
     def _scene(self, stored: StoredScene, grid: Grid | None) -> Scene:
         if self.surface and not stored.simulated and self.provenance.simulated:

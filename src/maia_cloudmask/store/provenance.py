@@ -12,6 +12,7 @@ from maia_cloudmask.errors import InputError
 
 FORMAT_VERSION = 1
 TWO_SIDED_VERSION = 2  # only of thresholds with such a test, which version 1 would misread
+CELL_TOLERANCE_VERSION = 3  # only of clear-sky models, which earlier versions would misread
 _SOURCES = "label_sources"
 
 
@@ -51,7 +52,7 @@ class Provenance:
         """Read a file's attributes. Files of other programs have none, and that is fine."""
         if not str(attributes.get("format", "")).startswith("maia-cloudmask"):
             return cls()
-        if int(attributes["format_version"]) > TWO_SIDED_VERSION:
+        if int(attributes["format_version"]) > CELL_TOLERANCE_VERSION:
             raise InputError(
                 f"{path} is in format version {attributes['format_version']}, which is newer than "
                 f"maia-cloudmask {__version__} can read, so please upgrade."

@@ -37,9 +37,17 @@ class Stated(BaseModel):
     land_classes: _Classes = FLAG_LAND_CLASSES
     glint_angle: Annotated[_Angle | None, BeforeValidator(_not_null)] = None
     shortwave_bands: list[str] = []
+    percentile: float | None = None  # of clear-sky
     defaults: dict[str, JsonValue] = {}  # of the method's own settings
     shared_grid: bool = False  # whether the scenes of a native area had one grid
     placed: bool = True  # whether that grid has a position
+
+    @property
+    def own_defaults(self) -> dict[str, JsonValue]:
+        """The method's settings that training was given, which hold unless masking has others."""
+        if self.model and self.percentile is not None:
+            return {"percentile": self.percentile} | self.defaults
+        return self.defaults
 
     @property
     def has_history(self) -> bool:

@@ -6,13 +6,13 @@ from maia_cloudmask.core import scene_types, surface_flags
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.clear_sky.physics import Light, brightness, fit_shape
-from maia_cloudmask.methods.clear_sky.views import ClearViews
+from maia_cloudmask.methods.clear_sky.views import Views
 from maia_cloudmask.surface.classes import SurfaceMap, classes_by_brightness, painted, some_of
 
 _FITTED_CELLS = 5000
 
 
-def composite_surface(views: ClearViews, flags: Array, clusters: int, seed: int) -> SurfaceMap:
+def composite_surface(views: Views, flags: Array, clusters: int, seed: int) -> SurfaceMap:
     """A cell whose `flags` are unknown stays unknown."""
     kinds = [flags == surface_flags.WATER, flags == surface_flags.COAST]
     codes = np.select(kinds, [scene_types.WATER, scene_types.COAST], scene_types.UNKNOWN)

@@ -1,5 +1,6 @@
-"""`clear-sky` learns from clear pixels alone."""
+"""`clear-sky` learns each cell's clear sky, with labels or without."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,9 +16,9 @@ NAME = "clear-sky"
 
 
 def _masker(setup: Setup[ClearSkySettings]) -> Masker:
-    from maia_cloudmask.methods.clear_sky.verdict import clear_sky_masker
+    from maia_cloudmask.methods.clear_sky.masker import clear_sky_masker
 
-    return clear_sky_masker(setup.file, setup.mask, setup.own.restore_smoke)
+    return clear_sky_masker(setup.file, setup.mask, setup.own)
 
 
 def _sample(setup: Setup[ClearSkySettings], lesson: Lesson, path: Path) -> None:
@@ -29,13 +30,14 @@ def _sample(setup: Setup[ClearSkySettings], lesson: Lesson, path: Path) -> None:
 
 def _fit(setup: Setup[ClearSkySettings], samples: Sequence[Path], model: Path, seed: int) -> None:
     from maia_cloudmask.methods.clear_sky.file import read_history_grid
-    from maia_cloudmask.methods.clear_sky.training import fit_bin, write_model
+    from maia_cloudmask.methods.clear_sky.training import Fitter, write_model
     from maia_cloudmask.store.hdf5 import read_provenance
     from maia_cloudmask.store.provenance import Provenance
 
-    bins = (fit_bin(sample, samples, setup.own, seed) for sample in samples)
+    fit, grid = Fitter(samples, seed), read_history_grid(samples[0])
     provenance = Provenance().merged(*map(read_provenance, samples))
-    write_model(model, setup.name, bins, read_history_grid(samples[0]), provenance, setup.own)
+    for note in write_model(model, setup.name, map(fit, fit.bins), grid, provenance, setup.own):
+        logging.getLogger(__name__).warning("Warning: %s", note)
 
 
 def _setting_notes(setup: Setup[ClearSkySettings]) -> Iterator[str]:

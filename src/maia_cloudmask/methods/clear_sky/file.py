@@ -3,34 +3,32 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import as_float32
 from maia_cloudmask.core.limits import possible, within
 from maia_cloudmask.core.seasons import bins_apart, bins_around
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.methods.clear_sky.fitting import MODELLED, ClearSky
+from maia_cloudmask.methods.clear_sky.model import MODELLED, PERMANENT, SEASONAL, ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Shape
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name
 from maia_cloudmask.store.grid_file import has_grid, read_grid, write_grid
 from maia_cloudmask.store.hdf5_images import store_image
-from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.store.provenance import CELL_TOLERANCE_VERSION, Provenance
 
 _FARTHEST_BINS = 3  # the ground of another season is no guide
-_IMAGES = (*MODELLED, "cirrus", "svi", "height", "flags")
+_OF_EVERY_VERSION = (*MODELLED, "cirrus", "svi", *PERMANENT)
 
 
 def write_clear_sky(
     path: Path, bins: Iterable[tuple[int, ClearSky]], grid: Grid | None, provenance: Provenance
 ) -> None:
     with hdf5.create(path, "clear-sky model", provenance) as file:
+        file.attrs["format_version"] = CELL_TOLERANCE_VERSION
         if grid is not None:
             write_grid(file, grid)
         for index, model in bins:
             group = file.create_group(group_name(index))
-            group["tolerance"] = [model.land_tolerance, model.water_tolerance]
             group["shape"] = [model.shapes[band] for band in MODELLED]
             for name, image in model.images.items():
                 store_image(group, name, image)
@@ -48,15 +46,15 @@ def read_clear_sky(path: Path, doy_bin: int) -> ClearSky:
             raise InputError(f"{path} is damaged: it holds no DOY bin.")
         nearest = bins_around(held, doy_bin)[0]
         group = file[group_name(nearest)]
-        tolerance, shapes = (hdf5.read(group, name, 100) for name in ("tolerance", "shape"))
-        names = _IMAGES if "flags" in group else ()
-        images = {name: as_float32(hdf5.read(group, name, hdf5.MAX_PIXELS)) for name in names}
-    fits = (tolerance.shape, shapes.shape) == ((2,), (len(MODELLED), len(Shape._fields)))
-    sound = fits and within(tolerance, (1e-4, 1)).all() and within(shapes, (-5, 5)).all()
+        shapes, images = hdf5.read(group, "shape", 100), {}
+        for name in (*SEASONAL, *PERMANENT) if "flags" in group else ():
+            if name in _OF_EVERY_VERSION or name in group:
+                images[name] = as_float32(hdf5.read(group, name, hdf5.MAX_PIXELS))
+    sound = shapes.shape == (len(MODELLED), len(Shape._fields)) and within(shapes, (-5, 5)).all()
     if not sound or len({image.shape for image in images.values()}) > 1:
         raise InputError(f"{path} is damaged: its arrays do not describe a clear sky.")
     if bins_apart(nearest, doy_bin) > _FARTHEST_BINS:
-        images |= {name: np.full_like(images[name], np.nan) for name in names[:-2]}
+        images = {name: images[name] for name in PERMANENT if name in images}
     images |= {band: possible(images[band], (-0.5, 2)) for band in MODELLED if band in images}
     by_band = {band: Shape(*row) for band, row in zip(MODELLED, shapes.tolist(), strict=True)}
-    return ClearSky(by_band, float(tolerance[0]), float(tolerance[1]), images)
+    return ClearSky(by_band, images)

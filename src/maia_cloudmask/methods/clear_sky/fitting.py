@@ -1,126 +1,149 @@
-"""One DOY bin's model, from its clear views."""
+"""From views to the model: the year's angular shape, and then each cell's history by season."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from maia_cloudmask.core import surface_flags
+from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.layers import Array
+from maia_cloudmask.core.surface_flags import COAST, DESERT, LAND, WATER
+from maia_cloudmask.methods.clear_sky.ground import looks_like_ground, looks_like_water
+from maia_cloudmask.methods.clear_sky.history import (
+    LAND_WIDTH,
+    WATER_WIDTH,
+    darkest_cluster,
+    is_steady,
+    noise_of,
+)
+from maia_cloudmask.methods.clear_sky.model import MODELLED, SEASONAL, ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape, median_of_views
 from maia_cloudmask.methods.clear_sky.shore import open_water
-from maia_cloudmask.methods.clear_sky.views import ENOUGH, ClearViews
+from maia_cloudmask.methods.clear_sky.views import ANGLES, ENOUGH, Views
 
-MODELLED = ("blue", "red", "nir")
-USUAL_SEA = {"blue": 0.02, "red": 0.005, "nir": 0.005}  # A, with the sky's reflection
-USUAL_TOLERANCE = 0.03
-# Below this, the haze of an ordinary day would be cloud. Above it, the label has let cloud in.
-_TOLERANCES = (0.015, 0.06)
-_FITTED_CELLS, _FEWEST_RESIDUALS = 6000, 1000
-_BLOCK = 20_000  # cells
+_FITTED_CELLS = 6000
+_BLOCK = 200_000  # values, which then fit in the processor's cache
 _STRONG_GLINT = 0.02
+
+Stacks = Mapping[str, Array]  # (views, cells) by name
+
+
+def fit_shapes(year: Iterable[Views], bins: int, seed: int) -> dict[str, Shape]:
+    """One for all `bins`, so that a season with few views or few angles cannot spoil its own."""
+    rng, parts = np.random.default_rng(seed), []
+    for views in year:
+        land = np.flatnonzero((views.flags.ravel() >= DESERT) & (views.count > 1))
+        parts.append(_clear_land(views, rng.permutation(land)[: _FITTED_CELLS // bins]))
+    deepest = max(len(part["blue"]) for part in parts)
+    pooled = {
+        name: np.hstack([_padded(part[name], deepest) for part in parts]) for name in parts[0]
+    }
+    sun, view, azimuth = (pooled[name] for name in ANGLES)
+    light = Light.of(Geometry(sun, view, np.zeros_like(sun), azimuth), pooled["height"])
+    return {band: fit_shape(pooled[band], light, band) for band in MODELLED}
+
+
+def _clear_land(views: Views, cells: Array) -> Stacks:
+    """By the usual shape, which is near enough to tell cloud."""
+    light = Light.of(views.geometry(cells), views.height[cells])
+    blue, red, nir = (
+        light.over_land(views.values(band, cells), band, Shape.usual(band)) for band in MODELLED
+    )
+    clear = darkest_cluster(blue, views.values("label", cells) == 0, LAND_WIDTH).members
+    clear &= looks_like_ground(blue, red) & ~looks_like_water(red, nir)
+    seen = {band: np.where(clear, views.values(band, cells), np.nan) for band in MODELLED}
+    seen |= {name: views.values(name, cells) for name in ANGLES}
+    return seen | {"height": np.broadcast_to(views.height[cells], clear.shape)}
+
+
+def _padded(stack: Array, views: int) -> Array:
+    return np.pad(stack, ((0, views - len(stack)), (0, 0)), constant_values=np.nan)
 
 
 @dataclass(frozen=True)
-class ClearSky:
-    """`images` are NaN where a cell has no history. A native area has none."""
+class Apparent:
+    """A DOY bin's views as the A that each implies: `blue` if it is land, `sea_blue` if water."""
 
-    shapes: Mapping[str, Shape]  # of land, by band
-    land_tolerance: float = USUAL_TOLERANCE  # in the blue
-    water_tolerance: float = USUAL_TOLERANCE  # in the NIR
-    # A by band; the usual `cirrus` and `svi`; `height`; and the surface `flags`.
-    images: Mapping[str, Array] = field(default_factory=dict)
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return next((image.shape for image in self.images.values()), ())
-
-    @cached_property
-    def steps(self) -> dict[str, Array]:
-        """By band, how much brighter than a cell the brightest of its eight neighbours is."""
-        steps = {}
-        for band in self.images.keys() & MODELLED:
-            padded = np.pad(self.images[band], 1, constant_values=np.nan)
-            across = np.fmax(np.fmax(padded[:, :-2], padded[:, 1:-1]), padded[:, 2:])
-            brightest = np.fmax(np.fmax(across[:-2], across[1:-1]), across[2:])
-            steps[band] = np.fmax(brightest - self.images[band], 0)
-        return steps
+    stacks: Stacks  # float16
+    snowy: Array  # (cells,): the views that looked like snow,
+    seen: Array  # and all views
+    flags: Array
+    height: Array
 
     @classmethod
-    def untrained(cls) -> "ClearSky":
-        return cls({band: Shape.usual(band) for band in MODELLED})
-
-
-def fit_clear_sky(views: ClearViews, percentile: float, seed: int) -> ClearSky:
-    flags, rng = views.flags.ravel(), np.random.default_rng(seed)
-    if (flags < 0).all():
-        return ClearSky.untrained()
-    wet = views.flags == surface_flags.WATER
-    water = open_water(wet, views.flags > surface_flags.WATER).ravel()
-
-    def some(where: Array) -> Array:
-        return rng.permutation(np.flatnonzero(where & (views.count > 1)))[:_FITTED_CELLS]
-
-    dry, sea = some(flags >= surface_flags.DESERT), some(water)
-    light = _light(views, dry)
-    shapes = {band: fit_shape(views.values(band, dry), light, band) for band in MODELLED}
-    images = {
-        name: np.full(flags.size, np.nan, np.float32) for name in (*MODELLED, "cirrus", "svi")
-    }
-    # A few views of the sea say more of those days' haze than of the place.
-    for cells, seen in ((~water, views.count > 0), (water, views.count >= ENOUGH)):
-        chosen = np.flatnonzero(cells & seen)
-        for block in np.array_split(chosen, chosen.size // _BLOCK + 1):
-            light = _light(views, block)
+    def of(cls, views: Views, shapes: Mapping[str, Shape]) -> "Apparent":
+        depth, size = max(views.count.max(), 1), views.count.size
+        names = (*MODELLED, *(f"sea_{band}" for band in MODELLED))
+        stacks = {name: np.full((depth, size), np.nan, np.float16) for name in names}
+        for cells in _blocks(np.flatnonzero(views.count), depth):
+            light = Light.of(views.geometry(cells), views.height[cells])
+            calm = light.glint("nir") < _STRONG_GLINT
             for band in MODELLED:
-                shape = None if cells is water else shapes[band]
-                images[band][block] = median_of_views(
-                    _apparent(views, block, light, band, shape)[0]
+                brf = views.values(band, cells)
+                stacks[band][:, cells] = light.over_land(brf, band, shapes[band])
+                stacks[f"sea_{band}"][:, cells] = np.where(
+                    calm, light.over_water(brf, band), np.nan
                 )
-            for name in ("cirrus", "svi"):
-                images[name][block] = median_of_views(views.values(name, block))
-    images |= {"height": views.height, "flags": np.where(flags < 0, np.nan, flags)}
-
-    own, gain = _apparent(views, dry, _light(views, dry), "blue", shapes["blue"])
-    land = _tolerance((own - _median_of_others(own)) * gain, percentile)
-    own, gain = _apparent(views, sea, _light(views, sea), "nir", None)
-    others = np.where(views.count[sea] >= ENOUGH, _median_of_others(own), USUAL_SEA["nir"])
-    offshore = _tolerance((own - others) * gain, percentile)
-    shaped = {n: image.astype(np.float32).reshape(views.flags.shape) for n, image in images.items()}
-    return ClearSky(shapes, land, offshore, shaped)
+        stacks |= {name: views.images[name][:depth].copy() for name in ("cirrus", "svi", "label")}
+        return cls(stacks, views.snowy, views.seen, views.flags, views.height)
 
 
-def _light(views: ClearViews, cells: Array) -> Light:
-    return Light.of(views.geometry(cells), views.height[cells])
+def fit_clear_sky(season: Sequence[Apparent], shapes: Mapping[str, Shape]) -> ClearSky:
+    """From the DOY bins around one, nearest first."""
+    flags, height = season[0].flags.copy(), season[0].height.copy()
+    for other in season[1:]:
+        np.copyto(flags, other.flags, where=flags < 0)
+        np.copyto(height, other.height, where=np.isnan(height))
+    if (flags < 0).all():
+        return ClearSky(shapes)
+    images: dict[str, Array] = {name: np.full(flags.size, np.nan, np.float32) for name in SEASONAL}
+    seen, snowy = sum(each.seen for each in season), sum(each.snowy for each in season)
+
+    def learn(where: Array, water: bool) -> None:
+        depth = sum(len(each.stacks["blue"]) for each in season)
+        for cells in _blocks(np.flatnonzero(where.ravel() & (seen > 0)), depth):
+            for name, values in _history(season, cells, water).items():
+                images[name][cells] = values
+
+    water = open_water(flags == WATER, flags > WATER)
+    learn(~water, water=False)
+    if (flags[flags >= 0] == LAND).all():  # the scenes do not tell water from land
+        wet = looks_like_water(images["red"], images["nir"]).reshape(flags.shape)
+        flags = _with_water(flags, wet)
+        water = open_water(flags == WATER, flags > WATER)
+    learn(water, water=True)
+    images["snow_share"] = snowy / np.where(seen, seen, np.nan)
+    images |= {"height": height, "flags": np.where(flags < 0, np.nan, flags)}
+    # Three digits are all that the views have, and the file is then half the size.
+    rounded = {name: image.astype(np.float16).astype(np.float32) for name, image in images.items()}
+    return ClearSky(shapes, {name: image.reshape(flags.shape) for name, image in rounded.items()})
 
 
-def _apparent(
-    views: ClearViews, cells: Array, light: Light, band: str, land: Shape | None
-) -> tuple[Array, Array]:
-    """The A that each view implies, and what a unit of it adds. With no shape, it is water."""
-    brf = views.values(band, cells)
-    if land is not None:
-        gain = light.ground(band, land)
-        return (brf - light.path(band, land)) / gain, gain
-    gain, glint = light.transmittance(band), light.glint(band)
-    sea = (brf - light.path(band, Shape.usual(band)) - glint) / gain
-    return np.where(glint < _STRONG_GLINT, sea, np.nan), gain
+def _history(season: Sequence[Apparent], cells: Array, water: bool) -> dict[str, Array]:
+    def stack(name: str) -> Array:
+        name = f"sea_{name}" if water and name in MODELLED else name
+        return np.concatenate([each.stacks[name].take(cells, 1) for each in season], dtype="f4")
+
+    tested, width = ("nir", WATER_WIDTH) if water else ("blue", LAND_WIDTH)
+    brightness, label = stack(tested), stack("label")
+    clear = darkest_cluster(brightness, label == 0, width)
+    history = {tested: clear.centre, "noise": noise_of(brightness, clear)}
+    for name in (name for name in (*MODELLED, "cirrus", "svi") if name != tested):
+        history[name] = median_of_views(np.where(clear.members, stack(name), np.nan))
+    if water:  # a few views of the sea say more of those days' haze than of the place
+        trusted = looks_like_water(history["red"], history["nir"]) & (clear.size >= ENOUGH)
+    else:
+        steady = is_steady(clear, np.isfinite(brightness).sum(axis=0), label == 1)
+        trusted = looks_like_ground(history["blue"], history["red"]) | steady
+    history["clear_views"] = clear.size
+    return {name: np.where(trusted, values, np.nan) for name, values in history.items()}
 
 
-def _median_of_others(values: Array) -> Array:
-    """For each view, the median without it: a cell's own median would flatter the residuals."""
-    order = values.argsort(axis=0)
-    ranked, rank = np.take_along_axis(values, order, axis=0), order.argsort(axis=0)
-    count = np.isfinite(values).sum(axis=0)
-    middle = (np.maximum(each, 0) for each in ((count - 2) // 2, (count - 1) // 2))
-    places = (np.minimum(each + (each >= rank), len(values) - 1) for each in middle)
-    low, high = (np.take_along_axis(ranked, each, axis=0) for each in places)
-    return np.where(count > 1, (low + high) / 2, np.nan)
+def _with_water(flags: Array, wet: Array) -> Array:
+    """Land beside water is coast, since its pixels may hold some and so may glint."""
+    inland = open_water(~wet, wet, reach=1)
+    return np.select([wet, ~inland & (flags >= 0)], [WATER, COAST], flags).astype(np.int8)
 
 
-def _tolerance(residuals: Array, percentile: float) -> float:
-    known = residuals[np.isfinite(residuals)]
-    if known.size < _FEWEST_RESIDUALS:
-        return USUAL_TOLERANCE
-    return float(np.clip(np.percentile(known, percentile), *_TOLERANCES))
+def _blocks(cells: Array, views: int) -> list[Array]:
+    return np.array_split(cells, -(-cells.size * views // _BLOCK)) if cells.size else []

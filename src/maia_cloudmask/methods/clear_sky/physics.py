@@ -9,8 +9,9 @@ and G sun glint. All arithmetic is in float32.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +48,19 @@ _VIEW_ERROR = 0.004  # of BRF: haze moves a whole view, however many cells it ha
 _ROUNDS = 4
 
 
+def _kept(method: Callable[["Light", str], Array]) -> Callable[["Light", str], Array]:
+    """Works a term out once for each band, as `cached_property` would."""
+
+    @wraps(method)
+    def once(light: "Light", band: str) -> Array:
+        key, known = f"{method.__name__} {band}", vars(light)
+        if key not in known:
+            known[key] = method(light, band)
+        return np.asarray(known[key])
+
+    return once
+
+
 @dataclass(frozen=True)
 class Light:
     """All that depends only on the angles and on the air's pressure, relative to sea level."""
@@ -77,7 +91,7 @@ class Light:
                 return tuple(map(some, part))
             return part[where] if isinstance(where, tuple) else part.take(where)
 
-        known = {name: some(part) for name, part in vars(self).items()}
+        known = {name: some(part) for name, part in vars(self).items() if " " not in name}
         light = Light(*(known[field.name] for field in fields(self)))
         vars(light).update(known)
         return light
@@ -115,6 +129,7 @@ class Light:
         phase = (1 - _ASYMMETRY**2) / (base * np.sqrt(base))
         return np.asarray(phase / (4 * self.mu_sun * self.mu_view))
 
+    @_kept
     def rayleigh(self, band: str) -> Array:
         """R: light scattered once and dimmed on its way, and the rest as if from all sides."""
         depth = -RAYLEIGH_DEPTH[band] * self.pressure
@@ -122,11 +137,13 @@ class Light:
         once = 3 / 16 * (1 + self.cos_phase**2) * (1 - down * up) / (self.mu_sun + self.mu_view)
         return np.asarray(once + _SCATTERED_AGAIN * (1 - down) * (1 - up))
 
+    @_kept
     def transmittance(self, band: str) -> Array:
         """T. Half of what the air scatters goes on forwards."""
         depth = RAYLEIGH_DEPTH[band] / 2 * self.pressure + AEROSOL_DEPTH[band] / 6
         return np.asarray(np.exp(-depth * self.air_mass))
 
+    @_kept
     def aerosol(self, band: str) -> Array:
         """H, which lies beneath some of the air."""
         return np.asarray(self.haze * np.exp(-RAYLEIGH_DEPTH[band] / 4 * self.air_mass))
@@ -135,10 +152,22 @@ class Light:
         """What the air adds."""
         return np.asarray(shape.rayleigh * self.rayleigh(band) + shape.aerosol * self.aerosol(band))
 
+    def anisotropy(self, shape: Shape) -> Array:
+        """1 + v Fv + g Fg."""
+        kernels = 1 + shape.volume * self.kernels[0] + shape.geometric * self.kernels[1]
+        return np.asarray(np.maximum(kernels, 0.3))
+
     def ground(self, band: str, shape: Shape) -> Array:
         """What a unit of A adds over land."""
-        kernels = 1 + shape.volume * self.kernels[0] + shape.geometric * self.kernels[1]
-        return np.asarray(self.transmittance(band) * np.maximum(kernels, 0.3))
+        return np.asarray(self.transmittance(band) * self.anisotropy(shape))
+
+    def over_land(self, brf: Array, band: str, shape: Shape) -> Array:
+        """The A that a BRF implies."""
+        return np.asarray((brf - self.path(band, shape)) / self.ground(band, shape))
+
+    def over_water(self, brf: Array, band: str) -> Array:
+        added = self.path(band, Shape.usual(band)) + self.glint(band)
+        return np.asarray((brf - added) / self.transmittance(band))
 
     @cached_property
     def facets(self) -> tuple[Array, Array]:
@@ -165,7 +194,7 @@ def median_of_views(values: Array) -> Array:
 
 def brightness(brf: Array, light: Light, band: str, shape: Shape) -> Array:
     """Each land cell's A, from (views, cells). A median, which a few cloudy views cannot move."""
-    return median_of_views((brf - light.path(band, shape)) / light.ground(band, shape))
+    return median_of_views(light.over_land(brf, band, shape))
 
 
 def fit_shape(brf: Array, light: Light, band: str) -> Shape:

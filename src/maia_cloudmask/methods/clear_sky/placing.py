@@ -8,7 +8,7 @@ from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.regrid import nearest_cells
 from maia_cloudmask.core.scene import Scene
-from maia_cloudmask.methods.clear_sky.fitting import ClearSky
+from maia_cloudmask.methods.clear_sky.model import ClearSky
 
 # A much smaller pixel sees roofs and fields that the cell has averaged away, and a much larger one
 # sees more than the cell. MODIS's pixels grow threefold towards the swath's edge.
@@ -36,6 +36,11 @@ class Placement:
         nothing = np.float32(np.nan)
         images = {name: np.append(each, nothing).take(cells) for name, each in model.images.items()}
         return replace(model, images=images)
+
+    def pixel_km(self, scene: Scene) -> float:
+        """0 if it is unknown."""
+        grid = scene.grid or self._grid
+        return sum(grid.spacing_km) / 2 if grid and grid.shape == scene.shape else 0.0
 
 
 def _cells_under(pixels: Grid, cells: Grid) -> Array | None:

@@ -1,58 +1,96 @@
-"""What a model expects of a scene's land and water, and how far off clear pixels may be."""
+"""A scene beside its predicted clear sky."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
+from maia_cloudmask.core import scene_types, surface_flags
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.methods.clear_sky.fitting import USUAL_SEA, ClearSky
-from maia_cloudmask.methods.clear_sky.physics import CALMEST, WINDIEST, Light, Shape
-
-# With no history: clear land is at most this blue for its red, since soil and plants both absorb
-# blue, and no ground but salt and snow is brighter than the limit.
-_BLUE_FOR_RED, _BRIGHTEST_BLUE, _UNKNOWN_GROUND = 0.6, 0.28, 0.035
-_MISREGISTRATION = 0.25  # of the step to the brightest neighbour
-_AEROSOL_CHANGE = 0.03  # optical depth; it tells at grazing forward views, which few have seen
+from maia_cloudmask.core.scene import Scene
+from maia_cloudmask.methods.clear_sky.ground import guessed_blue
+from maia_cloudmask.methods.clear_sky.model import MODELLED, USUAL_SEA, ClearSky
+from maia_cloudmask.methods.clear_sky.physics import Light, Shape
+from maia_cloudmask.methods.clear_sky.shore import open_water
 
 
-class Expected(NamedTuple):
-    brf: Array
-    tolerance: Array
+@dataclass(frozen=True)
+class Surfaces:
+    known: Array  # where the surface and the angles are
+    water: Array  # open water, which is tested in the NIR. All else is tested in the blue.
+    shore: Array  # coast, and the water near it
 
 
-def over_land(model: ClearSky, light: Light, band: str, own: Array) -> Array:
-    return np.asarray(
-        own * light.ground(band, model.shapes[band]) + light.path(band, model.shapes[band])
-    )
+@dataclass(frozen=True)
+class Sky:
+    """Images of the scene's shape. The mappings are by band."""
+
+    surfaces: Surfaces
+    light: Light
+    height: Array
+    has_history: Array
+    ground: Mapping[str, Array]  # A: from the history, or else guessed
+    transmittance: Mapping[str, Array]
+    clear: Mapping[str, Array]  # BRF
+    excess: Mapping[str, Array]  # of the scene's BRF over that
+
+    def tested(self, images: Mapping[str, Array]) -> Array:
+        """The NIR over open water, and the blue elsewhere."""
+        return np.where(self.surfaces.water, images["nir"], images["blue"])
+
+    def gain(self, band: str) -> Array:
+        """The excess as a change at the ground."""
+        return np.asarray(self.excess[band] / self.transmittance[band])
 
 
-def over_water(light: Light, band: str, own: Array) -> Array:
-    sea = np.where(np.isnan(own), np.float32(USUAL_SEA[band]), own) * light.transmittance(band)
-    return np.asarray(sea + light.glint(band) + light.path(band, Shape.usual(band)))
+def predict(scene: Scene, model: ClearSky) -> Sky:
+    """BRF = A T K + G + path, in which K is 1 over water and G is 0 over land."""
+    surfaces = surfaces_of(scene, model.image("flags", scene.shape))
+    water, height = surfaces.water, model.image("height", scene.shape)
+    if scene.height is not None:
+        height = np.fmax(height, scene.height)
+    light, seen = Light.of(scene.geometry, height), dict(scene.brf)
+    if scene.nir_saturated is not None:
+        seen["nir"] = np.where(scene.nir_saturated, seen["red"], seen["nir"])
+
+    ground, transmittance, clear = {}, {}, {}
+    for band in ("red", "nir", "blue"):  # the blue of unknown ground is guessed from its red
+        transmittance[band] = light.transmittance(band)
+        reaching, added = _terms(light, band, model.shapes[band], water, transmittance[band])
+        ground[band] = model.image(band, scene.shape)
+        if (unknown := np.isnan(ground[band])).any():
+            guess = (
+                guessed_blue(ground["red"]) if band == "blue" else (seen[band] - added) / reaching
+            )
+            guess = np.where(water, np.float32(USUAL_SEA[band]), guess)
+            ground[band] = np.where(unknown, guess, ground[band])
+        clear[band] = ground[band] * reaching + added
+    excess = {band: seen[band] - clear[band] for band in MODELLED}
+    history = np.where(water, model.image("nir", scene.shape), model.image("blue", scene.shape))
+    return Sky(surfaces, light, height, np.isfinite(history), ground, transmittance, clear, excess)
 
 
-def expected_blue(
-    model: ClearSky, light: Light, own: Array, step: Array, red: Array, shore: Array
-) -> Expected:
-    """Where a cell's `own` A is NaN, it is guessed from the scene's `red`. A `shore` may glint."""
-    tolerance = np.full(own.shape, model.land_tolerance, np.float32)
-    if (new := np.isnan(own)).any():
-        _ = light.kernels, light.haze  # once, for these pixels and for all
-        there, shape, own = light.at(new), model.shapes["red"], own.copy()
-        ground = (red[new] - there.path("red", shape)) / there.ground("red", shape)
-        own[new] = np.clip(_BLUE_FOR_RED * ground, USUAL_SEA["blue"], _BRIGHTEST_BLUE)
-        tolerance[new] = max(_UNKNOWN_GROUND, model.land_tolerance)
-    tolerance[shore] += light.at(shore).glint("blue", (CALMEST, WINDIEST))
-    widened = _in_quadrature(tolerance, _MISREGISTRATION * step, _AEROSOL_CHANGE * light.haze)
-    return Expected(over_land(model, light, "blue", own), widened)
+def _terms(
+    light: Light, band: str, land: Shape, water: Array, transmittance: Array
+) -> tuple[Array, Array]:
+    """What a unit of A adds to the BRF, and what the air and the glint add."""
+    if not water.any():
+        return transmittance * light.anisotropy(land), light.path(band, land)
+    at_sea = light.path(band, Shape.usual(band)) + light.glint(band)
+    if water.all():
+        return transmittance, at_sea
+    anisotropy = np.where(water, np.float32(1), light.anisotropy(land))
+    return transmittance * anisotropy, np.where(water, at_sea, light.path(band, land))
 
 
-def expected_nir(model: ClearSky, light: Light, own: Array, step: Array) -> Expected:
-    """The wind is unknown, so the tolerance reaches to the brightest that the glint could be."""
-    brighter = light.glint("nir", (CALMEST, WINDIEST)) - light.glint("nir")
-    more = brighter, _MISREGISTRATION * step, _AEROSOL_CHANGE * light.haze
-    return Expected(over_water(light, "nir", own), _in_quadrature(model.water_tolerance, *more))
-
-
-def _in_quadrature(*parts: Array | float) -> Array:
-    return np.asarray(np.sqrt(sum(part * part for part in parts)))
+def surfaces_of(scene: Scene, learned: Array) -> Surfaces:
+    """The `learned` flags win, since they are from near nadir, and may know water by its look."""
+    known, unseen = scene.types.scene_id >= 0, np.isnan(learned)
+    if scene.surface is None:
+        wet, coast = scene.flags == surface_flags.WATER, scene.flags == surface_flags.COAST
+    else:
+        wet, coast = scene.surface == scene_types.WATER, scene.surface == scene_types.COAST
+    wet = (learned == surface_flags.WATER) | (unseen & wet)
+    coast = (learned == surface_flags.COAST) | (unseen & coast)
+    water = known & open_water(wet, (known | ~unseen) & ~wet)
+    return Surfaces(known, water, (wet | coast) & ~water)

@@ -6,7 +6,9 @@ from pydantic import Field
 
 from maia_cloudmask.core.settings import Number, Section
 
+USUAL_PERCENTILE = 99.5
+
 
 class ClearSkySettings(Section):
-    percentile: Annotated[Number, Field(ge=50, le=100)] = 99.5
+    percentile: Annotated[Number, Field(ge=50, le=100)] = USUAL_PERCENTILE
     restore_smoke: bool = True

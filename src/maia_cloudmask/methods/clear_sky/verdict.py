@@ -1,51 +1,26 @@
-"""Cloud is what exceeds the predicted clear sky: in the blue over land, in the NIR over water.
+"""Cloud is what exceeds the predicted clear sky, unless snow, haze or a change of ground does.
 
 The distances take the places of the thesis's tests: `vis` for land, `nir` for water, `ndsi` for
 snow, and `cirrus` and `svi`. So the activation values and `switch_off` mean what they do there.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
 from enum import IntEnum
-from functools import lru_cache, partial
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from maia_cloudmask.core.layers import Array, Status, blank, flag
-from maia_cloudmask.core.mask import Distances, Mask, any_bad, cloud_mask
+from maia_cloudmask.core.mask import Mask, any_bad
 from maia_cloudmask.core.observables import normalised_difference, spatial_variability
-from maia_cloudmask.core.recipes import OBSERVABLES
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
-from maia_cloudmask.core.scene_types import scene_id_of
-from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.core.settings import MaskSettings
-from maia_cloudmask.core.surface_flags import COAST, WATER
-from maia_cloudmask.methods.clear_sky.file import read_clear_sky, read_history_grid
-from maia_cloudmask.methods.clear_sky.fitting import ClearSky
-from maia_cloudmask.methods.clear_sky.physics import Light
-from maia_cloudmask.methods.clear_sky.placing import Placement
-from maia_cloudmask.methods.clear_sky.prediction import (
-    expected_blue,
-    expected_nir,
-    over_land,
-    over_water,
-)
-from maia_cloudmask.methods.clear_sky.shore import open_water
-from maia_cloudmask.methods.clear_sky.smoke import FAINTEST, THICKEST, Smoke, blueness, plumes
-from maia_cloudmask.methods.method import Masker
-
-_SNOW_NDSI = 0.4
-# MOD35's limits at 1.38 um. Dry air shows more of the ground, so a cell's history may raise them.
-_CIRRUS_OVER_WATER, _CIRRUS_OVER_LAND, _TIMES_USUAL = 0.0125, 0.035, 3
-_HIGH_GROUND = 2000  # metres
-# Glint is smooth, so texture steps in where it has widened the tolerance by this factor.
-_GLINTING, _SMOOTH_SEA, _ROUGHNESS = 1.5, 0.01, 0.1
-_RED_DOUBT = 0.003
-_THICK_CLOUD = 0.5  # BRF, at an optical depth of about 10
-_WELL_KNOWN = 0.1  # a tolerance that cloud seldom falls within by chance
-
-Test = tuple[Array, Array, Array]  # where it applies, its DTT, and the status of its input
+from maia_cloudmask.methods.clear_sky import distances, ground, haze, snow
+from maia_cloudmask.methods.clear_sky.distances import Test
+from maia_cloudmask.methods.clear_sky.model import MODELLED, ClearSky
+from maia_cloudmask.methods.clear_sky.prediction import Sky, predict
+from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
+from maia_cloudmask.methods.clear_sky.texture import roughness, window_cells
+from maia_cloudmask.methods.clear_sky.tolerance import LEAST_AT_SEA, tolerance_of, unknown_glint
 
 
 class Basis(IntEnum):
@@ -55,139 +30,43 @@ class Basis(IntEnum):
     SNOW_RULE = 3
 
 
-def clear_sky_masker(file: Path, mask: MaskSettings, restore_smoke: bool) -> Masker:
-    placed = Placement(read_history_grid(file))
-    model_of = lru_cache(2)(partial(read_clear_sky, file))
-
-    def verdict(scene: Scene) -> Verdict:
-        model = placed(model_of(doy_bin(scene.day_of_year)), scene)
-        return clear_sky_verdict(scene, model, mask, restore_smoke)
-
-    return verdict
-
-
-class _Sky:
-    """A scene beside its predicted clear sky. Coast and the water near it count as `land`."""
-
-    def __init__(self, scene: Scene, model: ClearSky) -> None:
-        self.scene, self.model = scene, model
-        nothing = np.full(scene.shape, np.nan, np.float32)
-        self.history = history = defaultdict(lambda: nothing, model.images)
-        beyond_land = scene.types.scene_id - scene_id_of("coast", scene.land_classes)
-        self.known, unseen = scene.types.scene_id >= 0, np.isnan(history["flags"])
-        wet = np.where(unseen, beyond_land > 0, history["flags"] == WATER) & ~scene.snow
-        shore = wet | np.where(unseen, beyond_land == 0, history["flags"] == COAST)
-        self.snow = self.known & scene.snow
-        self.water = water = self.known & open_water(wet, self.known & ~wet & ~scene.snow)
-        self.land = land = self.known & ~self.snow & ~water
-        self.height = np.fmax(history["height"], nothing if scene.height is None else scene.height)
-        light = Light.of(scene.geometry, self.height)
-        self._dry, self._sea = dry, sea = np.flatnonzero(land), np.flatnonzero(water)
-        self._on_land, self._at_sea = light.at(dry), light.at(sea)
-
-        steps = defaultdict(lambda: np.zeros_like(nothing), model.steps)
-        images = history["blue"], steps["blue"], scene.brf["red"], shore
-        blue = expected_blue(model, self._on_land, *(image.take(dry) for image in images))
-        infrared = expected_nir(
-            model, self._at_sea, history["nir"].take(sea), steps["nir"].take(sea)
-        )
-        self.clear, self.tolerance = nothing.copy(), nothing.copy()
-        for cells, expected in ((dry, blue), (sea, infrared)):
-            self.clear.ravel()[cells], self.tolerance.ravel()[cells] = expected
-        nir = scene.brf["nir"]
-        if scene.nir_saturated is not None and scene.nir_saturated.any():
-            nir = np.where(scene.nir_saturated, scene.brf["red"], nir)
-        self._observed = np.where(water, nir, scene.brf["blue"])
-        self.excess = self._observed - self.clear
-
-    def might_hide_cloud(self) -> Array:
-        """As bright as thick cloud, in glint or a grazing view that may be brighter still."""
-        hidden = (self._observed > _THICK_CLOUD) & (self.excess < self.tolerance)
-        if hidden.any():  # salt flats are as bright, and are known by their history
-            usual = np.isfinite(self.history["blue"]) & (self.tolerance < _WELL_KNOWN)
-            hidden &= ~(self.land & usual & (self.excess > -self.tolerance))
-        return np.asarray(hidden)
-
-    def smoke(self) -> Array:
-        """Land with no history is left out, since its clear sky is guessed from its colour."""
-        brf, history, excess = self.scene.brf, self.history, self.excess
-        thick, bluer = excess >= THICKEST, np.zeros(excess.shape, np.float32)
-        faint = np.ascontiguousarray(excess <= FAINTEST)
-
-        hazy = ((excess > 0.01) & ~thick & np.isfinite(history["red"])).take(self._dry)
-        cells = self._dry[hazy]
-        clear = over_land(self.model, self._on_land.at(hazy), "red", history["red"].take(cells))
-        blue, red = (brf["blue"].take(cells), self.clear.take(cells)), brf["red"].take(cells)
-        bluer.ravel()[cells] = blueness(blue, (red, clear), "red", _RED_DOUBT)
-
-        hazy = ((excess > 0.005) & ~thick).take(self._sea)
-        cells = self._sea[hazy]
-        clear = over_water(self._at_sea.at(hazy), "blue", history["blue"].take(cells))
-        blue, nir = (
-            (brf["blue"].take(cells), clear),
-            (brf["nir"].take(cells), self.clear.take(cells)),
-        )
-        doubt = self.tolerance.take(cells) - np.float32(self.model.water_tolerance)
-        bluer.ravel()[cells] = blueness(blue, nir, "nir", doubt)
-        faint.ravel()[cells] = blue[0] - clear <= FAINTEST
-        return plumes(bluer, thick) & ~faint
-
-    def tests(self) -> Iterator[tuple[str, Test]]:
-        scene, history, water = self.scene, self.history, self.water
-        seen, status = scene.brf, scene.brf.status
-        brightness = 100 * (self.excess / self.tolerance - 1)
-        blind = flag(self.might_hide_cloud(), Status.NO_THRESHOLD)
-        blank(brightness, blind)
-        yield "vis", (self.land, brightness, np.maximum(status["blue"], blind))
-        yield "nir", (water, brightness, np.maximum(status["nir"], blind))
-        if self.snow.any():
-            with np.errstate(invalid="ignore"):
-                ndsi = normalised_difference(scene.brf["green"], scene.restored_swir)
-            yield (
-                "ndsi",
-                (
-                    self.snow,
-                    100 * (1 - ndsi / _SNOW_NDSI),
-                    np.maximum(status["green"], status["swir"]),
-                ),
-            )
-        limit = np.where(water, np.float32(_CIRRUS_OVER_WATER), np.float32(_CIRRUS_OVER_LAND))
-        limit = np.fmax(limit, _TIMES_USUAL * history["cirrus"])
-        hidden = np.isfinite(history["cirrus"]) | ~(self.height > _HIGH_GROUND)
-        applies = self.known & ~self.snow & hidden
-        yield "cirrus", (applies, 100 * (seen["cirrus"] / limit - 1), status["cirrus"])
-        if (glint := water & (self.tolerance > _GLINTING * self.model.water_tolerance)).any():
-            limit = np.fmax(_SMOOTH_SEA + _ROUGHNESS * self.clear, _TIMES_USUAL * history["svi"])
-            yield (
-                "svi",
-                (glint, 100 * (spatial_variability(seen["red"]) / limit - 1), status["red"]),
-            )
-
-    def basis(self) -> Array:
-        own = np.isfinite(np.where(self.water, self.history["nir"], self.history["blue"]))
-        by_history = self.known * (np.uint8(Basis.NO_HISTORY) - own)
-        return np.where(self.snow, np.uint8(Basis.SNOW_RULE), by_history)
+class _Snow(NamedTuple):
+    lies: Array
+    dtt: Array  # of cloud above it
 
 
 def clear_sky_verdict(
-    scene: Scene, model: ClearSky, mask: MaskSettings, restore_smoke: bool = True
+    scene: Scene, model: ClearSky, mask: MaskSettings, settings: ClearSkySettings, pixel_km: float
 ) -> Verdict:
-    sky = _Sky(scene, model)
-    dtt, smoke = _distances(dict(sky.tests()), sky.known, any_bad(scene.brf), mask), sky.smoke()
-    classes, found = cloud_mask(dtt, mask.activation, mask.min_tests), smoke.astype(np.uint8)
-    if restore_smoke and smoke.any():
-        fired = smoke & (classes == Mask.CLOUDY)
-        for name in ("vis", "nir", "svi"):
-            np.minimum(dtt[name], np.float32(mask.limits()[0]), out=dtt[name], where=smoke)
-        classes = cloud_mask(dtt, mask.activation, mask.min_tests)
-        found += fired & (classes == Mask.CLEAR)
-    # Cirrus alone cannot vouch for a clear sky, nor can fewer tests than must fire.
-    untested = np.isnan(dtt["vis"]) & np.isnan(dtt["nir"]) & np.isnan(dtt["ndsi"])
-    if mask.min_tests > 1:
-        untested |= sum(np.isfinite(each) for each in dtt.values()) < mask.min_tests
-    untested &= classes == Mask.CLEAR
-    classes[untested] = np.where(dtt.bad[untested], Mask.BAD_DATA, Mask.MISSING_DATA)
-    return Verdict(classes, dtt, _layers(sky.clear, sky.excess, found, sky.basis()))
+    """`model` lies on the scene's pixels. `pixel_km` is 0 if their size is unknown."""
+    # 1. What each pixel would look like under a clear sky, and by how much it is brighter.
+    sky = predict(scene, model)
+    known, excess = sky.surfaces.known, sky.tested(sky.excess)
+    snowy = _snow(scene, sky, model)
+
+    # 2. Whether the excess is as even as haze. Where that cannot be told, more must be tolerated.
+    rough = roughness(_airborne_excess(sky, snowy.lies), sky.surfaces.water, pixel_km)
+    glint = unknown_glint(sky)
+    tolerance = np.hypot(tolerance_of(sky, model, np.isfinite(rough), settings.percentile), glint)
+
+    # 3. The tests for cloud, of which the brightness test does not count on changed ground.
+    tests = _brightness_tests(scene, sky, excess, tolerance, snowy)
+    tests |= _cirrus_test(scene, sky, model) | _glint_test(scene, sky, model, glint)
+    dtt = distances.distances_of(tests, known, any_bad(scene.brf), mask)
+    hazy = known & ~snowy.lies & _haze(sky, excess, rough, glint, pixel_km)
+    distances.silence(dtt, ("vis", "nir"), _changed_ground(sky) & ~hazy, mask)
+    classes = distances.classes_of(dtt, mask)
+
+    # 4. Haze is flagged, and kept unless there is cirrus above it.
+    smoke = (hazy & ((sky.excess["blue"] > haze.FAINTEST) | (classes == Mask.CLOUDY))).view(
+        np.uint8
+    )
+    if settings.restore_smoke and smoke.any():
+        was_cloudy = classes == Mask.CLOUDY
+        distances.silence(dtt, ("vis", "nir", "svi"), smoke.view(bool), mask)
+        classes = distances.classes_of(dtt, mask)
+        smoke = smoke + (was_cloudy & (classes == Mask.CLEAR))
+    return Verdict(classes, dtt, _layers(sky, model, excess, tolerance, smoke, snowy.lies))
 
 
 def has_no_history(verdict: Verdict) -> bool:
@@ -195,31 +74,97 @@ def has_no_history(verdict: Verdict) -> bool:
     return bool((basis == Basis.NO_HISTORY).any() and not (basis == Basis.OWN_HISTORY).any())
 
 
-def _distances(
-    tests: Mapping[str, Test], known: Array, bad: Array, mask: MaskSettings
-) -> Distances:
-    values, status = {}, {}
-    elsewhere = flag(~known, Status.MISSING_INPUT) + flag(known, Status.NOT_APPLIED)
-    for name in OBSERVABLES:
-        off = name in mask.switch_off
-        if off or name not in tests:
-            values[name] = np.full(known.shape, np.nan, np.float32)
-            status[name] = np.full_like(elsewhere, Status.SWITCHED_OFF) if off else elsewhere
-            continue
-        applies, dtt, own = tests[name]
-        values[name] = blank(np.clip(dtt, *mask.limits()), ~applies)
-        why = np.isnan(dtt) * (own + flag(own == 0, Status.MISSING_INPUT))
-        status[name] = applies * why + ~applies * elsewhere
-    return Distances(values, status, bad)
+def _snow(scene: Scene, sky: Sky, model: ClearSky) -> _Snow:
+    """What is flagged, and what looks like snow. With no map, less will do if it is in season."""
+    green, nir, swir = (scene.brf[band] for band in ("green", "nir", "swir"))
+    with np.errstate(invalid="ignore"):
+        ndsi = normalised_difference(green, swir)
+        if scene.swir_dead is not None and (scene.snow | snow.likely_snow(ndsi, nir, swir)).any():
+            swir = scene.restored_swir
+            ndsi = normalised_difference(green, swir)
+    land, surely = ~sky.surfaces.water, snow.surely_snow(ndsi, nir)
+    if scene.has_snow_map:  # over the sea, ice cloud is commoner than ice that the map has missed
+        lies = scene.snow | (land & surely)
+    else:
+        in_season = ~(model.image("snow_share", scene.shape) < snow.SNOW_SEASON)
+        lies = scene.snow | surely | (land & in_season & snow.likely_snow(ndsi, nir, swir))
+    return _Snow(lies & sky.surfaces.known, snow.distance_from_snow(ndsi, swir))
 
 
-def _layers(clear: Array, excess: Array, smoke: Array, basis: Array) -> dict[str, Layer]:
+def _airborne_excess(sky: Sky, snow_lies: Array) -> Array:
+    on_land = haze.airborne_excess(sky.excess["blue"], sky.excess["red"])
+    return blank(np.where(sky.surfaces.water, sky.excess["nir"], on_land), snow_lies)
+
+
+def _haze(sky: Sky, excess: Array, rough: Array, glint: Array, pixel_km: float) -> Array:
+    """Land with no history is left out, since its clear sky is guessed from its colour."""
+    if np.isnan(rough).all():
+        return np.zeros(rough.shape, bool)
+    water, blue = sky.surfaces.water, sky.excess["blue"]
+    added = haze.added_nir(blue, sky.excess["nir"], sky.clear["blue"], sky.clear["nir"])
+    even = haze.is_even(excess, rough, water) & ~haze.is_white(blue, added)
+    # Glint that is dimmer than predicted would make any layer seem blue.
+    plume = haze.is_blue_plume(blue, added + glint, rough, window_cells(pixel_km))
+    thin = haze.is_thin_enough(blue, sky.light.haze)
+    return np.asarray((even | plume) & thin & (water | sky.has_history))
+
+
+def _changed_ground(sky: Sky) -> Array:
+    blue, red, nir = map(sky.gain, MODELLED)
+    return ground.changed_as_no_cloud_could(blue, red, nir, sky.ground["blue"] + blue)
+
+
+def _brightness_tests(
+    scene: Scene, sky: Sky, excess: Array, tolerance: Array, snowy: _Snow
+) -> dict[str, Test]:
+    """Over snow, cloud must be unlike snow and an excess too, since a flagged cell may be bare."""
+    water, status = sky.surfaces.water, scene.brf.status
+    own_land = sky.has_history & ~water
+    hidden = distances.might_hide_cloud(sky.tested(sky.clear), excess, tolerance, own_land)
+    blind = flag(hidden, Status.NO_THRESHOLD)
+    dtt = blank(distances.brightness_distance(excess, tolerance), blind)
+    bare = sky.surfaces.known & ~snowy.lies
+    tests = {
+        "vis": Test(bare & ~water, dtt, np.maximum(status["blue"], blind)),
+        "nir": Test(bare & water, dtt, np.maximum(status["nir"], blind)),
+    }
+    if snowy.lies.any():
+        both = blank(np.fmin(snowy.dtt, dtt), np.isnan(snowy.dtt))
+        tests["ndsi"] = Test(snowy.lies, both, np.maximum(status["green"], status["swir"]))
+    return tests
+
+
+def _cirrus_test(scene: Scene, sky: Sky, model: ClearSky) -> dict[str, Test]:
+    usual = model.image("cirrus", scene.shape)
+    ground_is_hidden = np.isfinite(usual) | ~(sky.height > distances.HIGH_GROUND)
+    dtt = distances.cirrus_distance(scene.brf["cirrus"], usual, sky.surfaces.water)
+    applies = sky.surfaces.known & ~scene.snow & ground_is_hidden
+    return {"cirrus": Test(applies, dtt, scene.brf.status["cirrus"])}
+
+
+def _glint_test(scene: Scene, sky: Sky, model: ClearSky, glint: Array) -> dict[str, Test]:
+    if not (glinting := sky.surfaces.water & ~scene.snow & (glint > LEAST_AT_SEA)).any():
+        return {}
+    svi, usual = spatial_variability(scene.brf["red"]), model.image("svi", scene.shape)
+    dtt = distances.glint_texture_distance(svi, usual, sky.clear["nir"])
+    return {"svi": Test(glinting, dtt, scene.brf.status["red"])}
+
+
+def _layers(
+    sky: Sky, model: ClearSky, excess: Array, tolerance: Array, smoke: Array, snow_lies: Array
+) -> dict[str, Layer]:
     def meanings(kind: type[IntEnum]) -> tuple[str, ...]:
         return tuple(name.lower() for name in kind.__members__)
 
+    known = sky.surfaces.known
+    basis = known * (np.uint8(Basis.NO_HISTORY) - sky.has_history)
+    basis[snow_lies] = Basis.SNOW_RULE
+    views = np.where(sky.has_history, model.image("clear_views", known.shape), np.float32(0))
     return {
-        "clear_sky": Layer(clear, "clear sky: land blue, sea NIR"),
-        "excess": Layer(excess, "excess over the clear sky"),
-        "smoke": Layer(smoke, "smoke test", meanings=meanings(Smoke)),
+        "clear_sky": Layer(blank(sky.tested(sky.clear), ~known), "clear sky: land blue, sea NIR"),
+        "excess": Layer(blank(excess, ~known), "excess over the clear sky"),
+        "smoke": Layer(smoke, "smoke, smog or dust", meanings=meanings(haze.Smoke)),
         "basis": Layer(basis, "basis of the prediction", meanings=meanings(Basis)),
+        "tolerance": Layer(blank(tolerance, ~known), "excess that is still clear"),
+        "clear_views": Layer(views, "clear views in the history"),
     }

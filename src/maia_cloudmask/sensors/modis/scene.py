@@ -60,6 +60,7 @@ def calibrate(stored: StoredScene, grid: Grid | None = None) -> Scene:
         label=mod35.label if labelled else Label.absent(shape),
         flags=mod35.surface if labelled else fields.get("surface_flags", mod35.surface),
         snow=mod35.snow,
+        has_snow_map=labelled,
         glint_flag=mod35.glint if labelled else None,
         nir_saturated=modis_nir_saturated(solar),
         height=possible(_from_int16(fields["height"]), HEIGHT) if "height" in fields else None,

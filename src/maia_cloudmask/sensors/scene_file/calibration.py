@@ -60,6 +60,7 @@ def calibrate(stored: StoredScene, grid: Grid | None = None, *, in_place: bool =
         flags=fields["surface_flags"],
         snow=snow == 1,
         snow_unknown=snow < 0,
+        has_snow_map="snow" in fields,
         grid=Grid(fields["latitude"], fields["longitude"]) if placed else grid,
         height=possible(fields["height"], HEIGHT) if "height" in fields else None,
         temperatures={

@@ -60,13 +60,15 @@ def _quality(scene: Scene) -> dict[str, Variable]:
 
 
 def _ground(scene: Scene) -> dict[str, Variable]:
-    snow = (
-        scene.snow if scene.snow_unknown is None else np.where(scene.snow_unknown, -1, scene.snow)
-    )
-    return {
-        "surface": _coded(scene.flags, "surface", "water", "coast", "desert", "land"),
-        "snow": _coded(snow, "snow or ice", "no_snow", "snow"),
-    }
+    variables = {"surface": _coded(scene.flags, "surface", "water", "coast", "desert", "land")}
+    if scene.has_snow_map:
+        snow = (
+            scene.snow
+            if scene.snow_unknown is None
+            else np.where(scene.snow_unknown, -1, scene.snow)
+        )
+        variables["snow"] = _coded(snow, "snow or ice", "no_snow", "snow")
+    return variables
 
 
 def _coded(codes: Array, long_name: str, *meanings: str) -> Variable:
