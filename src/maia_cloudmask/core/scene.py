@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.dead_rows import restore_dead_rows
 from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.grid import Grid
@@ -41,6 +42,7 @@ class Scene:
     height: Array | None = None  # metres, NaN where unknown
     temperatures: Mapping[str, Array] = field(default_factory=dict)  # kelvin, by MODIS band
     band_numbers: Mapping[str, str | int] = field(default_factory=dict)  # the sensor's own
+    wavelengths: Mapping[str, float] = field(default_factory=MODIS_WAVELENGTHS.copy)  # of all six
     absent_bands: Collection[str] = ()  # those that the sensor does not have
     simulated: bool = False
     nir_saturated: Array | None = None
