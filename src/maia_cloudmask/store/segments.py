@@ -16,6 +16,7 @@ from maia_cloudmask.store.provenance import Provenance
 
 INT16_FILL = -32767
 _KIND = "scenes"
+_WAVELENGTH = "wavelength_"
 
 
 @dataclass
@@ -28,6 +29,7 @@ class StoredScene:
     bands: dict[str, Band] = field(default_factory=dict)
     fields: dict[str, Array] = field(default_factory=dict)
     label_source: str = ""  # of a scene file, whose fields are float32 in physical units
+    wavelengths: dict[str, float] = field(default_factory=dict)  # um; MODIS's where none is given
 
 
 def write_batch(
@@ -65,6 +67,8 @@ def _write_scene(group: Any, scene: StoredScene) -> None:
     group.attrs.update(platform=scene.platform, simulated=scene.simulated)
     if scene.label_source:
         group.attrs["label_source"] = scene.label_source
+    for name, centre in scene.wavelengths.items():
+        group.attrs[_WAVELENGTH + name] = centre
     for number, band in scene.bands.items():
         dataset = store_image(group, f"band_{number}", band.counts)
         dataset.attrs.update(scale=band.scale, offset=band.offset)
@@ -75,6 +79,11 @@ def _write_scene(group: Any, scene: StoredScene) -> None:
 def _read_scene(name: str, group: Any) -> StoredScene:
     scene = StoredScene(name, group.attrs["platform"], bool(group.attrs["simulated"]))
     scene.label_source = group.attrs.get("label_source", "")
+    scene.wavelengths = {
+        key.removeprefix(_WAVELENGTH): float(group.attrs[key])
+        for key in group.attrs
+        if key.startswith(_WAVELENGTH)
+    }
     for key in group:
         values = read_image(group, key)
         if key.startswith("band_"):

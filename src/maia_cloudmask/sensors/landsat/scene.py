@@ -31,6 +31,15 @@ _ANGLES = {  # in hundredths of a degree
     "view_azimuth": "ANGLE_SENSOR_AZIMUTH_BAND_4",
 }
 _THERMAL = {"bt11": "bt_11", "bt12": "bt_12"}
+# OLI's band centres in micrometres (Barsi et al. 2014). Landsat 9's are within about 1 nm.
+WAVELENGTHS = {
+    "red": 0.655,
+    "nir": 0.865,
+    "blue": 0.482,
+    "green": 0.561,
+    "swir": 1.609,
+    "cirrus": 1.373,
+}
 
 
 def read_landsat(path: Path, request: Request) -> Scene:
@@ -63,7 +72,8 @@ def read_landsat(path: Path, request: Request) -> Scene:
         fields["surface_flags"] = np.full(own_sun.shape, LAND, np.int8)
     own = _grid(position, step) if position else None
     fields |= {"latitude": own.latitude, "longitude": own.longitude} if own else {}
-    scene = as_requested(StoredScene(name, PLATFORM, False, {}, fields, source), request, path)
+    stored = StoredScene(name, PLATFORM, False, {}, fields, source, dict(WAVELENGTHS))
+    scene = as_requested(stored, request, path)
     return scene if request.grid else replace(scene, grid=own)
 
 

@@ -22,6 +22,15 @@ ANGLES = {
     "solar_azimuth": "solar_azimuth_angle",
     "view_azimuth": "viewing_azimuth_angle",
 }
+# The design centres, in micrometres (thesis, Table 1).
+WAVELENGTHS = {
+    "red": 0.646,
+    "nir": 0.866,
+    "blue": 0.444,
+    "green": 0.550,
+    "swir": 1.610,
+    "cirrus": 1.886,
+}
 MISSING, BAD = -999, -998
 # The misspelling is the operational program's.
 _PRODUCT = "Anicillary_Radiometric_Product"
@@ -66,6 +75,7 @@ def read_operational_scene(path: Path, request: Request) -> Scene:
         snow_unknown=(snow != 0) & (snow != 1),
         grid=grid if grid and grid.shape == snow.shape else None,
         band_numbers=MAIA_BANDS,
+        wavelengths=WAVELENGTHS,
     )
 
 

@@ -4,7 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.core.bands import FILL_COUNT, MODIS_BANDS, THERMAL_BANDS, Band
+from maia_cloudmask.core.bands import (
+    FILL_COUNT,
+    MODIS_BANDS,
+    MODIS_WAVELENGTHS,
+    THERMAL_BANDS,
+    Band,
+)
 from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.label import Label
@@ -65,6 +71,7 @@ def calibrate(stored: StoredScene, grid: Grid | None = None) -> Scene:
         nir_saturated=modis_nir_saturated(solar),
         height=possible(_from_int16(fields["height"]), HEIGHT) if "height" in fields else None,
         band_numbers=MODIS_BANDS,
+        wavelengths=MODIS_WAVELENGTHS,
         temperatures={
             number: temperature_of_counts(band, number, stored.platform)
             for number, band in stored.bands.items()

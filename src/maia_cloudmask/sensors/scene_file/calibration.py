@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.label import CLEAR, UNLABELLED, Label
@@ -71,6 +72,7 @@ def calibrate(stored: StoredScene, grid: Grid | None = None, *, in_place: bool =
         simulated=stored.simulated,
         nir_saturated=fields["nir_saturated"] == 1 if "nir_saturated" in fields else None,
         swir_dead=fields["swir_dead"] == 1 if "swir_dead" in fields else dead,
+        wavelengths=MODIS_WAVELENGTHS | stored.wavelengths,
         absent_bands=frozenset(SIX_BANDS) - fields.keys(),
     )
 

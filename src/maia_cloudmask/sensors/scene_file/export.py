@@ -31,11 +31,7 @@ def scene_file_image(scene: Scene, origin: str) -> memoryview:
 
 
 def _measurements(scene: Scene) -> dict[str, Variable]:
-    variables = {
-        band: measured(scene.brf[band], f"BRF, {band}, divided by cos(SZA)", "1")
-        for band in SIX_BANDS
-        if band not in scene.absent_bands
-    }
+    variables = {band: _band(scene, band) for band in SIX_BANDS if band not in scene.absent_bands}
     for name, band in TEMPERATURES.items():
         if band in scene.temperatures:
             long_name = f"brightness temperature at {name[-2:]} um"
@@ -43,6 +39,12 @@ def _measurements(scene: Scene) -> dict[str, Variable]:
     if scene.height is not None:
         variables["height"] = measured(scene.height, "height of the ground", "m")
     return variables
+
+
+def _band(scene: Scene, band: str) -> Variable:
+    values, described = measured(scene.brf[band], f"BRF, {band}, divided by cos(SZA)", "1")
+    centre = {"wavelength": scene.wavelengths[band], "wavelength_units": "um"}
+    return Variable(values, {**described, **centre})
 
 
 def _quality(scene: Scene) -> dict[str, Variable]:

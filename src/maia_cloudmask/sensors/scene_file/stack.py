@@ -20,6 +20,7 @@ from maia_cloudmask.sensors.scene_file.layout import layout_of
 from maia_cloudmask.sensors.scene_file.placing import Placer
 from maia_cloudmask.sensors.scene_file.plausibility import is_all_fill
 from maia_cloudmask.sensors.scene_file.position import Position
+from maia_cloudmask.sensors.scene_file.wavelengths import stated_wavelengths
 from maia_cloudmask.sensors.sensor import Request
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
@@ -49,7 +50,8 @@ class Stack:
         self.time_dimension = None if layout.time is None else str(layout.time)
         self.dimensions = (str(layout.rows), str(layout.columns))
         self.shape = layout.shape
-        self.notes = [*remarks.notes_on(self._images.variables), *self._position.notes]
+        self._wavelengths, doubts = stated_wavelengths(self._images.variables)
+        self.notes = [*remarks.notes_on(self._images.variables), *self._position.notes, *doubts]
         self._label_source = self._labelled_by()
 
     def stored(self, indices: Sequence[int] | None = None) -> Iterator[StoredScene | InputError]:
@@ -125,6 +127,7 @@ class Stack:
             simulated=self.dataset.attrs.get("input_data") == "simulated",
             fields=dict(fields),
             label_source=self._label_source,
+            wavelengths=dict(self._wavelengths),
         )
 
     def _fault(self, index: int, cause: str) -> InputError:
