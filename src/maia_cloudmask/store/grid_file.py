@@ -1,4 +1,4 @@
-"""Grids in the layout of JPL's `Grids_<country>_<city>.h5`, and the grid of an area."""
+"""Grids from JPL's `Grids_<country>_<city>.h5` or MAIA's products, and the grid of an area."""
 
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from maia_cloudmask.core import sphere
 from maia_cloudmask.core.grid import Grid, Projected, equal_area_grid
 from maia_cloudmask.core.settings import Box, Gridded, GridFile, Native, Region
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.store import hdf5
+from maia_cloudmask.store import hdf5, maia_grid
 
 MAX_CELLS = 2000 * 2000
 _LATITUDE, _LONGITUDE = "Geolocation/Latitude", "Geolocation/Longitude"
@@ -37,10 +37,12 @@ def has_grid(file: Any) -> bool:
 
 def read_grid(file: Any, gaps: bool = False) -> Grid:
     """With `gaps`, some cells may have no position, as those of a scene may."""
-    for name in (_LATITUDE, _LONGITUDE):
+    is_product = not has_grid(file) and maia_grid.POSITION[0] in file
+    names = maia_grid.POSITION if is_product else (_LATITUDE, _LONGITUDE)
+    for name in names:
         if np.prod(getattr(file.get(name), "shape", None) or 0, dtype=float) > MAX_CELLS:
             raise InputError(f"{file.filename} has a grid over the limit of {MAX_CELLS:,} cells.")
-    latitude, longitude = (hdf5.read(file, name).astype(float) for name in (_LATITUDE, _LONGITUDE))
+    latitude, longitude = (hdf5.read(file, name).astype(float) for name in names)
     if latitude.ndim != 2 or latitude.shape != longitude.shape or not latitude.size:
         raise InputError(
             f"{file.filename} must hold latitude and longitude as 2-D arrays of one shape, "
@@ -49,6 +51,8 @@ def read_grid(file: Any, gaps: bool = False) -> Grid:
     placed = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)
     if not (placed | (gaps & np.isnan(latitude + longitude))).all():
         raise InputError(f"{file.filename} has cells without a valid latitude and longitude.")
+    if is_product:
+        return maia_grid.product_grid(file, latitude, longitude)
     if "Geolocation/x" not in file:
         return Grid(latitude, longitude)
     x, y = (hdf5.read(file, f"Geolocation/{axis}", MAX_CELLS) for axis in "xy")
