@@ -50,6 +50,8 @@ def main(arguments, folder):
                 print(f"\n{tables.snow_called_clear(rows)}")
             if ingested.real.veils:
                 print(f"\n{tables.under_veils(rows)}")
+            if ingested.real.cloud_free_days:
+                print(f"\n{tables.on_cloud_free_days(rows)}")
         print("", *(f"- `{method}` {note}" for method, note in notes.items()), sep="\n", flush=True)
         if asked.counts:
             asked.counts.mkdir(parents=True, exist_ok=True)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from benchmarks.trials.scenes import CLOUD_FREE_DAYS
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.methods import METHODS
@@ -25,6 +26,7 @@ class RealSet:
     settings: Callable  # of the source and a scratch folder
     trials: dict[str, Callable]  # from the sorted names of the scenes to the folds
     veils: tuple[float, ...] = ()
+    cloud_free_days: tuple[int, ...] = ()  # of the year, with no cloud over land or coast
     unit: Callable = str  # what a scene is resampled with
     peers: tuple[str, ...] = ()
     methods: tuple[str, ...] = ()  # if only these can be scored
@@ -121,6 +123,7 @@ SETS = {
         _los_angeles,
         {"each day held out": each_day, "oblique days held out": oblique_days},
         veils=(0.12, 0.04),
+        cloud_free_days=CLOUD_FREE_DAYS,
         unit=day_of,
     ),
     "washington": _years_of("washington.nc", 2002),

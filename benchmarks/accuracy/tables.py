@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.accuracy.trials import OUTCOMES, VIEWS
+from benchmarks.accuracy.trials import CLOUD_FREE, OUTCOMES, VIEWS
 
 RESAMPLES = 2000
 SURFACES = ("all", "land", "coast", "water", "snow", "unknown")
@@ -59,7 +59,7 @@ def by_surface(counts):
 
 def under_veils(counts):
     """Clear land as it is and under each veil, then the same by view zenith."""
-    veils = sorted(set(counts.veil) - {0}, reverse=True)
+    veils = sorted(set(counts.veil) - {0, CLOUD_FREE}, reverse=True)
     columns = {"false alarms": (0, "false alarms")}
     columns |= {f"{100 * veil:.0f} % veil found": (veil, "detection") for veil in veils}
     lines = []
@@ -69,6 +69,15 @@ def under_veils(counts):
             views = [_cell(rows[rows.view == view], score) for view in VIEWS]
             lines.append(["" if index else f"`{method}`", title, _cell(rows, score, True), *views])
     return _markdown(["method", "clear land", "all views", *VIEWS], lines)
+
+
+def on_cloud_free_days(counts):
+    """What is not called clear, labelled or not."""
+    lines = []
+    for method in counts.method.unique():
+        rows = (select(counts, CLOUD_FREE, each, method=method) for each in ("coast", "land"))
+        lines.append([f"`{method}`", *(_cell(each, "false alarms", True) for each in rows)])
+    return _markdown(["method", "coast flagged, cloud-free days", "all land flagged"], lines)
 
 
 def snow_called_clear(counts):

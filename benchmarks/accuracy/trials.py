@@ -8,9 +8,10 @@ import pandas as pd
 
 from benchmarks.accuracy.peers import PEERS
 from benchmarks.accuracy.training import Fold, bin_of
-from maia_cloudmask.core.label import CLOUDY, UNLABELLED
+from maia_cloudmask.core.label import CLEAR, CLOUDY, UNLABELLED
 from maia_cloudmask.core.layers import Layers
 from maia_cloudmask.core.mask import Mask
+from maia_cloudmask.core.surface_flags import WATER
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods import METHODS
 
@@ -18,6 +19,7 @@ OUTCOMES = ["tp", "fp", "fn", "tn", "unclassified_cloudy", "unclassified_clear"]
 VIEW_EDGES = (30, 45, 55)
 VIEWS = ("0-30", "30-45", "45-55", "over 55")
 VEIL_BRF = 0.6
+CLOUD_FREE = -1  # in place of a veil: a cloud-free day's land and coast, labelled or not
 _BY_FLAG = np.array(["water", "coast", "land", "land", "snow", "unknown"])  # desert is land
 
 
@@ -60,6 +62,13 @@ def veiled(scene, share):
     return replace(scene, brf=Layers(values, scene.brf.status), label=label)
 
 
+def all_land_clear(scene):
+    """Every pixel of land and coast that the scene covers is labelled clear, and no other."""
+    ashore = (scene.flags > WATER) & np.isfinite(scene.brf["red"])
+    classes = np.where(ashore, CLEAR, UNLABELLED).astype(np.int8)
+    return replace(scene, label=replace(scene.label, classes=classes))
+
+
 def count(scene, mask):
     """Surfaces come from the scene's own flags, so no method can choose where it is scored."""
     scored = scene.label.day
@@ -90,6 +99,8 @@ def _count_scene(fold, name, methods, notes):
             masks = dict.fromkeys(scenes[thermal], np.full(scene.shape, Mask.MISSING_DATA))
         for veil, mask in masks.items():
             yield method, veil, count(whole or scenes[thermal][veil], mask)
+        if scene.day_of_year in ingested.real.cloud_free_days:
+            yield method, CLOUD_FREE, count(all_land_clear(scenes[thermal][0]), masks[0])
 
 
 def _masks(fold, method, thermal, scenes):

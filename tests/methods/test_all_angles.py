@@ -9,12 +9,14 @@ import pytest
 from manifests import manifest_of
 from projects import succeeds
 
+from benchmarks.accuracy import snow
 from benchmarks.accuracy.tables import scores
 from benchmarks.accuracy.training import Ingested
-from benchmarks.accuracy.trials import cross_validate
+from benchmarks.accuracy.trials import CLOUD_FREE, cross_validate
 from maia_cloudmask.core.recipes import ALL_ANGLES, PUBLISHED
-from maia_cloudmask.core.settings import Holdout, Native, SceneTyping
+from maia_cloudmask.core.settings import Box, Holdout, Native, SceneTyping
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.methods.thresholds.carrying import carried_thresholds
 from maia_cloudmask.methods.thresholds.file import (
     ORIGINS,
     origins_of,
@@ -28,7 +30,8 @@ from maia_cloudmask.store.segments import StoredScene
 
 SHAPE, SEEN = (20, 30), (7, 2, 6)
 LAND, DESERT, COAST, WATER, GLINT, SNOW = 0, 1, 16, 17, 18, 19
-FLAGS = {"water": 0, "desert": 2, "land": 3}
+FLAGS = {"water": 0, "desert": 2, "land": 3, "coast": 1}
+AREA = Box(centre=(35, -118), size_km=SHAPE[::-1])
 RED = replace(ALL_ANGLES, tests={"vis": ALL_ANGLES.tests["vis"]})
 
 
@@ -47,11 +50,13 @@ def scene(name, surface, red, sun=42):
     return StoredScene(name, "scene-file", False, {}, fields, "made up")
 
 
-def train(folder, bins, recipe=ALL_ANGLES, **held_out):
+def train(folder, bins, recipe=ALL_ANGLES, area=None, **held_out):
     """DOY bin 0's tables."""
     holdout, given = Holdout(**held_out), {"samples": [], "views": []}
     for index, scenes in sorted(enumerate(bins), reverse=True):
-        batches = Batches(SceneTyping(area=Native()), manifest_of(folder / str(index), scenes))
+        batches = Batches(
+            SceneTyping(area=area or Native()), manifest_of(folder / str(index), scenes)
+        )
         for kind, paths in given.items():
             (folder / kind).mkdir(exist_ok=True)
             paths.append(folder / kind / f"{index:02d}.h5")
@@ -101,6 +106,68 @@ def test_held_out_pixels_are_not_carried(tmp_path):
     scenes = [scene("2018001.1800", "land", 0.1), scene("2019001.1800", "land", 0.3)]
     assert train(tmp_path, [scenes], RED).tables["vis"][SEEN][LAND] > 0.3
     assert train(tmp_path, [scenes], RED, years=[2019]).tables["vis"][SEEN][LAND] < 0.115
+
+
+def unlabelled(day, veil=0.0, red=0.1, surface="coast"):
+    """Its five rows of cloud never lift. `veil` lies over all of it."""
+    made = scene(f"201900{day}.1800", surface, red)
+    made.fields["label"][:] = -1
+    made.fields["blue"] -= np.float32(0.04)  # or it is too grey to be ground
+    for band in ("blue", "green", "red", "nir"):
+        made.fields[band][:5] += 0.04 * day
+        made.fields[band] += np.float32(veil)
+    return made
+
+
+def coast_limit(folder, made, **held_out):
+    return train(folder, [made], RED, AREA, **held_out).tables["vis"][SEEN][COAST]
+
+
+def test_with_no_labels_the_views_that_repeat_are_clear(tmp_path):
+    clear, veiled = [unlabelled(day) for day in (1, 2, 3)], [unlabelled(4, 0.06)]
+    assert 0.1 < coast_limit(tmp_path / "a", clear + veiled) < 0.115
+    assert np.isnan(coast_limit(tmp_path / "b", clear[:2] + veiled))
+    assert np.isnan(coast_limit(tmp_path / "c", clear + veiled, scenes=[clear[0].name]))
+
+
+@pytest.mark.parametrize(("label", "veil", "limit"), [(1, 0.06, 0.16), (0, 0.02, 0.1)])
+def test_a_label_holds_against_the_history(tmp_path, label, veil, limit):
+    odd = unlabelled(4, veil)
+    odd.fields["label"][5:] = label
+    scenes = [*map(unlabelled, (1, 2, 3)), odd]
+    assert limit < coast_limit(tmp_path, scenes) < limit + 0.015
+
+
+def test_held_out_rows_are_not_taken_for_unlabelled(tmp_path):
+    scenes = [unlabelled(day) for day in (1, 2, 3)]
+    for each in scenes:
+        each.fields["red"][15:] += 0.1
+    assert coast_limit(tmp_path / "a", scenes) > 0.2
+    assert coast_limit(tmp_path / "b", scenes, row_blocks=5) < 0.115
+
+
+def test_unlabelled_cirrus_is_not_clear_though_the_blue_misses_it(tmp_path):
+    scenes = [unlabelled(day) for day in (1, 2, 3, 4)]
+    scenes[0].fields["cirrus"][:] = 0.05
+    assert train(tmp_path, [scenes], area=AREA).tables["cirrus"][SEEN][COAST] < 0.003
+
+
+def test_clear_snow_has_a_lower_ndsi_in_forward_views():
+    """Aqua's at Dome C is 0.72 near nadir, and 0.53 beyond 45 degrees on the forward side."""
+    seen = {"blue": 0.88, "green": 0.81, "red": 0.81, "nir": 0.82, "ndsi": 0.72, "svi": 0.002}
+    seen |= {"solar_zenith": 69, "view_zenith": 10, "azimuth_difference": 60}
+    seen |= {"height": 3230, "cirrus": 0.01}
+    clear = {name: np.full(9, value, np.float32) for name, value in seen.items()}
+    bound = carried_thresholds(clear, "snow", {}, {"ndsi": ALL_ANGLES.tests["ndsi"]})["ndsi"]
+    assert bound[3, 2, 4] == pytest.approx(0.72, abs=0.04)
+    assert bound[3, 10, 7] == pytest.approx(0.53, abs=0.06)
+    assert (bound >= 0).all()
+
+
+def test_real_snow_is_carried_better_than_an_even_reflector(data):
+    fitted, unseen = snow.errors(data, "aqua"), snow.errors(data, "parasol")
+    assert fitted.shaped["ndsi"] < 0.6 * fitted.even["ndsi"]
+    assert (unseen.shaped < unseen.even).all()
 
 
 def test_a_released_recipes_file_gains_no_key(tmp_path):
@@ -153,3 +220,5 @@ def test_accuracy_on_real_oblique_days_that_training_never_saw(data, tmp_path):
     assert scores(counts, surface="land", veil=0)["false alarms"] < 2
     assert scores(counts, surface="land", veil=0.12)["detection"] > 93.5
     assert scores(counts, surface="water", veil=0)["agreement"] > 98
+    assert scores(counts, surface="coast", veil=CLOUD_FREE)["false alarms"] < 10
+    assert scores(counts, surface="land", veil=CLOUD_FREE)["false alarms"] < 5

@@ -53,6 +53,20 @@ def test_held_out_and_cloudy_scenes_are_not_seen(tmp_path, holdout):
     assert (classes(path) == CODES).all()
 
 
+def test_with_no_labels_the_darkest_views_give_the_classes(tmp_path):
+    """Most views are of cloud, which is thickest over the darkest ground."""
+    scenes = []
+    for day, cloud in enumerate([0, 0, 0.4, 0.5, 0.6], 1):
+        ground = GROUND + cloud * (GROUND < 0.1)
+        scenes.append(scene(f"201900{day}.1800", label=-1, ground=ground))
+        red = scenes[-1].fields["red"]
+        blue = np.float32(0.4 * GROUND + 0.07 + cloud)
+        scenes[-1].fields |= {"blue": blue, "nir": red + np.float32(0.1)}
+    path = views(tmp_path, "00", scenes)
+    assert (read_views(path).count == 2).all()
+    assert (classes(path) == CODES).all()
+
+
 def test_held_out_rows_are_not_seen(tmp_path):
     count = read_views(views(tmp_path, "00", [scene("2018001.1800")], row_blocks=5)).count
     assert count.reshape(SHAPE)[:, 0].tolist() == ([1] * 5 + [0] * 5) * 2

@@ -1,6 +1,6 @@
 """Pixels to carry to other geometries, and the tables that they give."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +10,14 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.recipes import SURFACES, Recipe
 from maia_cloudmask.core.scene_types import table_shape
 from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.methods.clear_sky.clear_views import clear_views, possibly_clear
+from maia_cloudmask.methods.clear_sky.history import THIN
 from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape
 from maia_cloudmask.methods.clear_sky.views import (
     BANDS,
+    View,
     Views,
     gather_views,
-    labelled_clear,
-    view_of,
     views_around,
     write_views,
 )
@@ -35,12 +36,18 @@ def sample(batches: Batches, sample: Path, views: Path, holdout: Holdout, seed: 
     skipped = np.random.default_rng(seed).permutation(names)[_MOST_SCENES:].tolist()
     fewer = holdout.model_copy(update={"scenes": [*holdout.scenes, *skipped]})
     pixels, grid = Sample(batches.typing.land_classes, seed), batches.grid
-    scenes = map(pixels.add, batches.for_training(fewer))
-    seen = gather_views(
-        map(labelled_clear, map(view_of, scenes)) if grid else (), grid.shape if grid else (1, 1)
-    )
-    for _ in scenes:  # a native area's, which has no cells to view twice
-        pass
+
+    def each_view() -> Iterator[View]:
+        for scene in batches.for_training(fewer):
+            pixels.add(scene)
+            if grid:  # a native area has no cells to view twice
+                view = possibly_clear(scene)
+                pixels.add_unlabelled(scene, view)
+                yield view
+
+    seen = gather_views(each_view(), grid.shape if grid else (1, 1))
+    pixels.admit_clear(seen)
+    seen = clear_views(seen, THIN)
     cells = np.random.default_rng(seed).permutation(seen.count.size)[:_FITTED_CELLS]
     images = {name: stack[:, cells] for name, stack in seen.images.items()}
     flags, counts = seen.flags.take(cells)[None], (seen.seen[cells], seen.snowy[cells])

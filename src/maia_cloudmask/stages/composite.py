@@ -8,20 +8,15 @@ from maia_cloudmask.core.seasons import describe_bin
 from maia_cloudmask.core.settings import Gridded, Holdout, OwnFile
 from maia_cloudmask.core.surface_flags import without_coast
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.methods.clear_sky.views import (
-    gather_views,
-    labelled_clear,
-    view_of,
-    views_around,
-    write_views,
-)
+from maia_cloudmask.methods.clear_sky.clear_views import clear_views, possibly_clear
+from maia_cloudmask.methods.clear_sky.views import gather_views, views_around, write_views
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.grid_file import grid_of
 from maia_cloudmask.surface.file import read_water_map, write_problem, write_surface
 
 _WORRYING_PERCENT = 10
 _GUESSES = {
-    "filled_percent": "the land is never labelled clear, and copies its nearest neighbour's class.",
+    "filled_percent": "the land is never seen clear, and copies its nearest neighbour's class.",
     "unseen_percent": "the area is in no training scene, and stays unknown. A `water_file` would "
     "settle it.",
 }
@@ -33,8 +28,8 @@ def gather(batches: Batches, views: Path, holdout: Holdout) -> None:
     """A DOY bin's latest clear views of each cell."""
     shape = batches.grid.shape if batches.grid else (1, 1)
     provenance = batches.provenance.extended(holdout=holdout)
-    clear = map(labelled_clear, map(view_of, batches.for_training(holdout)))
-    write_views(views, gather_views(clear, shape), provenance)
+    seen = gather_views(map(possibly_clear, batches.for_training(holdout)), shape)
+    write_views(views, clear_views(seen), provenance)
 
 
 def classify(

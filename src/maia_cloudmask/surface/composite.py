@@ -22,7 +22,7 @@ def composite_surface(views: Views, flags: Array, clusters: int, seed: int) -> S
     known, rng = land & (views.count.reshape(land.shape) > 0), np.random.default_rng(seed)
     if not known.any():
         raise InputError(
-            "no training scene of it or its neighbours has land that is labelled clear. Add "
+            "no training scene of it or its neighbours has a clear view of the land. Add "
             "scenes, hold fewer out, or set `surface: {source: flags}`."
         )
 

@@ -18,6 +18,7 @@ from maia_cloudmask.core.scene_types import AZIMUTH_STEP, GEOMETRY_BINS, GEOMETR
 from maia_cloudmask.methods.clear_sky.physics import CALMEST, WINDIEST, Light, Shape
 from maia_cloudmask.methods.clear_sky.views import BANDS
 from maia_cloudmask.methods.thresholds.percentiles import histogram_mode
+from maia_cloudmask.methods.thresholds.snow import carried_ndsi, snow_anisotropy
 
 Pixels = Mapping[str, Array]  # bands, observables, angles and height, each (pixels,)
 
@@ -54,11 +55,11 @@ def carried_thresholds(
     sea, own, there = surface in ("water", "glint"), {}, {}
     glint = {band: _glint_in_any_wind(spots, band) if sea else np.float32(0) for band in BANDS}
     for band in BANDS:
-        ground, path = _ground_and_path(seen, band, surface, shapes)
+        ground, path = ground_and_path(seen, band, surface, shapes)
         own[band] = (pixels[band] - path - (seen.glint(band) if sea else 0)) / ground
         if band == "red":
             own["svi"] = pixels["svi"] / ground
-        ground, path = _ground_and_path(spots, band, surface, shapes)
+        ground, path = ground_and_path(spots, band, surface, shapes)
         there[band] = ground, path + glint[band]
     roughness = np.broadcast_to(_GLINT_ROUGHNESS * glint["red"], spots.pressure.shape)
 
@@ -78,9 +79,11 @@ def carried_thresholds(
             "svi": np.sqrt((own["svi"] * there["red"][0][block]) ** 2 + roughness[block] ** 2),
             # What scatters above the water vapour grows with the path; noise does not shrink.
             "cirrus": pixels["cirrus"] * np.maximum(spots.air_mass[block] / seen.air_mass, 1),
-            # Snow is so bright in the green and dark in the SWIR that the air hardly tells.
             "ndsi": np.broadcast_to(pixels["ndsi"], red.shape),
         }
+        if surface == "snow":  # the air is clear at 1.6 um
+            swir_gain = snow_anisotropy(spots, "swir")[block] / snow_anisotropy(seen, "swir")
+            carried["ndsi"] = carried_ndsi(pixels["ndsi"], green / pixels["green"], swir_gain)
         for name, test in tests.items():
             tables[name][block] = _percentiles(carried[name], test, pixels["height"])
     return {name: table.reshape(GEOMETRY_SHAPE) for name, table in tables.items()}
@@ -94,13 +97,14 @@ def bounded_mode(cloudy: Array, bound: Array) -> Array:
     return usable_index_threshold(np.minimum(mode, bound))
 
 
-def _ground_and_path(
+def ground_and_path(
     light: Light, band: str, surface: str, shapes: Mapping[str, Shape]
 ) -> tuple[Array, Array]:
-    """The kernels describe plants and soil. Water and snow are taken as even reflectors."""
+    """The kernels describe plants and soil. Water is taken as an even reflector."""
     if surface in ("land", "coast"):
         return light.ground(band, shapes[band]), light.path(band, shapes[band])
-    return light.transmittance(band), light.path(band, Shape.usual(band))
+    anisotropy = snow_anisotropy(light, band) if surface == "snow" else 1
+    return light.transmittance(band) * anisotropy, light.path(band, Shape.usual(band))
 
 
 def _glint_in_any_wind(spots: Light, band: str) -> Array:
