@@ -94,12 +94,6 @@ def view_of(scene: Scene) -> View:
     return View(images, cells, seen, snowy, scene.flags, view_zenith, scene.height)
 
 
-def labelled_clear(view: View) -> View:
-    clear = view.images["label"] == 1
-    images = {name: values[clear] for name, values in view.images.items()}
-    return view._replace(images=images, cells=view.cells[clear])
-
-
 def gather_views(views: Iterable[View], shape: tuple[int, ...]) -> Views:
     """From scenes in order of time."""
     size = shape[0] * shape[1]
