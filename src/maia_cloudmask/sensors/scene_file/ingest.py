@@ -17,7 +17,7 @@ from maia_cloudmask.store.segments import StoredScene
 
 _WORST_FIRST = ("outside", "unreadable", "night", "used")
 _MOST_OPEN = 16  # stacks, each of which holds a block of scenes in memory
-_NO_LABEL = "It has no `label`, so it is masked but teaches nothing."
+_NO_LABEL = "It has no `label`, so it is not scored, and can teach only the clear sky."
 
 
 class _Candidate(NamedTuple):
