@@ -23,7 +23,7 @@ def lowest(tmp_path_factory):
     uv = [sys.executable, "-m", "uv", "--quiet"]
     subprocess.run([*uv, "venv", "--python", sys.executable, folder], check=True)
     install = ["pip", "install", "--python", folder, "--resolution", "lowest-direct"]
-    subprocess.run([*uv, *install, "--editable", f"{ROOT}[download,landsat]"], check=True)
+    subprocess.run([*uv, *install, "--editable", f"{ROOT}[download,landsat,satpy]"], check=True)
     # Editable, because only then does uv count the project's requirements as direct.
     unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
     environment = {name: value for name, value in os.environ.items() if name not in unwanted}
@@ -37,7 +37,7 @@ def lowest(tmp_path_factory):
     return run
 
 
-@pytest.mark.parametrize("name", ["typer", "xarray", "requests", "urllib3"])
+@pytest.mark.parametrize("name", ["typer", "xarray", "requests", "urllib3", "satpy"])
 def test_the_versions_are_the_lowest(lowest, name):
     version = lowest("python", "-c", f"import {name}; print({name}.__version__)")
     (floor,) = re.findall(rf'"{name}>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())
@@ -79,6 +79,11 @@ def test_a_workflow_runs_and_its_files_mask_a_granule(lowest, tmp_path):
     options = ["--settings", area / "config.csv", "-o", tmp_path / "mask.nc", "--png"]
     lowest("mcm", "mask", min(granules.glob("MOD021KM*")), *trained, *options)
     assert {0, 1} <= set(np.unique(datasets(tmp_path / "mask.nc")["cloud_mask"]))
+
+
+def test_satpy_converts_a_real_file(lowest, data, tmp_path):
+    options = ["--reader", "viirs_vgac_l1c_nc", "-o", tmp_path / "scene.nc"]
+    assert "11 x 801 pixels" in lowest("mcm", "convert", data / "viirs", *options)
 
 
 def test_hycma_masks_a_landsat_scene(lowest, data, tmp_path):

@@ -17,7 +17,7 @@ from maia_cloudmask.masking.choosing import chosen_method
 from maia_cloudmask.masking.progress import progress_bar
 from maia_cloudmask.masking.scene_masker import SceneMasker
 from maia_cloudmask.masking.search import find_scenes
-from maia_cloudmask.masking.sources import named_grid, named_region, read_whole
+from maia_cloudmask.masking.sources import named_grid, named_region, read_whole, satpy_scenes
 from maia_cloudmask.masking.stacks import StackMasker
 from maia_cloudmask.masking.training import Training, train_model
 from maia_cloudmask.methods import METHODS
@@ -29,16 +29,32 @@ from maia_cloudmask.sensors.sensor import Request
 _Name = str | PathLike[str]
 
 
-def read_scene(path: _Name, *, area: _Name = "native", step: int | None = None) -> xr.Dataset:
+def read_scene(
+    path: _Name | Iterable[_Name],
+    *,
+    area: _Name = "native",
+    step: int | None = None,
+    reader: str | None = None,
+) -> xr.Dataset:
     """A granule, a Landsat 8 or 9 scene, an operational scene or a scene file, as a scene file.
 
-    `area` and `step` are those of `mcm convert`, and its notes come as warnings.
+    With `reader`, the name of one of Satpy's, it is a scene of any imager, and `path` may be
+    several files or their folder. `area` and `step` are those of `mcm convert`, and its notes
+    come as warnings.
     """
     if step is not None and (not isinstance(step, int) or step < 1):
         raise InputError(f"`step` must be a whole number from 1, not {step!r}.")
+    paths = [Path(path)] if isinstance(path, str | PathLike) else list(map(Path, path))
+    if not paths:
+        raise InputError("The list of files is empty.")
+    if len(paths) > 1 and reader is None:
+        raise InputError("Give one path, or else name Satpy's `reader` for these files.")
     with _notes_as_warnings() as note:
         request = Request(named_grid(str(area)), thermal=True, note=note, step=step)
-        image = scene_file_image(read_whole(Path(path), request), Path(path).name)
+        if reader is None:
+            image = scene_file_image(read_whole(paths[0], request), paths[0].name)
+        else:
+            image = _through_satpy(paths, reader, request)
     return xr.load_dataset(io.BytesIO(image), engine="h5netcdf")
 
 
@@ -110,6 +126,18 @@ def mask_scene(
             note("A Dataset holds no RDQI, so max_rdqi has no effect.")
         masker = SceneMasker(chosen, maps, place, Request(note=note), snow)
         return StackMasker(Stack(scene, "The Dataset"), masker).dataset(progress_bar)
+
+
+def _through_satpy(paths: list[Path], reader: str, request: Request) -> memoryview:
+    from maia_cloudmask.sensors.satpy.scene import read_with_satpy  # needs the extra
+
+    first, *others = satpy_scenes(paths, reader, request.note)
+    if others:
+        raise InputError(
+            f"The files are of {len(others) + 1} scenes, such as {first.name} and "
+            f"{others[0].name}. Give those of one, or convert them all with `mcm convert`."
+        )
+    return scene_file_image(read_with_satpy(first, request), first.origin, surface=False)
 
 
 def _sources(

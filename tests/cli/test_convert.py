@@ -1,6 +1,5 @@
 """`mcm convert`, and the two calls on Datasets."""
 
-import re
 import shutil
 
 import numpy as np
@@ -8,7 +7,7 @@ import pyproj
 import pytest
 import rasterio
 import xarray as xr
-from projects import ROOT, SMALL, Project, fails, succeeds
+from projects import SMALL, Project, fails, succeeds
 from typer.testing import CliRunner
 
 import maia_cloudmask as mcm
@@ -168,18 +167,3 @@ def test_landsat_without_its_quality_band_has_no_label(data, tmp_path):
     folder = shutil.copytree(data / L8, tmp_path / "s", ignore=shutil.ignore_patterns("*QA_PIXEL*"))
     with pytest.warns(UserWarning, match="no label"):
         assert "label" not in mcm.read_scene(folder)
-
-
-def test_the_manuals_way_from_satpy(granule):
-    import satpy
-
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.S)
-    names = {}
-    exec(next(block for block in blocks if "def from_satpy" in block), names)
-    files = [str(path) for path in granule.values() if "35_L2" not in path.name]
-    theirs = names["from_satpy"](satpy.Scene(files, "modis_l1b"))
-    ours = mcm.read_scene(granule[RADIANCE])[list(theirs.data_vars)]
-    theirs, ours = (mcm.mask_scene(each, "baseline") for each in (theirs, ours))
-    assert theirs.scene == ours.scene
-    assert np.isfinite(ours.vis).mean() > 0.9
-    np.testing.assert_allclose(theirs.vis, ours.vis, rtol=2e-3)

@@ -1,17 +1,23 @@
 """Scenes from the files that a user names, on the grid that they ask for."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.settings import GridFile, Region
 from maia_cloudmask.errors import InputError, require_file, spelled, suggest
 from maia_cloudmask.planning.fingerprint import file_digest
+from maia_cloudmask.planning.folders import walk
 from maia_cloudmask.planning.settings import Area
 from maia_cloudmask.planning.target_areas import TARGET_AREAS
 from maia_cloudmask.sensors import SENSORS
 from maia_cloudmask.sensors.sensor import Request, Sensor
 from maia_cloudmask.store.grid_file import area_grid
+
+if TYPE_CHECKING:
+    from maia_cloudmask.sensors.satpy.files import SceneFiles
 
 
 def sensor_of(path: Path) -> Sensor:
@@ -29,6 +35,17 @@ def read_whole(path: Path, request: Request) -> Scene:
     if request.grid and not scene.grid:
         raise InputError(f"{path} has no latitude and longitude, so it cannot be put on an area.")
     return scene
+
+
+def satpy_scenes(
+    given: Sequence[Path], reader: str, note: Callable[[str], None]
+) -> "list[SceneFiles]":
+    """Folders are searched recursively."""
+    from maia_cloudmask.sensors.satpy.files import grouped  # needs the extra
+
+    folders = [str(path) for path in given if path.is_dir()]
+    found = [Path(path) for _, path in walk(folders, "SCENE")]
+    return grouped([path for path in given if not path.is_dir()], found, reader, note)
 
 
 def named_region(name: str) -> Region:

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +21,7 @@ from maia_cloudmask.sensors.landsat.quality import quality_fields
 from maia_cloudmask.sensors.scene_file.header import BAD_BANDS, MAX_PIXELS, PLATFORM, scene_name
 from maia_cloudmask.sensors.scene_file.scene import as_requested, band_bits
 from maia_cloudmask.sensors.sensor import Request
+from maia_cloudmask.sensors.thinning import step_to_fit
 from maia_cloudmask.store.segments import StoredScene
 
 _ANGLES = {  # in hundredths of a degree
@@ -52,7 +52,7 @@ def read_landsat(path: Path, request: Request) -> Scene:
     name = scene_name(metadata.time, metadata.path)
     bands = metadata.bands(SIX_BANDS, _THERMAL if request.thermal else ())
     with open_scene(metadata, bands, _ANGLES.values()) as opened:
-        step = _step(opened.shape, request.step, path, note)
+        step = step_to_fit(opened.shape, MAX_PIXELS, request, path)
         images, position = _thinned(opened, step), opened.position
     fields = {_THERMAL.get(key, key): images[key] for key in (*bands, "nir_saturated", BAD_BANDS)}
     fields |= _angles(images, metadata, note)
@@ -75,19 +75,6 @@ def read_landsat(path: Path, request: Request) -> Scene:
     stored = StoredScene(name, PLATFORM, False, {}, fields, source, dict(WAVELENGTHS))
     scene = as_requested(stored, request, path)
     return scene if request.grid else replace(scene, grid=own)
-
-
-def _step(
-    shape: tuple[int, int], wanted: int | None, path: Path, note: Callable[[str], None]
-) -> int:
-    least = next(n for n in count(1) if math.prod(-(-side // n) for side in shape) <= MAX_PIXELS)
-    if wanted is not None and wanted < least:
-        raise InputError(
-            f"{path} is over {MAX_PIXELS:,} pixels unless the step is {least} or more."
-        )
-    if wanted is None and least > 1:
-        note(f"It is over {MAX_PIXELS:,} pixels, so one row and column in {least} are kept.")
-    return wanted or least
 
 
 def _thinned(opened: LandsatScene, step: int) -> dict[str, Array]:

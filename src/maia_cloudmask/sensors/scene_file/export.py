@@ -14,10 +14,12 @@ from maia_cloudmask.store.product import angle_variables
 from maia_cloudmask.store.provenance import Provenance
 
 
-def scene_file_image(scene: Scene, origin: str) -> memoryview:
-    """The file's bytes. `origin` names what it was made from."""
+def scene_file_image(scene: Scene, origin: str, *, surface: bool = True) -> memoryview:
+    """The file's bytes. `origin` names its source. Without `surface`, the flags are left out."""
     attributes = {"title": f"Scene {scene.name}", "history": f"Converted from {origin}"}
     variables = _measurements(scene) | angle_variables(scene) | _quality(scene) | _ground(scene)
+    if not surface:
+        del variables["surface"]
     if (label := scene.label).source:
         # Plain "MOD35" promises its four classes.
         source = "MOD35, with uncertain as clear" if label.source == "MOD35" else label.source
