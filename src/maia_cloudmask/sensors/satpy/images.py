@@ -49,10 +49,10 @@ def load_images(scene: Any, chosen: Mapping[str, Channel], files: SceneFiles) ->
     if habits.blanks_saturation:
         ceilings = _ceilings(chosen, bands, files)
     else:  # Sentinel-2's are infinite, and were at least as bright as a white ground
-        ceilings = {band: xr.where(where, 1, np.nan) for band, where in saturated.items()}
+        ceilings = {band: xr.ones_like(bands[band]).where(at) for band, at in saturated.items()}
     for band, ceiling in ceilings.items():
         saturated[band] = ceiling.notnull()
-        bands[band] = bands[band].where(~saturated[band], ceiling.astype(np.float32))
+        bands[band] = bands[band].where(~saturated[band], ceiling)
     return Images(
         bands={band: _averaged(image, area.shape, files) for band, image in bands.items()},
         angles=_angles(scene, loaded[coarsest], chosen[coarsest].metres, files),

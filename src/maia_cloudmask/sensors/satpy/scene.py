@@ -48,9 +48,9 @@ def _dataset(images: Images, chosen: Mapping[str, bands.Channel], window: Window
     dataset = whole.isel(y=window[0], x=window[1]).compute()
     # Some products have zeros for fill, even in their angles.
     dataset = dataset.where((dataset.red != 0) | (dataset.blue != 0) | (dataset.nir != 0))
-    cos_solar_zenith = np.cos(np.radians(dataset.solar_zenith_angle))
+    cos_solar_zenith = xr.DataArray(np.cos(np.radians(dataset.solar_zenith_angle)))
     for band in images.undivided:
-        dataset[band] = dataset[band] / xr.where(cos_solar_zenith > 0, cos_solar_zenith, np.nan)
+        dataset[band] = dataset[band] / cos_solar_zenith.where(cos_solar_zenith > 0)
     for band, channel in chosen.items():
         dataset[band].attrs = {"wavelength": channel.centre}
     for angle in images.angles:
