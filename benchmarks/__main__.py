@@ -20,6 +20,7 @@ NAMES = (
     "dry_run",
     "landsat",
     "accuracy",
+    "along_track",
     "trials",
 )
 

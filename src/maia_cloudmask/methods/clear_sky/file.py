@@ -1,8 +1,13 @@
 """models/clear-sky.h5: a group for each DOY bin."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.layers import as_float32
 from maia_cloudmask.core.limits import possible, within
@@ -30,6 +35,8 @@ def write_clear_sky(
         for index, model in bins:
             group = file.create_group(group_name(index))
             group["shape"] = [model.shapes[band] for band in MODELLED]
+            if model.wavelengths is not None:
+                group["wavelength"] = [model.wavelengths[band] for band in MODELLED]
             for name, image in model.images.items():
                 store_image(group, name, image)
 
@@ -50,6 +57,7 @@ def read_clear_sky(path: Path, doy_bin: int) -> ClearSky:
         for name in (*SEASONAL, *PERMANENT) if "flags" in group else ():
             if name in _OF_EVERY_VERSION or name in group:
                 images[name] = as_float32(hdf5.read(group, name, hdf5.MAX_PIXELS))
+        wavelengths = _wavelengths(file, group)
     sound = shapes.shape == (len(MODELLED), len(Shape._fields)) and within(shapes, (-5, 5)).all()
     if not sound or len({image.shape for image in images.values()}) > 1:
         raise InputError(f"{path} is damaged: its arrays do not describe a clear sky.")
@@ -57,4 +65,15 @@ def read_clear_sky(path: Path, doy_bin: int) -> ClearSky:
         images = {name: images[name] for name in PERMANENT if name in images}
     images |= {band: possible(images[band], (-0.5, 2)) for band in MODELLED if band in images}
     by_band = {band: Shape(*row) for band, row in zip(MODELLED, shapes.tolist(), strict=True)}
-    return ClearSky(by_band, images)
+    return ClearSky(by_band, images, wavelengths)
+
+
+def _wavelengths(file: Any, group: Any) -> dict[str, float] | None:
+    """Format version 1 states none, but one that learned from MODIS's labels had its bands."""
+    if "wavelength" not in group:
+        of_modis = re.search("M[OY]D", hdf5.provenance(file).label_source)
+        return dict(MODIS_WAVELENGTHS) if of_modis else None
+    centres = hdf5.read(group, "wavelength", 100)
+    if centres.shape != (len(MODELLED),) or not (np.diff([0.3, *centres, 1.3]) > 0).all():
+        raise InputError(f"{file.filename} is damaged: its `wavelength` is not of three bands.")
+    return dict(zip(MODELLED, centres.tolist(), strict=True))

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maia_cloudmask.core.geometry import Geometry
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.surface_flags import COAST, DESERT, LAND, WATER
-from maia_cloudmask.methods.clear_sky.ground import looks_like_ground, looks_like_water
+from maia_cloudmask.methods.clear_sky.ground import (
+    at_other_wavelengths,
+    looks_like_ground,
+    looks_like_water,
+)
 from maia_cloudmask.methods.clear_sky.history import (
     LAND_WIDTH,
     WATER_WIDTH,
@@ -17,9 +21,9 @@ from maia_cloudmask.methods.clear_sky.history import (
     noise_of,
 )
 from maia_cloudmask.methods.clear_sky.model import MODELLED, SEASONAL, ClearSky
-from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape, median_of_views
+from maia_cloudmask.methods.clear_sky.physics import Shape, fit_shape, median_of_views
 from maia_cloudmask.methods.clear_sky.shore import open_water
-from maia_cloudmask.methods.clear_sky.views import ANGLES, ENOUGH, Views
+from maia_cloudmask.methods.clear_sky.views import ENOUGH, LIGHTING, Views, light_of
 
 _FITTED_CELLS = 6000
 _BLOCK = 200_000  # values, which then fit in the processor's cache
@@ -33,27 +37,19 @@ def fit_shapes(year: Iterable[Views], bins: int, seed: int) -> dict[str, Shape]:
     rng, parts = np.random.default_rng(seed), []
     for views in year:
         land = np.flatnonzero((views.flags.ravel() >= DESERT) & (views.count > 1))
-        parts.append(_clear_land(views, rng.permutation(land)[: _FITTED_CELLS // bins]))
-    deepest = max(len(part["blue"]) for part in parts)
-    pooled = {
-        name: np.hstack([_padded(part[name], deepest) for part in parts]) for name in parts[0]
-    }
-    sun, view, azimuth = (pooled[name] for name in ANGLES)
-    light = Light.of(Geometry(sun, view, np.zeros_like(sun), azimuth), pooled["height"])
-    return {band: fit_shape(pooled[band], light, band) for band in MODELLED}
-
-
-def _clear_land(views: Views, cells: Array) -> Stacks:
-    """By the usual shape, which is near enough to tell cloud."""
-    light = Light.of(views.geometry(cells), views.height[cells])
-    blue, red, nir = (
-        light.over_land(views.values(band, cells), band, Shape.usual(band)) for band in MODELLED
-    )
-    clear = darkest_cluster(blue, views.values("label", cells) == 0, LAND_WIDTH).members
-    clear &= looks_like_ground(blue, red) & ~looks_like_water(red, nir)
-    seen = {band: np.where(clear, views.values(band, cells), np.nan) for band in MODELLED}
-    seen |= {name: views.values(name, cells) for name in ANGLES}
-    return seen | {"height": np.broadcast_to(views.height[cells], clear.shape)}
+        cells = rng.permutation(land)[: _FITTED_CELLS // bins]
+        part = {name: views.values(name, cells) for name in (*MODELLED, *LIGHTING, "label")}
+        parts.append(part | {"height": np.broadcast_to(views.height[cells], part["red"].shape)})
+    deepest = max(len(part["red"]) for part in parts)
+    seen = {name: np.hstack([_padded(part[name], deepest) for part in parts]) for name in parts[0]}
+    light, shapes = light_of(seen, seen["height"]), ClearSky.untrained().shapes
+    # The usual shape makes some clear views of a flat desert seem cloudy, so they get another try.
+    for _ in range(2):
+        blue, red, nir = (light.over_land(seen[band], band, shapes[band]) for band in MODELLED)
+        clear = darkest_cluster(blue, seen["label"] == 0, LAND_WIDTH).members
+        clear &= looks_like_ground(blue, red) & ~looks_like_water(red, nir)
+        shapes = {b: fit_shape(np.where(clear, seen[b], np.nan), light, b, bins) for b in MODELLED}
+    return dict(shapes)
 
 
 def _padded(stack: Array, views: int) -> Array:
@@ -71,31 +67,40 @@ class Apparent:
     height: Array
 
     @classmethod
-    def of(cls, views: Views, shapes: Mapping[str, Shape]) -> "Apparent":
+    def of(
+        cls,
+        views: Views,
+        shapes: Mapping[str, Shape],
+        wavelengths: Mapping[str, float] = MODIS_WAVELENGTHS,
+    ) -> "Apparent":
+        """Whatever the sensor of each view, A is brought to `wavelengths`."""
         depth, size = max(views.count.max(), 1), views.count.size
         names = (*MODELLED, *(f"sea_{band}" for band in MODELLED))
         stacks = {name: np.full((depth, size), np.nan, np.float16) for name in names}
         for cells in _blocks(np.flatnonzero(views.count), depth):
-            light = Light.of(views.geometry(cells), views.height[cells])
+            light, brf = views.light(cells), {band: views.values(band, cells) for band in MODELLED}
+            blue, red, nir = (light.over_land(brf[band], band, shapes[band]) for band in MODELLED)
+            blue, red = at_other_wavelengths(blue, red, light.wavelengths, wavelengths)
             calm = light.glint("nir") < _STRONG_GLINT
-            for band in MODELLED:
-                brf = views.values(band, cells)
-                stacks[band][:, cells] = light.over_land(brf, band, shapes[band])
-                stacks[f"sea_{band}"][:, cells] = np.where(
-                    calm, light.over_water(brf, band), np.nan
-                )
+            for band, on_land in zip(MODELLED, (blue, red, nir), strict=True):
+                at_sea = np.where(calm, light.over_water(brf[band], band), np.nan)
+                stacks[band][:, cells], stacks[f"sea_{band}"][:, cells] = on_land, at_sea
         stacks |= {name: views.images[name][:depth].copy() for name in ("cirrus", "svi", "label")}
         return cls(stacks, views.snowy, views.seen, views.flags, views.height)
 
 
-def fit_clear_sky(season: Sequence[Apparent], shapes: Mapping[str, Shape]) -> ClearSky:
+def fit_clear_sky(
+    season: Sequence[Apparent],
+    shapes: Mapping[str, Shape],
+    wavelengths: Mapping[str, float] = MODIS_WAVELENGTHS,
+) -> ClearSky:
     """From the DOY bins around one, nearest first."""
     flags, height = season[0].flags.copy(), season[0].height.copy()
     for other in season[1:]:
         np.copyto(flags, other.flags, where=flags < 0)
         np.copyto(height, other.height, where=np.isnan(height))
     if (flags < 0).all():
-        return ClearSky(shapes)
+        return ClearSky(shapes, {}, wavelengths)
     images: dict[str, Array] = {name: np.full(flags.size, np.nan, np.float32) for name in SEASONAL}
     seen, snowy = sum(each.seen for each in season), sum(each.snowy for each in season)
 
@@ -116,7 +121,8 @@ def fit_clear_sky(season: Sequence[Apparent], shapes: Mapping[str, Shape]) -> Cl
     images |= {"height": height, "flags": np.where(flags < 0, np.nan, flags)}
     # Three digits are all that the views have, and the file is then half the size.
     rounded = {name: image.astype(np.float16).astype(np.float32) for name, image in images.items()}
-    return ClearSky(shapes, {name: image.reshape(flags.shape) for name, image in rounded.items()})
+    shaped = {name: image.reshape(flags.shape) for name, image in rounded.items()}
+    return ClearSky(shapes, shaped, wavelengths)
 
 
 def _history(season: Sequence[Apparent], cells: Array, water: bool) -> dict[str, Array]:

@@ -3,11 +3,13 @@
 import numpy as np
 
 from maia_cloudmask.core.layers import Array
+from maia_cloudmask.methods.clear_sky.physics import Wavelengths
 
 # Soil and plants both absorb blue. Dark ground strays furthest from the line, being often grey.
 _USUAL_BLUE_FOR_RED, _LEAST_GUESS = 0.4, 0.055
 _MOST_BLUE_FOR_RED, _GREY_GROUND = 0.6, 0.05
 _BRIGHTEST_BLUE = 0.28  # of any ground but salt and snow
+_DARKEST = 0.01  # below which a ratio is noise
 _CLOUD_BLUE_FOR_RED, _CLOUD_BLUE_FOR_NIR = 0.7, 0.35  # the least; white cloud has 1
 _PLAIN_CHANGE = 0.04  # a smaller one has no reliable colour
 _CLEAR_WATER, _MUDDY_WATER = 0.03, 0.07  # the most in the NIR
@@ -34,3 +36,19 @@ def changed_as_no_cloud_could(blue: Array, red: Array, nir: Array, blue_now: Arr
     greener = (nir > 2 * _PLAIN_CHANGE) & (blue < _CLOUD_BLUE_FOR_NIR * nir) & (red < nir / 2)
     # Thick cloud can saturate a blue band, and then seems red too.
     return np.asarray((redder | greener) & (blue_now < _BRIGHTEST_BLUE))
+
+
+def at_other_wavelengths(
+    blue: Array, red: Array, known: Wavelengths, wanted: Wavelengths
+) -> tuple[Array, Array]:
+    """Along the ground's own slope at the blue, if it rises exponentially from there to the red.
+
+    Beyond the red, plants would bend a slope towards the NIR.
+    """
+    base = np.maximum(blue, np.float32(_DARKEST))
+    rise = np.log(np.maximum(red, np.float32(_DARKEST)) / base)
+    slope = base * rise / (known["red"] - known["blue"])
+    return (
+        blue + slope * (wanted["blue"] - known["blue"]),
+        red + slope * (wanted["red"] - known["red"]),
+    )

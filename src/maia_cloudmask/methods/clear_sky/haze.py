@@ -10,7 +10,7 @@ import numpy as np
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.methods.clear_sky.texture import window_sum
 
-FAINTEST = 0.02  # in the blue: less is an ordinary day
+_FAINTEST = 0.01  # in the blue, for each air mass: less is an ordinary day
 _THICKEST, _THICKEST_FORWARDS = 0.15, 0.3  # in the blue, of aerosol with an optical depth of 2
 _GROUND_BLUE_FOR_RED = 0.5
 _SMOOTH_LAND, _SMOOTH_SEA, _LUMPINESS = 0.0025, 0.002, 0.026
@@ -54,6 +54,10 @@ def is_blue_plume(blue: Array, added: Array, roughness: Array, width: int) -> Ar
     blueness = _SMOKE * blue - added
     around = window_sum(np.where(np.isnan(blueness), np.float32(0), blueness), width)
     return np.asarray((around > 0) & (added < blue) & (roughness < _ROUGHEST_PLUME * blue))
+
+
+def is_worth_flagging(blue: Array, air_mass: Array, doubt: Array) -> Array:
+    return np.asarray(blue > _FAINTEST * air_mass + doubt)
 
 
 def is_thin_enough(blue: Array, scattered: Array) -> Array:

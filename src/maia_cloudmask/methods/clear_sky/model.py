@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.methods.clear_sky.physics import Shape
 
@@ -15,6 +16,7 @@ USUAL_NOISE = 0.006  # of A from day to day: in the blue over land, and in the N
 # These change with the season. `clear_views` counts the views behind them.
 SEASONAL = (*MODELLED, "noise", "cirrus", "svi", "clear_views", "snow_share")
 PERMANENT = ("height", "flags")
+_SAME_BAND = 0.005  # micrometres
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,9 @@ class ClearSky:
 
     shapes: Mapping[str, Shape]  # of land, by band
     images: Mapping[str, Array] = field(default_factory=dict)  # empty if there is no grid
+    # The band centres at which A holds. None if they are unknown, and every scene is then taken
+    # to have the bands that the model learned, as if they were MODIS's.
+    wavelengths: Mapping[str, float] | None = field(default_factory=MODIS_WAVELENGTHS.copy)
 
     @classmethod
     def untrained(cls) -> "ClearSky":
@@ -31,6 +36,10 @@ class ClearSky:
     @property
     def shape(self) -> tuple[int, ...]:
         return next((image.shape for image in self.images.values()), ())
+
+    def has_other_bands(self, scene: Mapping[str, float]) -> bool:
+        own = self.wavelengths
+        return own is not None and any(abs(own[b] - scene[b]) > _SAME_BAND for b in MODELLED)
 
     def image(self, name: str, shape: tuple[int, ...]) -> Array:
         if name in self.images:

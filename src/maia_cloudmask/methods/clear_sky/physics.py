@@ -9,22 +9,23 @@ and G sun glint. All arithmetic is in float32.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from functools import cached_property, wraps
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.layers import Array
+from maia_cloudmask.methods.clear_sky import air
 
-RAYLEIGH_DEPTH = {"blue": 0.19, "green": 0.095, "red": 0.052, "nir": 0.016}  # at sea level
 AEROSOL_DEPTH = {"blue": 0.08, "green": 0.07, "red": 0.06, "nir": 0.05}  # of a clean day
 SCALE_HEIGHT = 8000.0  # metres
 USUAL_WIND, CALMEST, WINDIEST = 6.0, 3.0, 10.0  # m/s
 _ASYMMETRY = 0.65  # of the aerosol's phase function; a sixth of its light is then sent back
-_SCATTERED_AGAIN = 0.45  # by the conservation of energy in a Rayleigh layer of depth 0.05 to 0.2
+_WATER_INDEX = 1.334  # of refraction
 # The kernels grow without bound towards the horizon, so they stay as they are at these zeniths.
 _LEAST_MU_SUN, _LEAST_MU_VIEW = math.cos(math.radians(78)), math.cos(math.radians(72))
 _MU_FLOOR = np.float32(0.05)
@@ -43,35 +44,46 @@ class Shape(NamedTuple):
         return cls(0.45, 0.15, 1.0, AEROSOL_DEPTH[band])
 
 
-_SPREAD = Shape(0.2, 0.07, 0.05, 0.03)  # of each, among the world's areas
+# Of each, among the world's areas. R is known, and a free t would only stand in for other terms.
+_SPREAD = Shape(0.2, 0.07, 0.002, 0.03)
 _VIEW_ERROR = 0.004  # of BRF: haze moves a whole view, however many cells it has
 _ROUNDS = 4
 
 
-def _kept(method: Callable[["Light", str], Array]) -> Callable[["Light", str], Array]:
-    """Works a term out once for each band, as `cached_property` would."""
+Wavelengths = Mapping[str, float | Array]  # micrometres by band, of all pixels or of each
 
-    @wraps(method)
-    def once(light: "Light", band: str) -> Array:
-        key, known = f"{method.__name__} {band}", vars(light)
-        if key not in known:
-            known[key] = method(light, band)
-        return np.asarray(known[key])
 
-    return once
+def fresnel_reflectance(cosine: Array) -> Array:
+    """Of water, for unpolarised light at that cosine of incidence."""
+    refracted = np.sqrt(_WATER_INDEX**2 - 1 + cosine**2)
+    across = (cosine - refracted) / (cosine + refracted)
+    along = (_WATER_INDEX**2 * cosine - refracted) / (_WATER_INDEX**2 * cosine + refracted)
+    return np.asarray((across**2 + along**2) / 2)
+
+
+class _Air(NamedTuple):
+    rayleigh: Array
+    transmittance: Array
+    aerosol: Array
 
 
 @dataclass(frozen=True)
 class Light:
-    """All that depends only on the angles and on the air's pressure, relative to sea level."""
+    """All that depends only on the angles, the bands and the pressure, relative to sea level."""
 
     mu_sun: Array
     mu_view: Array
     cos_azimuth: Array  # 1 at backscatter
     pressure: Array
+    wavelengths: Wavelengths = field(default_factory=MODIS_WAVELENGTHS.copy)
 
     @classmethod
-    def of(cls, geometry: Geometry, height: Array | None = None) -> "Light":
+    def of(
+        cls,
+        geometry: Geometry,
+        height: Array | None = None,
+        wavelengths: Wavelengths = MODIS_WAVELENGTHS,
+    ) -> "Light":
         radians = np.float32(np.pi / 180)
         metres = np.zeros_like(geometry.view_zenith) if height is None else np.fmax(height, -500)
         metres *= metres > -500  # unknown is sea level
@@ -79,22 +91,16 @@ class Light:
         mu_sun = np.maximum(geometry.cos_solar_zenith, _MU_FLOOR)
         mu_view = np.maximum(np.cos(geometry.view_zenith * radians), _MU_FLOOR)
         cos_azimuth = np.cos(geometry.azimuth_difference * radians)
-        return cls(*np.broadcast_arrays(mu_sun, mu_view, cos_azimuth, pressure))
+        sun, view, azimuth, pressure = np.broadcast_arrays(mu_sun, mu_view, cos_azimuth, pressure)
+        return cls(sun, view, azimuth, pressure, wavelengths)
 
-    def at(self, where: Array | tuple[slice, ...]) -> "Light":
-        """Some pixels, by slices, mask or flat index, with all that is worked out for them."""
-        if not isinstance(where, tuple) and where.dtype == bool:
-            where = np.flatnonzero(where)
-
-        def some(part: Any) -> Any:
-            if isinstance(part, tuple):
-                return tuple(map(some, part))
-            return part[where] if isinstance(where, tuple) else part.take(where)
-
-        known = {name: some(part) for name, part in vars(self).items() if " " not in name}
-        light = Light(*(known[field.name] for field in fields(self)))
-        vars(light).update(known)
-        return light
+    def at(self, where: Array) -> "Light":
+        """The pixels of a mask."""
+        centres = {
+            b: c[where] if isinstance(c, np.ndarray) else c for b, c in self.wavelengths.items()
+        }
+        sun, view, azimuth = self.mu_sun[where], self.mu_view[where], self.cos_azimuth[where]
+        return Light(sun, view, azimuth, self.pressure[where], centres)
 
     @cached_property
     def cos_phase(self) -> Array:
@@ -129,24 +135,38 @@ class Light:
         phase = (1 - _ASYMMETRY**2) / (base * np.sqrt(base))
         return np.asarray(phase / (4 * self.mu_sun * self.mu_view))
 
-    @_kept
     def rayleigh(self, band: str) -> Array:
-        """R: light scattered once and dimmed on its way, and the rest as if from all sides."""
-        depth = -RAYLEIGH_DEPTH[band] * self.pressure
-        down, up = np.exp(depth / self.mu_sun), np.exp(depth / self.mu_view)
-        once = 3 / 16 * (1 + self.cos_phase**2) * (1 - down * up) / (self.mu_sun + self.mu_view)
-        return np.asarray(once + _SCATTERED_AGAIN * (1 - down) * (1 - up))
+        """R, with multiple scattering and polarisation."""
+        return self._air(band).rayleigh
 
-    @_kept
     def transmittance(self, band: str) -> Array:
-        """T. Half of what the air scatters goes on forwards."""
-        depth = RAYLEIGH_DEPTH[band] / 2 * self.pressure + AEROSOL_DEPTH[band] / 6
-        return np.asarray(np.exp(-depth * self.air_mass))
+        """T."""
+        return self._air(band).transmittance
 
-    @_kept
     def aerosol(self, band: str) -> Array:
         """H, which lies beneath some of the air."""
-        return np.asarray(self.haze * np.exp(-RAYLEIGH_DEPTH[band] / 4 * self.air_mass))
+        return self._air(band).aerosol
+
+    def _air(self, band: str) -> _Air:
+        if band not in self._bands:
+            depth = air.rayleigh_depth(self.wavelengths[band]) * self.pressure
+            down, up = np.exp(-depth / self.mu_sun), np.exp(-depth / self.mu_view)
+            through = air.rayleigh_transmittance(depth, self.mu_sun, down)
+            through *= air.rayleigh_transmittance(depth, self.mu_view, up)
+            self._bands[band] = _Air(
+                air.rayleigh_brf(depth, down, up, self._rayleigh_terms),
+                through * np.exp(-AEROSOL_DEPTH[band] / 6 * self.air_mass),
+                self.haze * np.sqrt(np.sqrt(down * up)),
+            )
+        return self._bands[band]
+
+    @cached_property
+    def _bands(self) -> dict[str, _Air]:
+        return {}
+
+    @cached_property
+    def _rayleigh_terms(self) -> tuple[Array, Array, Array]:
+        return air.angular_terms(self.mu_sun, self.mu_view, self.cos_azimuth)
 
     def path(self, band: str, shape: Shape) -> Array:
         """What the air adds."""
@@ -166,22 +186,24 @@ class Light:
         return np.asarray((brf - self.path(band, shape)) / self.ground(band, shape))
 
     def over_water(self, brf: Array, band: str) -> Array:
-        added = self.path(band, Shape.usual(band)) + self.glint(band)
-        return np.asarray((brf - added) / self.transmittance(band))
+        return np.asarray((brf - self.added_at_sea(band)) / self.transmittance(band))
+
+    def added_at_sea(self, band: str) -> Array:
+        return np.asarray(self.path(band, Shape.usual(band)) + self.glint(band))
 
     @cached_property
     def facets(self) -> tuple[Array, Array]:
         """The squared slope of the waves that mirror the sun, and what those would reflect."""
         secant_2 = np.maximum((2 + 2 * self.cos_phase) / (self.mu_sun + self.mu_view) ** 2, 1)
-        grazing = 1 - np.sqrt((1 + self.cos_phase) / 2)
-        fresnel = 0.021 + 0.979 * np.square(np.square(grazing)) * grazing  # Schlick's form
+        fresnel = fresnel_reflectance(np.sqrt(np.maximum(1 + self.cos_phase, 0) / 2))
         return secant_2 - 1, fresnel * secant_2**2 / (4 * self.mu_sun * self.mu_view)
 
     def glint(self, band: str, winds: tuple[float, float] = (USUAL_WIND, USUAL_WIND)) -> Array:
         """G by Cox and Munk (1954), at whichever wind in the range makes it brightest."""
         (slope_2, reflected), (least, most) = self.facets, (0.003 + 0.00512 * w for w in winds)
         variance = least if least == most else np.clip(slope_2, least, most)
-        dimming = (RAYLEIGH_DEPTH[band] + AEROSOL_DEPTH[band] / 2) * self.air_mass
+        depth = air.rayleigh_depth(self.wavelengths[band]) + AEROSOL_DEPTH[band] / 2
+        dimming = depth * self.air_mass
         return np.asarray(reflected * np.exp(-slope_2 / variance - dimming) / variance)
 
 
@@ -197,10 +219,11 @@ def brightness(brf: Array, light: Light, band: str, shape: Shape) -> Array:
     return median_of_views(light.over_land(brf, band, shape))
 
 
-def fit_shape(brf: Array, light: Light, band: str) -> Shape:
+def fit_shape(brf: Array, light: Light, band: str, bins: int = 1) -> Shape:
     """Gauss-Newton on (views, cells) of land, with each cell's A projected out.
 
-    What the views' angles cannot tell stays near its usual value.
+    What the views' angles cannot tell stays near its usual value. The cells may be those of several
+    DOY `bins`, whose views are independent.
     """
     shape = usual = Shape.usual(band)
     prior = np.diag(1 / np.square(_SPREAD))
@@ -218,7 +241,7 @@ def fit_shape(brf: Array, light: Light, band: str) -> Shape:
         terms = np.where(sound, np.stack([*slopes, residual]), 0).astype(float)
         terms -= ground * ((terms * ground).sum(axis=1) / ((ground**2).sum(axis=0) + 1e-9))[:, None]
         flat = terms.reshape(len(terms), -1)
-        moments = flat @ flat.T / (max(sound.any(axis=0).sum(), 1) * _VIEW_ERROR**2)
+        moments = flat @ flat.T / (max(sound.any(axis=0).sum() / bins, 1) * _VIEW_ERROR**2)
         pull = moments[:4, 4] + prior @ np.subtract(usual, shape)
         shape = Shape(*(shape + np.linalg.solve(moments[:4, :4] + prior, pull)).tolist())
     return shape._replace(aerosol=max(shape.aerosol, 0))

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from maia_cloudmask.core import scene_types, surface_flags
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene
-from maia_cloudmask.methods.clear_sky.ground import guessed_blue
+from maia_cloudmask.methods.clear_sky.ground import at_other_wavelengths, guessed_blue
 from maia_cloudmask.methods.clear_sky.model import MODELLED, USUAL_SEA, ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Light, Shape
 from maia_cloudmask.methods.clear_sky.shore import open_water
@@ -29,6 +30,7 @@ class Sky:
     light: Light
     height: Array
     has_history: Array
+    other_sensor: bool  # than the one that the history is of
     ground: Mapping[str, Array]  # A: from the history, or else guessed
     transmittance: Mapping[str, Array]
     clear: Mapping[str, Array]  # BRF
@@ -49,15 +51,15 @@ def predict(scene: Scene, model: ClearSky) -> Sky:
     water, height = surfaces.water, model.image("height", scene.shape)
     if scene.height is not None:
         height = np.fmax(height, scene.height)
-    light, seen = Light.of(scene.geometry, height), dict(scene.brf)
+    wavelengths = MODIS_WAVELENGTHS if model.wavelengths is None else scene.wavelengths
+    light, seen = Light.of(scene.geometry, height, wavelengths), dict(scene.brf)
     if scene.nir_saturated is not None:
         seen["nir"] = np.where(scene.nir_saturated, seen["red"], seen["nir"])
 
-    ground, transmittance, clear = {}, {}, {}
+    ground, transmittance, clear = _history(scene, model, water), {}, {}
     for band in ("red", "nir", "blue"):  # the blue of unknown ground is guessed from its red
         transmittance[band] = light.transmittance(band)
         reaching, added = _terms(light, band, model.shapes[band], water, transmittance[band])
-        ground[band] = model.image(band, scene.shape)
         if (unknown := np.isnan(ground[band])).any():
             guess = (
                 guessed_blue(ground["red"]) if band == "blue" else (seen[band] - added) / reaching
@@ -67,7 +69,22 @@ def predict(scene: Scene, model: ClearSky) -> Sky:
         clear[band] = ground[band] * reaching + added
     excess = {band: seen[band] - clear[band] for band in MODELLED}
     history = np.where(water, model.image("nir", scene.shape), model.image("blue", scene.shape))
-    return Sky(surfaces, light, height, np.isfinite(history), ground, transmittance, clear, excess)
+    other = model.has_other_bands(scene.wavelengths)
+    return Sky(
+        surfaces, light, height, np.isfinite(history), other, ground, transmittance, clear, excess
+    )
+
+
+def _history(scene: Scene, model: ClearSky, water: Array) -> dict[str, Array]:
+    """A, in the scene's own bands."""
+    ground = {band: model.image(band, scene.shape) for band in MODELLED}
+    if model.wavelengths and model.has_other_bands(scene.wavelengths):
+        moved = at_other_wavelengths(
+            ground["blue"], ground["red"], model.wavelengths, scene.wavelengths
+        )
+        for band, image in zip(("blue", "red"), moved, strict=True):
+            ground[band] = np.where(water | np.isnan(image), ground[band], image)
+    return ground
 
 
 def _terms(
@@ -76,7 +93,7 @@ def _terms(
     """What a unit of A adds to the BRF, and what the air and the glint add."""
     if not water.any():
         return transmittance * light.anisotropy(land), light.path(band, land)
-    at_sea = light.path(band, Shape.usual(band)) + light.glint(band)
+    at_sea = light.added_at_sea(band)
     if water.all():
         return transmittance, at_sea
     anisotropy = np.where(water, np.float32(1), light.anisotropy(land))

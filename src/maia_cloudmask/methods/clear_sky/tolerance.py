@@ -14,6 +14,7 @@ _DEVIATIONS = 2.4
 # Of A. Where the haze test cannot run, ordinary haze must fit within the tolerance.
 _LEAST_ON_LAND, _UNTESTED_HAZE, _UNKNOWN_GROUND = 0.01, 0.061, 0.05
 LEAST_AT_SEA = 0.026
+_CALIBRATION = 0.03  # the share by which two well-calibrated imagers may differ
 _MISREGISTRATION = 0.25  # of the step to the brightest neighbour
 _AEROSOL_CHANGE = 0.03  # optical depth; it tells at grazing forward views, which few have seen
 
@@ -38,9 +39,22 @@ def tolerance_of(sky: Sky, model: ClearSky, haze_is_tested: Array, percentile: f
     )
     variance = at_ground * np.square(sky.tested(sky.transmittance))
     variance += np.square(_AEROSOL_CHANGE * sky.light.haze)
+    if sky.other_sensor:
+        variance += np.square(sky.tested({b: calibration_doubt(sky, b) for b in ("blue", "nir")}))
     if model.steps.keys() == {"blue", "nir"}:
         variance += np.square(_MISREGISTRATION * sky.tested(model.steps))
     return np.asarray(np.sqrt(variance * np.float32(strictness(percentile) ** 2)))
+
+
+def calibration_doubt(sky: Sky, band: str) -> Array:
+    """How far another sensor than the history's may see the same clear sky otherwise.
+
+    The air counts twice, since a band's centre stands only roughly for its response.
+    """
+    if not sky.other_sensor:
+        return np.zeros((), np.float32)
+    bright = sky.clear[band] + sky.light.rayleigh(band)
+    return np.asarray(_DEVIATIONS * _CALIBRATION * bright * sky.has_history)
 
 
 def unknown_glint(sky: Sky) -> Array:

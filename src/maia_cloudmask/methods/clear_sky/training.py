@@ -3,18 +3,20 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.seasons import bins_apart, bins_around, in_runs
 from maia_cloudmask.core.surface_flags import WATER
 from maia_cloudmask.methods.clear_sky.file import write_clear_sky
 from maia_cloudmask.methods.clear_sky.fitting import Apparent, fit_clear_sky, fit_shapes
 from maia_cloudmask.methods.clear_sky.history import THIN
-from maia_cloudmask.methods.clear_sky.model import ClearSky
+from maia_cloudmask.methods.clear_sky.model import MODELLED, ClearSky
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
-from maia_cloudmask.methods.clear_sky.views import read_views
+from maia_cloudmask.methods.clear_sky.views import Views, read_views
 from maia_cloudmask.store.provenance import Provenance
 
 _SEASON = 2  # DOY bins either side, which is 20 days from the middle
@@ -27,16 +29,29 @@ class Fitter:
     def __init__(self, samples: Sequence[Path], seed: int) -> None:
         self._samples = {int(path.stem): path for path in samples}
         self.bins = sorted(self._samples)
-        year = (read_views(self._samples[index]) for index in self.bins)
-        self._shapes = fit_shapes(year, len(self.bins), seed)
+        centres: dict[str, set[float]] = {band: set() for band in MODELLED}
+
+        def year() -> Iterator[Views]:
+            for index in self.bins:
+                yield (views := read_views(self._samples[index]))
+                for band, seen in centres.items():
+                    seen |= views.centres(band)
+
+        self._shapes = fit_shapes(year(), len(self.bins), seed)
+        # Several sensors meet midway, so that none is carried far.
+        self._wavelengths = {
+            band: fmean(sorted(seen) or [MODIS_WAVELENGTHS[band]]) for band, seen in centres.items()
+        }
         self._apparent = lru_cache(2 * _SEASON + 2)(self._read)
 
     def __call__(self, doy_bin: int) -> tuple[int, ClearSky]:
         near = [b for b in bins_around(self.bins, doy_bin) if bins_apart(b, doy_bin) <= _SEASON]
-        return doy_bin, fit_clear_sky(list(map(self._apparent, near)), self._shapes)
+        return doy_bin, fit_clear_sky(
+            list(map(self._apparent, near)), self._shapes, self._wavelengths
+        )
 
     def _read(self, doy_bin: int) -> Apparent:
-        return Apparent.of(read_views(self._samples[doy_bin]), self._shapes)
+        return Apparent.of(read_views(self._samples[doy_bin]), self._shapes, self._wavelengths)
 
 
 def write_model(

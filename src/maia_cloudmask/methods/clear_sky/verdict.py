@@ -20,7 +20,12 @@ from maia_cloudmask.methods.clear_sky.model import MODELLED, ClearSky
 from maia_cloudmask.methods.clear_sky.prediction import Sky, predict
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
 from maia_cloudmask.methods.clear_sky.texture import roughness, window_cells
-from maia_cloudmask.methods.clear_sky.tolerance import LEAST_AT_SEA, tolerance_of, unknown_glint
+from maia_cloudmask.methods.clear_sky.tolerance import (
+    LEAST_AT_SEA,
+    calibration_doubt,
+    tolerance_of,
+    unknown_glint,
+)
 
 
 class Basis(IntEnum):
@@ -58,9 +63,10 @@ def clear_sky_verdict(
     classes = distances.classes_of(dtt, mask)
 
     # 4. Haze is flagged, and kept unless there is cirrus above it.
-    smoke = (hazy & ((sky.excess["blue"] > haze.FAINTEST) | (classes == Mask.CLOUDY))).view(
-        np.uint8
+    plain = haze.is_worth_flagging(
+        sky.excess["blue"], sky.light.air_mass, calibration_doubt(sky, "blue")
     )
+    smoke = (hazy & (plain | (classes == Mask.CLOUDY))).view(np.uint8)
     if settings.restore_smoke and smoke.any():
         was_cloudy = classes == Mask.CLOUDY
         distances.silence(dtt, ("vis", "nir", "svi"), smoke.view(bool), mask)

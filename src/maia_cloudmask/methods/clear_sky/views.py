@@ -1,12 +1,13 @@
 """Each cell's latest views. Their number is bounded, however many years there are."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.label import CLASS_NAMES
@@ -14,6 +15,8 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.observables import normalised_difference, spatial_variability
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.seasons import bins_around
+from maia_cloudmask.methods.clear_sky.model import MODELLED
+from maia_cloudmask.methods.clear_sky.physics import Light
 from maia_cloudmask.methods.clear_sky.snow import likely_snow, might_be_snow
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import write_grid
@@ -23,7 +26,10 @@ from maia_cloudmask.store.provenance import Provenance
 BANDS = ("blue", "green", "red", "nir")
 ANGLES = ("solar_zenith", "view_zenith", "azimuth_difference")
 ENOUGH = 6  # views; a cell with fewer draws on the neighbouring DOY bins
-_IMAGES = (*BANDS, "svi", "cirrus", "label", *ANGLES)  # `label` is 0 cloudy, 1 clear, or NaN
+CENTRES = {band: f"{band}_centre" for band in MODELLED}  # views may be of several sensors
+# `label` is 0 cloudy, 1 clear, or NaN.
+_IMAGES = (*BANDS, "svi", "cirrus", "label", *ANGLES, *CENTRES.values())
+LIGHTING = (*ANGLES, *CENTRES.values())
 _BY_CELL = ("count", "flags", "height", "seen", "snowy")
 _MOST, _VALUES = 24, 6_000_000  # a large area keeps fewer views, to keep to this many of each image
 _PROBABLY_CLEAR = CLASS_NAMES.index("probably_clear")
@@ -42,6 +48,16 @@ class Views:
         sun, view, azimuth = (self.values(name, cells) for name in ANGLES)
         return Geometry(sun, view, np.zeros_like(sun), azimuth)
 
+    def light(self, cells: Array) -> Light:
+        return light_of({name: self.values(name, cells) for name in LIGHTING}, self.height[cells])
+
+    def centres(self, band: str) -> set[float]:
+        """The wavelengths at which the band was seen."""
+        held = self.images[CENTRES[band]][: max(self.count.max(), 1)]
+        codes = np.flatnonzero(np.bincount(held.view(np.uint16).ravel()))
+        values = codes.astype(np.uint16).view(np.float16)
+        return {round(float(each), 3) for each in values[np.isfinite(values)]}
+
     def values(self, name: str, cells: Array | slice = slice(None)) -> Array:
         return self.images[name][: max(self.count.max(), 1), cells].astype(np.float32)
 
@@ -59,6 +75,16 @@ class Views:
     @property
     def capacity(self) -> int:
         return len(self.images["red"])
+
+
+def light_of(images: Mapping[str, Array], height: Array) -> Light:
+    """From the images of LIGHTING."""
+    sun, view, azimuth = (images[name] for name in ANGLES)
+    wavelengths: dict[str, float | Array] = dict(MODIS_WAVELENGTHS)
+    for band, name in CENTRES.items():
+        least, most = (end.reduce(images[name], None, initial=np.nan) for end in (np.fmin, np.fmax))
+        wavelengths[band] = float(least) if least == most else images[name]  # a number is quicker
+    return Light.of(Geometry(sun, view, np.zeros_like(sun), azimuth), height, wavelengths)
 
 
 class View(NamedTuple):
@@ -89,7 +115,9 @@ def view_of(scene: Scene) -> View:
     verdict = np.select([label.cloudy, label.classes >= _PROBABLY_CLEAR], [0, 1], np.nan)
     given = {**scene.brf, "svi": spatial_variability(scene.brf["red"]), "label": verdict}
     given |= {name: getattr(geometry, name) for name in ANGLES}
-    images = {name: given[name].take(cells).astype(np.float16) for name in _IMAGES}
+    images = {name: given[name].take(cells).astype(np.float16) for name in _IMAGES if name in given}
+    for band, name in CENTRES.items():
+        images[name] = np.full(cells.size, scene.wavelengths[band], np.float16)
     view_zenith = geometry.view_zenith.astype(np.float16)
     return View(images, cells, seen, snowy, scene.flags, view_zenith, scene.height)
 

@@ -11,7 +11,8 @@ from maia_cloudmask.core.observables import normalised_difference, whiteness
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.methods.baseline.declaration import BaselineSettings
 from maia_cloudmask.methods.baseline.rule import baseline_margin
-from maia_cloudmask.methods.clear_sky.physics import RAYLEIGH_DEPTH, Light
+from maia_cloudmask.methods.clear_sky.physics import Light
+from maia_cloudmask.methods.learned.air import RAYLEIGH_DEPTH, nir_glint, without_air
 
 SURFACES = ("land", "coast", "water", "snow")  # glint is water
 WINDOWS = (5, 15)
@@ -32,11 +33,9 @@ def surface_of(scene: Scene) -> Array:
 def physical_features(scene: Scene) -> dict[str, Array]:
     light, surface = Light.of(scene.geometry, scene.height), surface_of(scene)
     seen = {**scene.brf, "nir": scene.observables["nir"]}
-    blue, green, red, nir = (
-        (seen[band] - light.rayleigh(band)) / light.transmittance(band) for band in RAYLEIGH_DEPTH
-    )
+    blue, green, red, nir = (without_air(seen[band], light, band) for band in RAYLEIGH_DEPTH)
     swir, water = scene.restored_swir, surface == SURFACES.index("water")
-    glint = np.where(water, light.glint("nir"), 0)
+    glint = np.where(water, nir_glint(light), 0)
     b, g, r, n, s = (np.maximum(band, _DARKEST) for band in (blue, green, red, nir, swir))
     images = {
         "rule_margin": baseline_margin(scene, BaselineSettings()),

@@ -51,7 +51,9 @@ def carried_thresholds(
     chosen = order[np.arange(SAMPLE_SIZE) * order.size // SAMPLE_SIZE].reshape(_SPOTS, -1)
     pixels = {name: values[chosen] for name, values in clear.items()}
     seen = light_of(pixels)
-    spots = Light(*np.broadcast_arrays(*_spots(), seen.pressure.mean(axis=1, keepdims=True)))
+    pressure = seen.pressure.mean(axis=1, keepdims=True)
+    sun, view, azimuth, pressure = np.broadcast_arrays(*_spots(), pressure)
+    spots = Light(sun, view, azimuth, pressure)
     sea, own, there = surface in ("water", "glint"), {}, {}
     glint = {band: _glint_in_any_wind(spots, band) if sea else np.float32(0) for band in BANDS}
     for band in BANDS:
