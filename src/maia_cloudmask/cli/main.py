@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from maia_cloudmask._version import __version__
-from maia_cloudmask.cli import convert, download, landsat, mask, prune, train, workflow
+from maia_cloudmask.cli import convert, download, init, landsat, mask, prune, train, workflow
 from maia_cloudmask.errors import InputError
 
 app = typer.Typer(
@@ -20,7 +20,7 @@ app = typer.Typer(
 )
 app.command(no_args_is_help=True)(train.train)
 app.command(no_args_is_help=True)(mask.mask)
-app.command()(workflow.init)
+app.command()(init.init)
 app.command()(download.download)
 app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
