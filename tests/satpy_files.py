@@ -1,10 +1,11 @@
-"""Made-up files in the layouts of VIIRS's and ABI's Level 1B, with known BRF."""
+"""Made-up files in the layouts of VIIRS's, ABI's and Sentinel-2's Level 1, with known BRF."""
 
 from datetime import datetime
 
 import netCDF4
 import numpy as np
 import pyproj
+import rasterio
 import xarray as xr
 from pyorbital.astronomy import cos_zen
 
@@ -110,3 +111,64 @@ def abi_l1b(folder):
         paths.append(folder / f"OR_ABI-L1b-RadM1-M6C{number:02}_G17_s{stamp}_e{stamp}_c{stamp}.nc")
         dataset.to_netcdf(paths[-1])
     return paths
+
+
+MSI = {"B01": ("blue", 60), "B04": ("red", 10), "B8A": ("nir", 20), "B10": ("cirrus", 60)}
+MSI |= {"B03": ("green", 10), "B11": ("swir", 20)}
+
+
+def msi_safe(folder):
+    """The product's folder. The first pixel of its cloud is saturated in red and NIR."""
+    product = folder / "S2B_MSIL1C_20211027T183449_N0500_R027_T11SLT_20211027T200000.SAFE"
+    tile = product / "GRANULE/L1C_T11SLT_A024000_20211027T184000"
+    (tile / "IMG_DATA").mkdir(parents=True)
+    for name, (band, metres) in MSI.items():
+        counts = np.rint(brf(band) * 10_000 + 1000)
+        if band in ("red", "nir"):
+            counts[8, 10] = 65535
+        counts = np.kron(counts, np.ones((60 // metres,) * 2)).astype("u2")
+        shape = {"height": counts.shape[0], "width": counts.shape[1], "count": 1, "dtype": "uint16"}
+        path = tile / f"IMG_DATA/T11SLT_20211027T183449_{name}.jp2"
+        with rasterio.open(path, "w", "JP2OpenJPEG", **shape, reversible=True, quality=100) as file:
+            file.write(counts, 1)
+    (product / "MTD_MSIL1C.xml").write_text(_msi_calibration())
+    (tile / "MTD_TL.xml").write_text(_msi_geometry())
+    return product
+
+
+def _msi_calibration():
+    names = list(enumerate(name.replace("B0", "B") for name in MSI))
+    bands = "".join(f'<Spectral_Information bandId="{n}" physicalBand="{b}"/>' for n, b in names)
+    offsets = "".join(f'<OFFSET band_id="{n}">-1000</OFFSET>' for n, _ in names)
+    special = "".join(
+        f"<Special_Values><TEXT>{word}</TEXT><INDEX>{count}</INDEX></Special_Values>"
+        for word, count in (("NODATA", 0), ("SATURATED", 65535))
+    )
+    return (
+        f"<Product><QUANTIFICATION_VALUE>10000</QUANTIFICATION_VALUE>{bands}{special}"
+        f"<Radiometric_Offset_List>{offsets}</Radiometric_Offset_List></Product>"
+    )
+
+
+def _msi_geometry():
+    def angles(zenith, azimuth):
+        rows = {"Zenith": f"{zenith} {zenith}", "Azimuth": f"{azimuth} {azimuth}"}
+        return "".join(
+            f"<{tag}><Values_List>{f'<VALUES>{row}</VALUES>' * 2}</Values_List></{tag}>"
+            for tag, row in rows.items()
+        )
+
+    grids = "".join(
+        f'<Size resolution="{m}"><NROWS>{CLOUD.shape[0] * 60 // m}</NROWS>'
+        f"<NCOLS>{CLOUD.shape[1] * 60 // m}</NCOLS></Size>"
+        f'<Geoposition resolution="{m}"><ULX>380000</ULX><ULY>3770000</ULY>'
+        f"<XDIM>{m}</XDIM><YDIM>-{m}</YDIM></Geoposition>"
+        for m in (10, 20, 60)
+    )
+    view = "Viewing_Incidence_Angles_Grids"
+    return (
+        "<Tile><SENSING_TIME>2021-10-27T18:45:00.0Z</SENSING_TIME><Tile_Geocoding>"
+        f"<HORIZONTAL_CS_CODE>EPSG:32611</HORIZONTAL_CS_CODE>{grids}</Tile_Geocoding>"
+        f"<Tile_Angles><Sun_Angles_Grid>{angles(50, 160)}</Sun_Angles_Grid>"
+        f'<{view} bandId="1">{angles(5, 100)}</{view}></Tile_Angles></Tile>'
+    )

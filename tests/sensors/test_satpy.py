@@ -22,7 +22,7 @@ from maia_cloudmask.cli.main import app
 from maia_cloudmask.sensors.modis.names import RADIANCE
 from maia_cloudmask.sensors.satpy import bands, images, window
 from maia_cloudmask.sensors.satpy.library import named_reader
-from maia_cloudmask.sensors.satpy.readers import HABITS, Habits
+from maia_cloudmask.sensors.satpy.readers import HABITS
 from maia_cloudmask.sensors.scene_file.form import ANGLE_NAMES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -184,10 +184,18 @@ def test_the_bands_that_each_reader_offers(reader, chosen, marked):
     assert ("sunz_corrected" in str(found["red"][0].key["modifiers"])) == marked
 
 
-def test_a_reader_that_divides_is_not_divided_again(tmp_path, monkeypatch):
-    monkeypatch.setitem(HABITS, "viirs_l1b", Habits(divided=HABITS["msi_safe"].divided))
-    scene = mcm.read_scene(viirs_l1b(tmp_path), reader="viirs_l1b")
-    np.testing.assert_allclose(scene.red[1:], brf("red")[1:] / 2, atol=3e-5)
+def test_sentinel_2_is_not_divided_again_and_keeps_saturated_cloud(tmp_path):
+    scene = mcm.read_scene(made_up.msi_safe(tmp_path), reader="msi_safe")
+    for band, _ in made_up.MSI.values():
+        expected = brf(band)
+        if band in ("red", "nir"):
+            expected[8, 10] = 1
+        np.testing.assert_allclose(scene[band], expected, atol=1e-6)
+    assert np.argwhere(scene.nir_saturated.values).tolist() == [[8, 10]]
+    np.testing.assert_allclose(scene.solar_zenith_angle, 50)
+    np.testing.assert_allclose(scene.sensor_azimuth_angle, 100)
+    assert (scene.x[0], scene.y[0]) == (380_030, 3_769_970)
+    assert scene.time_coverage_start.startswith("2021-10-27T18:45")
 
 
 @pytest.mark.parametrize("modifier", ["sunz_corrected", "sunz_corrected_iband"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ class Images:
     nir_saturated: xr.DataArray
     undivided: list[str]  # by cos(SZA)
     area: Any  # pyresample's
+    time: datetime
 
 
 def open_scene(files: SceneFiles, **options: bool) -> Any:
@@ -64,6 +66,7 @@ def load_images(scene: Any, chosen: Mapping[str, Channel], files: SceneFiles) ->
             if "sunz_corrected" not in str(channel.key.get("modifiers"))  # or sunz_corrected_iband
         ],
         area=area,
+        time=loaded["red"].attrs["start_time"],  # the whole scene's fails for Sentinel-2
     )
 
 

@@ -36,7 +36,7 @@ def read_with_satpy(files: SceneFiles, request: Request) -> Scene:
         chosen = bands.at_one_resolution(given)
         images = load_images(opened, chosen, files)
         dataset = _dataset(images, chosen, window_of(images.area, request, files))
-        dataset.attrs[TIME] = opened.start_time.isoformat()
+        dataset.attrs[TIME] = images.time.isoformat()
     for note in filter(None, (*bands.account(chosen, possible), habits.caveat)):
         request.note(f"{files.reader}: {note}")
     # The notes on a scene file would only repeat these.
