@@ -11,7 +11,7 @@ import pytest
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, succeeds
 from server import QUICK, Server, corrupt, status
 
-from maia_cloudmask.cli.workflow import init
+from maia_cloudmask.cli.init import init
 from maia_cloudmask.download.errors import LoginError, TransferError
 from maia_cloudmask.download.scratch import Scratch
 from maia_cloudmask.errors import InputError
