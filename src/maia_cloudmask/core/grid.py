@@ -13,6 +13,7 @@ from maia_cloudmask.core.layers import Array
 CELL_METRES = 1000.0
 # Closer than this, Albers's cone is too near to a cylinder to compute.
 _EQUATOR_DEGREES = 0.01
+_EVEN = 0.08  # a search by rows and columns then errs by well under a percent
 _SAMPLED = 12  # rows, and columns
 
 
@@ -58,6 +59,24 @@ class Grid:
         apart = np.linalg.norm(here - there, axis=-1) * sphere.EARTH_RADIUS_KM
         apart = apart[np.isfinite(apart)]
         return bool(apart.size and apart.max() <= max(0.25 * min(self.spacing_km), 0.002))
+
+    @cached_property
+    def points_km(self) -> Array:
+        """(3, rows, columns): the cells in space, from one of them so that float32 will do."""
+        cells = sphere.unit_vectors(self.latitude.astype(float), self.longitude.astype(float))
+        known = cells[np.isfinite(cells[..., 0])]
+        cells -= known[len(known) // 2] if len(known) else 0
+        return np.ascontiguousarray(np.moveaxis(cells, -1, 0) * sphere.EARTH_RADIUS_KM, np.float32)
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether its cells are rectangles of nearly one size."""
+        if min(self.shape) < 2 or np.isnan(self.points_km).any():
+            return False
+        down, across = np.diff(self.points_km, axis=1)[..., 1:], np.diff(self.points_km)[:, 1:]
+        height, width = np.linalg.norm(down, axis=0), np.linalg.norm(across, axis=0)
+        alike = all(0 < each.max() <= (1 + _EVEN) * each.min() for each in (height, width))
+        return alike and bool((np.abs((down * across).sum(axis=0)) <= _EVEN * height * width).all())
 
     def _median_step_km(self, down: int, across: int) -> float:
         ends = self.shape[0] - down, self.shape[1] - across

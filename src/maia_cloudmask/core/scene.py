@@ -110,6 +110,7 @@ class Layer(NamedTuple):
     long_name: str
     units: str = "1"
     meanings: tuple[str, ...] = ()
+    first: int = 0  # the value of the first meaning
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ def draw_overview(axes: list[Axes], scene: Scene, verdict: Verdict, method: str)
 
 def draw_layer(figure: Figure, axes: Axes, layer: Layer) -> None:
     if layer.meanings:
-        canvas.draw_classes(axes, layer.values, layer.long_name, layer_colours(layer))
+        canvas.draw_classes(axes, layer.values - layer.first, layer.long_name, layer_colours(layer))
     else:
         low, high = layer_range(layer)
         image = canvas.draw(axes, layer.values, layer.long_name, low=low, high=high)

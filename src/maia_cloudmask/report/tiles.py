@@ -34,7 +34,7 @@ def verdict_tiles(verdict: Verdict, method: str) -> Iterator[Tile]:
     yield class_tile(f"Mask: {method}", verdict.cloud_mask, canvas.MASK_COLOURS)
     for layer in verdict.layers.values():
         if layer.meanings:
-            yield class_tile(layer.long_name, layer.values, layer_colours(layer))
+            yield class_tile(layer.long_name, layer.values - layer.first, layer_colours(layer))
         else:
             title = layer.long_name + f" ({layer.units})" * (layer.units != "1")
             yield value_tile(title, layer.values, "cividis", *layer_range(layer))

@@ -129,8 +129,8 @@ def _placed(crs: Any, y: EvenAxis, x: EvenAxis) -> Placement:
 def write_geotiff(
     path: Path, variables: Mapping[str, Variable], like: Any, attributes: Mapping[str, Any]
 ) -> None:
-    """A band for each image of classes, in the order given."""
-    classes = {name: each for name, each in variables.items() if each.values.dtype == np.uint8}
+    """A band for each image of classes, in the order given. -1, for unknown, becomes no data."""
+    classes = {name: each for name, each in variables.items() if each.values.itemsize == 1}
     profile = {key: getattr(like, key) for key in ("crs", "transform", "width", "height")}
     layout = {"tiled": True, "compress": "deflate", "interleave": "band", "dtype": "uint8"}
     with _unplaced_allowed(), rasterio.MemoryFile() as image:
@@ -144,7 +144,7 @@ def write_geotiff(
         ) as file:
             file.update_tags(**attributes)
             for number, (name, (values, described)) in enumerate(classes.items(), 1):
-                file.write(values, number)
+                file.write(values.astype(np.uint8), number)
                 file.set_band_description(number, name)
                 file.update_tags(number, **described)
         write_bytes(path, image.read())

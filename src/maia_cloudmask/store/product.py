@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from maia_cloudmask.core.cloud_distance import cloud_distance
 from maia_cloudmask.core.label import CLASS_NAMES
 from maia_cloudmask.core.layers import Status
 from maia_cloudmask.core.mask import Distances, Mask
@@ -46,6 +47,9 @@ class Product:
     @cached_property
     def variables(self) -> dict[str, Variable]:
         variables = verdict_variables(self.verdict) | _scene_variables(self.scene)
+        if self.scene.grid is not None:
+            distance = cloud_distance(self.verdict.cloud_mask, self.scene.grid)
+            variables["cloud_distance"] = measured(distance, "distance to the nearest cloud", "km")
         if self.verdict.dtt is not None:
             variables |= _distance_variables(self.verdict.dtt)
         return variables
@@ -76,7 +80,7 @@ def verdict_variables(verdict: Verdict) -> dict[str, Variable]:
     variables = {"cloud_mask": flags(verdict.cloud_mask, "cloud mask", Mask.__members__)}
     for name, layer in verdict.layers.items():
         variables[name] = (
-            flags(layer.values, layer.long_name, layer.meanings)
+            flags(layer.values, layer.long_name, layer.meanings, layer.first)
             if layer.meanings
             else measured(layer.values, layer.long_name, layer.units)
         )

@@ -23,6 +23,7 @@ _ROUGHEST_PLUME = 0.2  # of its blue
 
 
 class Smoke(IntEnum):
+    UNKNOWN = -1
     NONE = 0
     SMOKE_OR_HAZE = 1
     RESTORED_TO_CLEAR = 2

@@ -72,6 +72,7 @@ def clear_sky_verdict(
         distances.silence(dtt, ("vis", "nir", "svi"), smoke.view(bool), mask)
         classes = distances.classes_of(dtt, mask)
         smoke = smoke + (was_cloudy & (classes == Mask.CLEAR))
+    smoke = np.where(classes <= Mask.CLEAR, smoke.view(np.int8), np.int8(haze.Smoke.UNKNOWN))
     return Verdict(classes, dtt, _layers(sky, model, excess, tolerance, smoke, snowy.lies))
 
 
@@ -169,7 +170,7 @@ def _layers(
     return {
         "clear_sky": Layer(blank(sky.tested(sky.clear), ~known), "clear sky: land blue, sea NIR"),
         "excess": Layer(blank(excess, ~known), "excess over the clear sky"),
-        "smoke": Layer(smoke, "smoke, smog or dust", meanings=meanings(haze.Smoke)),
+        "smoke": Layer(smoke, "smoke, smog or dust", meanings=meanings(haze.Smoke), first=-1),
         "basis": Layer(basis, "basis of the prediction", meanings=meanings(Basis)),
         "tolerance": Layer(blank(tolerance, ~known), "excess that is still clear"),
         "clear_views": Layer(views, "clear views in the history"),
