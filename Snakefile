@@ -34,12 +34,12 @@ rule ingest:
 
 rule surface:
     input:
-        surface_targets(),
+        named_surface_targets,
 
 
 rule pixels:
     input:
-        pixel_targets(),
+        pixel_targets(only=lambda area: True),
 
 
 rule thresholds:

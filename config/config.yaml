@@ -44,9 +44,9 @@ holdout:
   scenes: []  # for example ["2018365.1830"]
   row_blocks: null  # n: the pixels whose row // n is odd
 
-# Also baseline, clear-sky, all-angles,
-# revised, ml-maia, ml-modis, hycma, mod35-tests, and the names of your own recipes.
-methods: [published, tuned]
+# Also all-angles, revised, ml-maia, ml-modis, hycma, mod35-tests, and your own recipes.
+# clear-sky and baseline need neither kernels nor labels.
+methods: [clear-sky, published, tuned, baseline]
 recipes: {}
 
 # The untrained rule: cloud is above these in NIR and in blue, and below it in NDSI.

@@ -8,7 +8,7 @@ def class_targets(wildcards):
 
 
 def ingest_targets():
-    gridded = in_each_area("cache/water.h5", lambda area: not area.area.native)
+    gridded = in_each_area("cache/water.h5", lambda area: not (area.area.native or area.masks_only))
     return in_each_area("granules.csv") + gridded
 
 
@@ -17,14 +17,20 @@ def surface_targets():
     return tables + in_each_area("surface.h5", lambda area: area.source != "flags")
 
 
-def pixel_targets():
+def named_surface_targets(wildcards):
+    if not surface_targets() and any(area.masks_only for area in plan.areas.values()):
+        raise WorkflowError("The target `surface` needs `kernels`, or `surface: {source: composite}`.")
+    return surface_targets()
+
+
+def pixel_targets(only=lambda area: not area.masks_only):
     """Snakemake misses a deleted file that is no target, as long as all that follows it exists."""
     partitions = [
         f"{area.folder}/pixels/doy_bin={doy_bin}/pixels.parquet"
-        for area in plan.areas.values()
+        for area in filter(only, plan.areas.values())
         for doy_bin in area.bins
     ]
-    return in_each_area("granules.csv") + in_each_area("pixels/_partitions.json") + partitions
+    return in_each_area("granules.csv") + in_each_area("pixels/_partitions.json", only) + partitions
 
 
 def threshold_targets():

@@ -27,9 +27,16 @@ def grid_key(area: Region) -> str:
 
 def has_scenes(area_folder: Path) -> bool:
     """On any grid. The demo's do not count."""
-    return any(area_folder.glob(f"{INGESTED}/*/scenes/*.h5")) or any(
-        _old_files(area_folder, "scenes")
-    )
+    return _has_ingested(area_folder, "scenes")
+
+
+def has_kernels(area_folder: Path) -> bool:
+    return _has_ingested(area_folder, "kernels")
+
+
+def _has_ingested(area_folder: Path, kind: str) -> bool:
+    segments = area_folder.glob(f"{INGESTED}/*/{kind}/*.h5")
+    return any(segments) or any(_old_files(area_folder, kind))
 
 
 class Holdings:

@@ -12,7 +12,7 @@ _CONFIG_LINES = 5
 # What depends on the choice of methods or of surface classes.
 _OPTIONAL = (
     *("thresholds/*.h5", "models/*.h5", "products/*", "verification/importance_*.csv"),
-    *("surface.h5", "kernels.csv", "classes.csv", "classes.png"),
+    *("surface.h5", "kernels.csv", "classes.csv", "classes.png", "pixels"),
 )
 
 
@@ -40,6 +40,8 @@ def retire_outdated(
     current = {*_expected(plan, area), *(f"products/{name}" for name in plan.settings.methods)}
     if "classes" in targets or not changed:
         current |= {"classes.csv", "classes.png"}
+    if not area.masks_only or "pixels" in targets or not changed:
+        current.add("pixels")
     asked = [Path(target).absolute() for target in targets]
     retired = [
         name

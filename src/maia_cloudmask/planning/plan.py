@@ -13,7 +13,7 @@ from maia_cloudmask.errors import InputError, suggest
 from maia_cloudmask.methods.thresholds.declaration import untuned_note
 from maia_cloudmask.planning.configuration import is_simulation
 from maia_cloudmask.planning.fingerprint import file_digest
-from maia_cloudmask.planning.holdings import Holdings
+from maia_cloudmask.planning.holdings import Holdings, has_kernels
 from maia_cloudmask.planning.inventory import Index, Inventory, list_path
 from maia_cloudmask.planning.preflight import check_position
 from maia_cloudmask.planning.scene_times import load_known
@@ -38,17 +38,48 @@ def _is_intact(product: Path, index: Path) -> bool:
 class AreaPlan:
     inventory: Inventory
 
-    def __init__(self, area: Area, settings: Settings) -> None:
+    def __init__(self, area: Area, settings: Settings, simulated: bool = False) -> None:
         self.area = area
         self.settings = settings
         self.folder = Path(settings.results, area.name)
         self.plan_folder = self.folder / "cache" / "plan"
-        self.source: str = "flags" if area.native else settings.surface.source
-        if area.surface_file:
-            self.source = "file"
-        self.land_classes = (
-            FLAG_LAND_CLASSES if self.source == "flags" else settings.surface.clusters
+        self._simulated = simulated
+
+    @cached_property
+    def masks_only(self) -> bool:
+        """Whether it does without kernels, surface maps and pixel tables.
+
+        That is where no method needs land classes and nothing says how to get them. Any other
+        source of surfaces, kernels that are named or kept among them, is a request for those files.
+        """
+        area, settings = self.area, self.settings
+        methods = map(settings.method, settings.methods)
+        if any(method.trained_file and method.land_classes for method in methods):
+            return False
+        own_surfaces = area.native or area.surface_file or area.water_file
+        if own_surfaces or settings.surface.source != "klid" or settings.surface.coast_as_land:
+            return False
+        return not (settings.kernels or self._simulated or self._keeps_kernels())
+
+    @property
+    def source(self) -> str:
+        """Where its surfaces come from. Only `klid` needs kernels."""
+        if self.area.surface_file:
+            return "file"
+        return "flags" if self.area.native or self.masks_only else self.settings.surface.source
+
+    @property
+    def land_classes(self) -> int:
+        return FLAG_LAND_CLASSES if self.source == "flags" else self.settings.surface.clusters
+
+    def _keeps_kernels(self) -> bool:
+        if self.settings.removed_granules != "keep" or not has_kernels(self.folder):
+            return False
+        first, last = self.settings.years
+        kept = self.holdings.absent_from(
+            [], "kernels", lambda tile: first <= scene_year(tile["scene"]) <= last
         )
+        return any(tile["status"] == "used" for tile in kept)
 
     @cached_property
     def region(self) -> Region:
@@ -165,7 +196,9 @@ class Plan:
         self.simulated_kernels = self.simulated and not settings.kernels
         simulated_years = [schedule.KERNEL_YEARS[0], schedule.KERNEL_YEARS[-1]]
         self.kernel_years = simulated_years if self.simulated_kernels else list(settings.years)
-        self.areas = {area.name: AreaPlan(area, settings) for area in settings.areas}
+        self.areas = {
+            area.name: AreaPlan(area, settings, self.simulated) for area in settings.areas
+        }
         self.methods = [settings.method(name) for name in settings.methods]
         self.recipes = [method.name for method in self.methods if method.recipe]
         self.models = [method.name for method in self.methods if method.learner]

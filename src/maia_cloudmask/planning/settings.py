@@ -84,6 +84,7 @@ SceneSources = Annotated[
 ]
 Kilometres = Annotated[Whole, Field(ge=3, le=MAX_SIZE_KM)]
 ClassCount = Annotated[Whole, Field(ge=1, le=250)]
+_DEFAULT_METHODS = ("clear-sky", "published", "tuned", "baseline")  # the best mask leads
 
 
 class Area(Section):
@@ -218,7 +219,7 @@ class Settings(_MethodSections):
     thresholds: ThresholdSettings = ThresholdSettings()
     mask: MaskSettings = MaskSettings()
     holdout: Holdout = Holdout()
-    methods: Annotated[list[str], Listed, Field(min_length=1)] = ["published", "tuned"]
+    methods: Annotated[list[str], Listed, Field(min_length=1)] = list(_DEFAULT_METHODS)
     recipes: dict[str, dict[Observable, RecipeTest]] = {}
     products: Literal["none", "holdout", "all"] = "none"
     class_counts: Annotated[list[ClassCount], Listed, Field(min_length=1)] = [2, 4, 8, 16, 24]

@@ -22,7 +22,8 @@ _NO_FOLDER, _NO_LIST = "Give the folders that hold your files.", "Run `mcm downl
 _NO_KERNELS = (
     "Surface classes need MAIAC's kernels, and `kernels` is empty. Either set `kernels` to your "
     "folders of MCD19A3 or MCD19A3D tiles, or set `surface: {source: composite}` to take them "
-    "from the scenes' own clear sky, or `surface: {source: flags}` for land and desert only."
+    "from the scenes' own clear sky, or `surface: {source: flags}` for land and desert only. "
+    "`methods: [clear-sky]` needs no surface classes."
 )
 
 

@@ -33,7 +33,8 @@ def count(
         verdict = mask(scene)
         tally.count(scene, verdict, method.mask, night)
         labelled = scene.label.known if night else scene.label.day
-        if why := explain_gaps(scene, verdict, mask.method, labelled):
+        among = labelled if scene.label.known.any() else None
+        if why := explain_gaps(scene, verdict, mask.method, among):
             gaps.append(f"In {scene.name}, {why}")
             log.info("%s", gaps[-1])
     if gaps:
