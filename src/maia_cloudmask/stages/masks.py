@@ -41,4 +41,4 @@ def count(
         others = f" The job's log names {len(gaps) - 1} more such scenes." * (len(gaps) > 1)
         log.warning("Warning: %s lacks input. %s%s", method.name, gaps[0], others)
     provenance = mask.provenance_of(batches.provenance).extended(holdout=holdout)
-    write_counts(counts, Counts(tally.arrays, tally.scenes, provenance))
+    write_counts(counts, Counts(tally.arrays, tally.scenes, provenance, tally.covers))

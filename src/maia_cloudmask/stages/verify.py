@@ -1,6 +1,7 @@
-"""Verification: the confusion tables of all methods."""
+"""Verification: what all methods found in each scene, and their confusion tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,12 @@ from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.tables import remove_table, write_table
 from maia_cloudmask.verification.confusion import named
 from maia_cloudmask.verification.counts import Counts, read_counts
+from maia_cloudmask.verification.cover import CLASSES
 from maia_cloudmask.verification.scores import OUTCOMES, SPLITS
 from maia_cloudmask.verification.tally import BIT_SURFACES, PERIODS
 
 COLUMNS = ("method", "split", "scene_id", *OUTCOMES)
+COVER_COLUMNS = ("method", "scene", "cloud_fraction", *CLASSES)
 BIT_COLUMNS = ("bit", *OUTCOMES[:4], "not_run", "period", "surface")
 
 
@@ -22,6 +25,7 @@ def tables(
     methods: Sequence[str],
     confusion: Path,
     night: Path | None = None,
+    cloud_fraction: Path | None = None,
 ) -> None:
     found = read_counts(counts)
     by_day = {method: found[method] for method in methods}
@@ -30,6 +34,8 @@ def tables(
         | {"label_sources": [found[methods[0]].provenance.label_source]},
         any(counted.provenance.simulated for counted in by_day.values()),
     )
+    if cloud_fraction is not None:
+        write_table(cloud_fraction, COVER_COLUMNS, _cover_rows(by_day), provenance)
     write_table(confusion, COLUMNS, _rows(by_day, "types"), provenance)
     if night is None:
         remove_table(confusion.with_name("confusion_night.csv"))
@@ -42,6 +48,12 @@ def tables(
             write_table(table, BIT_COLUMNS, _bit_rows(found[method.name]), provenance)
         else:
             remove_table(table)
+
+
+def _cover_rows(methods: Mapping[str, Counts]) -> Iterator[dict[str, Any]]:
+    for method, counted in methods.items():
+        for cover in sorted(counted.covers, key=lambda cover: cover.scene):
+            yield {"method": method, "cloud_fraction": cover.cloud_fraction, **asdict(cover)}
 
 
 def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[dict[str, Any]]:

@@ -11,6 +11,7 @@ from maia_cloudmask.core.scene_types import GEOMETRY_BINS
 from maia_cloudmask.core.seasons import SEASONS, scene_season
 from maia_cloudmask.core.settings import Holdout, MaskSettings
 from maia_cloudmask.verification import confusion
+from maia_cloudmask.verification.cover import Cover
 from maia_cloudmask.verification.scores import SPLITS
 
 PERIODS = ("day", "night")
@@ -28,6 +29,7 @@ class Tally:
     def __init__(self, holdout: Holdout, gridded: bool) -> None:
         self.arrays: dict[str, Array] = {}
         self.scenes: list[dict[str, Any]] = []
+        self.covers: list[Cover] = []
         self._holdout = holdout
         self._gridded = gridded
 
@@ -38,6 +40,8 @@ class Tally:
             self.arrays[name] = counts.astype(np.int32 if "/cells_" in name else np.int64)
 
     def count(self, scene: Scene, verdict: Verdict, mask: MaskSettings, night: bool) -> None:
+        classes = (int(np.count_nonzero(verdict.cloud_mask == code)) for code in Mask)
+        self.covers.append(Cover(scene.name, *classes))  # type: ignore[arg-type]
         cloudy, scene_ids = scene.label.cloudy, scene.types.land_classes + 4
         outcome = confusion.outcomes(verdict.cloud_mask, cloudy)
         held_out = self._holdout.covers(scene.name, np.arange(scene.shape[0]))[:, None]
