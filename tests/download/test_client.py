@@ -40,7 +40,16 @@ def fetch(server, name="a", query="key=hunter2", size=None, checksum=None):
 @pytest.mark.parametrize("ranges", [True, False])
 @pytest.mark.parametrize(
     "fault",
-    [stall(), stall(200_000), cut(0), cut(200_000), status(503), page("<p>Down"), corrupt()],
+    [
+        stall(),
+        stall(200_000),
+        cut(0),
+        cut(200_000),
+        status(503),
+        status(404),
+        page("<p>Down"),
+        corrupt(),
+    ],
 )
 def test_a_passing_fault_is_outlasted(server, fault, ranges):
     server.ranges = ranges
@@ -83,7 +92,8 @@ def test_retry_after_is_honoured_and_slow_is_not_silent(server):
 @pytest.mark.parametrize(
     ("fault", "kind", "words", "requests"),
     [
-        (status(404), GoneError, "HTTP 404", 1),
+        (status(404), GoneError, "HTTP 404", 3),
+        (status(410), GoneError, "HTTP 410", 1),
         (status(401), LoginError, "EARTHDATA_TOKEN", 1),
         (status(403, body=b'{"error": "EULA Acceptance Failure"}'), LoginError, "licence", 1),
         (login_page(), LoginError, "login page", 1),
@@ -119,6 +129,50 @@ def test_an_expired_signature_is_renewed_unless_it_is_in_the_list(server):
         fetch(server, query="Signature=1")
     assert fetch(server, "door") == CONTENT
     assert server.counts["door"] == 2
+
+
+def test_one_404_among_other_faults_does_not_make_a_file_gone(server):
+    server.script("a", status(503), status(503), status(404))
+    with pytest.raises(TransferError, match="Run again"):
+        fetch(server)
+
+
+def lead_by_the_licence(server, login):
+    server.always("door", redirect("/profiles/licenses/door"))
+    server.always("profiles/licenses/door", redirect("/oauth/login"))
+    server.always("oauth/login", redirect(login.url("oauth/authorize") + "?state=hunter2"))
+
+
+@pytest.mark.parametrize(
+    "end", [status(500), status(404), status(401), page("<p>Terms"), redirect("/oauth/authorize")]
+)
+def test_a_licence_that_is_not_accepted_is_named(server, tmp_path, end):
+    with Server(tmp_path) as login:
+        lead_by_the_licence(server, login)
+        login.always("oauth/authorize", end)
+        with pytest.raises(LoginError, match="in a browser, log in, accept the licence") as caught:
+            fetch(server, "door")
+    assert server.url("door") in str(caught.value)
+    assert "hunter2" not in "".join(traceback.format_exception(caught.value))
+
+
+def test_a_licence_that_is_accepted_is_not_blamed(server, tmp_path):
+    with Server(tmp_path) as login:
+        lead_by_the_licence(server, login)
+        login.script("oauth/authorize", status(500))
+        login.always("oauth/authorize", redirect(server.url("a")))
+        assert fetch(server, "door") == CONTENT
+        server.always("a", status(500))
+        with pytest.raises(TransferError, match="HTTP 500"):
+            fetch(server, "door")
+
+
+@pytest.mark.parametrize("code", [500, 404])
+def test_a_fault_of_the_login_service_is_not_the_files(server, code):
+    server.always("a", redirect("/oauth/authorize"))
+    server.always("oauth/authorize", status(code))
+    with pytest.raises(TransferError, match=f"login service answered HTTP {code}"):
+        fetch(server)
 
 
 def test_redirects_carry_cookies_and_no_credentials(server, tmp_path, monkeypatch):

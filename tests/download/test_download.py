@@ -1,4 +1,4 @@
-"""`mcm download`, with a made-up catalogue of files that are served on loopback."""
+"""`mcm download`, with a catalogue and its files on loopback."""
 
 import hashlib
 import sys
@@ -6,9 +6,9 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-import requests
 import yaml
-from server import QUICK, Server, corrupt, status
+from catalogue import ROUTE, on_loopback
+from server import QUICK, corrupt, status
 
 from maia_cloudmask.cli.download import download
 from maia_cloudmask.core.grid import equal_area_grid
@@ -23,10 +23,9 @@ TILES = ["2019001.h08v05", "2019008.h08v05", "2019009.h08v05", "2019009.h07v05"]
 MOD03 = "MOD03.A2019001.1830.061.2019010000000.hdf"
 
 
-class Earthaccess:
+class Archive:
     def __init__(self, content, server):
         self.content, self.server, self.shelf = content, server, {}
-        self.searches, self.faults = [], []
         for tile in TILES:
             self.put(f"MCD19A3D.A{tile}.061.2023001000000.hdf")
         for product in ("MOD021KM", "MOD03", "MOD35_L2"):
@@ -44,27 +43,13 @@ class Earthaccess:
             {"Name": name, "Size": 512, "SizeUnit": "MB", "Checksum": checksum},
         ]
         urls = [f"s3://bucket/{name}", self.server.url(f"{name}.xml"), self.server.url(name)]
-        self.shelf[name] = {
-            "DataGranule": {"DayNightFlag": flag, "ArchiveAndDistributionInformation": records},
-            "RelatedUrls": [{"Type": "GET DATA", "URL": f"{url}?{SECRET}"} for url in urls],
-        }
+        umm = self.server.add(name, flag, ArchiveAndDistributionInformation=records)
+        umm["RelatedUrls"] = [{"Type": "GET DATA", "URL": f"{url}?{SECRET}"} for url in urls]
+        self.shelf[name] = umm
 
-    def DataGranules(self):
-        return SimpleNamespace(parameters=self.query)
-
-    def query(self, **query):
-        self.searches.append(query)
-        start = f"{query['short_name']}."
-        found = [{"umm": umm} for name, umm in self.shelf.items() if name.startswith(start)]
-
-        def get(limit):
-            fault = self.faults.pop(0) if self.faults else None
-            if isinstance(fault, int):
-                response = SimpleNamespace(status_code=fault, headers={})
-                raise RuntimeError(SECRET) from requests.HTTPError(response=response)
-            return found[: limit - (fault == "short")]
-
-        return SimpleNamespace(session=SimpleNamespace(get=print), hits=lambda: len(found), get=get)
+    @property
+    def fetched(self):
+        return [request.name for request in self.server.requests if request.name != ROUTE]
 
 
 def configure(**changes):
@@ -81,11 +66,8 @@ def nasa(granule, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "served").mkdir()
     configure()
-    with Server(tmp_path / "served") as server:
-        fake = Earthaccess(granule["cloud_mask"].read_bytes(), server)
-        monkeypatch.setitem(sys.modules, "earthaccess", fake)
-        monkeypatch.setattr("maia_cloudmask.download.earthdata.earthaccess", fake)
-        yield fake
+    with on_loopback(tmp_path / "served") as server:
+        yield Archive(granule["cloud_mask"].read_bytes(), server)
 
 
 def files():
@@ -96,7 +78,7 @@ def test_the_first_lists_are_for_the_area_of_the_run_and_not_the_demos(nasa):
     for granules in ([], ["config-granules.txt"]):
         Path("config.yaml").write_text(f"{{granules: {granules}, years: [2019, 2019]}}")
         download(links=True)
-    assert len({query["bounding_box"] for query in nasa.searches}) == 1
+    assert len({query["bounding_box"] for query in nasa.server.searches}) == 1
 
 
 def test_a_dry_run_counts_and_needs_no_login(nasa, capsys, monkeypatch):
@@ -106,8 +88,8 @@ def test_a_dry_run_counts_and_needs_no_login(nasa, capsys, monkeypatch):
     assert "In all: 8 files to fetch, 4.00 GB" in printed.out
     assert "2019003.1830" in printed.err
     assert "2019004.1830" not in printed.err
-    assert not (nasa.server.requests or Path("data").exists())
-    assert {(q["short_name"], q["version"], q["provider"]) for q in nasa.searches} == {
+    assert not (nasa.fetched or Path("data").exists())
+    assert {(q["short_name"], q["version"], q["provider"]) for q in nasa.server.searches} == {
         ("MOD021KM", "6.1", "LAADS"),
         ("MOD03", "6.1", "LAADS"),
         ("MOD35_L2", "6.1", "LAADS"),
@@ -118,7 +100,7 @@ def test_a_dry_run_counts_and_needs_no_login(nasa, capsys, monkeypatch):
 def test_daylit_triples_and_each_bins_last_tile_are_fetched_once(nasa):
     download()
     download()
-    assert sorted(nasa.server.counts.elements()) == files()
+    assert sorted(nasa.fetched) == files()
     assert [name[9:24] for name in files()[:2]] == ["A2019008.h08v05", "A2019009.h08v05"]
     assert [name.partition(".A")[2] for name in files()[2:]] == [
         f"{scene}.061.2019010000000.hdf" for scene in ("2019001.1830", "2019002.0050")
@@ -138,7 +120,7 @@ def test_failures_are_listed_without_secrets_and_then_retried(nasa, capsys):
         file.write(b"damage")
     nasa.server.reset()
     download()
-    assert (len(nasa.server.requests), len(files())) == (3, 8)
+    assert (len(nasa.fetched), len(files())) == (3, 8)
     assert damaged.read_bytes() == nasa.content
 
 
@@ -146,24 +128,23 @@ def test_a_refused_login_stops_at_once(nasa):
     nasa.server.always("*", status(401))
     with pytest.raises(InputError, match="login was refused"):
         download(connections=2)
-    assert len(nasa.server.requests) <= 2
+    assert len(nasa.fetched) <= 2
 
 
-def test_a_server_that_is_down_stops_the_run(nasa, monkeypatch):
+@pytest.mark.parametrize("code", [503, 404])
+def test_a_server_that_is_down_stops_the_run(nasa, monkeypatch, code):
     monkeypatch.setattr("maia_cloudmask.download.transfer.FAILURES_IN_A_ROW", 2)
-    nasa.server.always("*", status(503))
-    with pytest.raises(InputError, match=r"2 failures in a row.*HTTP 503"):
+    nasa.server.always("*", status(code))
+    with pytest.raises(InputError, match=f"2 failures in a row.*HTTP {code}"):
         download(connections=1)
 
 
-@pytest.mark.parametrize(("fault", "cause"), [(503, "HTTP 503"), ("short", "3 of its 4 hits")])
-def test_a_search_is_retried_and_names_its_cause(nasa, capsys, fault, cause):
-    nasa.faults = [fault] * 2
+def test_records_that_the_catalogue_withholds_are_named(nasa, capsys):
+    nasa.server.withheld = {MOD03.replace("2019001.1830", "2019002.0050")}
     download(dry_run=True)
-    assert "8 files to fetch" in capsys.readouterr().out
-    nasa.faults = [fault] * 3
-    with pytest.raises(InputError, match=f"MOD021KM of 2019 failed in 3 tries.*{cause}"):
-        download(dry_run=True)
+    printed = capsys.readouterr()
+    assert "5 files to fetch" in printed.out
+    assert "does not send: 1 for MOD03 of 2019." in printed.err
 
 
 def test_only_a_terminal_is_prompted(nasa, monkeypatch):
@@ -175,7 +156,8 @@ def test_only_a_terminal_is_prompted(nasa, monkeypatch):
         download()
     monkeypatch.setattr(sys, "stdin", SimpleNamespace(isatty=lambda: True))
     typed = {"username": "me", "password": "pw", "token": {"access_token": "t"}}
-    nasa.Auth = lambda: SimpleNamespace(login=lambda strategy: None, authenticated=True, **typed)
+    auth = SimpleNamespace(login=lambda strategy: None, authenticated=True, **typed)
+    monkeypatch.setattr("earthaccess.Auth", lambda: auth)
     assert log_in() == Credentials("t", ("me", "pw"))
 
 
@@ -201,7 +183,7 @@ def test_lists_are_written_without_a_login(nasa, capsys, monkeypatch):
     assert "kernels: ['config-kernels.txt']" in printed
     assert "4.00 GB" in printed
     assert "3.0 GB of scratch" in printed
-    assert not nasa.server.requests
+    assert not nasa.fetched
 
 
 @pytest.mark.usefixtures("nasa")

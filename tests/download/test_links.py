@@ -7,6 +7,7 @@ from maia_cloudmask.planning.links import Link, read_links
 
 NAME = "MOD03.A2019001.1830.061.2019010000000.hdf"
 A, B = Link(f"https://x.example/a/{NAME}"), Link("https://x.example/b.hdf", 5, ("md5", "0a" * 16))
+ON_LAADS = f"/archive/allData/61/MOD03/2019/001/{NAME}"
 SCRIPT = f"""#!/bin/bash
 echo "machine urs.earthdata.nasa.gov login $username password $password" >> $netrc
 approved=`curl -s {A.url} -w '%{{http_code}}' | tail -1`
@@ -51,13 +52,29 @@ def test_every_form_gives_the_same_links(read, text, encoding):
         ("https://me:hunter2@x.example/a", "user name"),
         ("https://x.example:hunter2/a", "not valid"),
         ("https://x.example/a?key=hunter2#md5=0a", "cut short"),
-        (f"/archive/{NAME}", "no http or https URL"),
+        (f"/archive/{NAME}", "no http or https URL. Begin it with https://"),
+        (f"/mnt/archive/allData/61/{NAME}", "name their folder"),
     ],
 )
 def test_a_bad_line_is_named(read, line, words):
     with pytest.raises(InputError, match=f"line 2.*{words}") as caught:
         read(f"{A.url}\n{line}")
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"fileId,fileUrls for custom selected,size\n3135,{ON_LAADS},31457280\n",
+        f'"fileId";"fileUrls for custom selected";"size"\r\n3135;"{ON_LAADS}";3,1E+07\r\n',
+        f"3135\t{ON_LAADS}\t31457280",
+        ON_LAADS,
+        ON_LAADS[1:],
+        f'{{"query": "x", "3135": {{"url": "{ON_LAADS}", "size": 5}}}}'.replace("/", "\\/"),
+    ],
+)
+def test_the_paths_that_laads_exports_get_its_host(read, text):
+    assert read(text) == [Link(f"https://ladsweb.modaps.eosdis.nasa.gov{ON_LAADS}")]
 
 
 @pytest.mark.parametrize("text", ["", "# none", f"<!DOCTYPE html><a href='{A.url}'>"])

@@ -25,6 +25,10 @@ from maia_cloudmask.store.ingested import Manifest
 from maia_cloudmask.store.yaml_settings import read_yaml
 
 SIGNATURE = "s3cr3t-signature"
+JUNK = status(200, body=b"\0junk")
+LASTING_FAULTS = pytest.mark.parametrize(
+    "faults", [[status(404)] * 3, [JUNK] * 2], ids=["gone", "damaged"]
+)
 TWO_AREAS = [SMALL_AREA, SMALL_AREA | {"name": "Inner", "size_km": [40, 30]}]
 
 
@@ -144,8 +148,30 @@ def test_a_file_that_is_gone_is_listed_and_spares_the_larger(server, listed, pro
     assert server.counts.total() == 3
 
 
-def test_a_tile_that_was_gone_is_asked_for_again(server, listed):
-    server.script(names(server, "MCD*")[0], status(404))
+def test_one_404_loses_no_file(server, listed):
+    for pattern in ("MOD03.*", "MCD*"):
+        server.script(names(server, pattern)[0], status(404))
+    made = run_jobs(listed)
+    assert statuses(made["Small", "scenes"]) == {"used": 4, "night": 1}
+    assert statuses(made["Small", "kernels"]) == {"used": 5}
+
+
+def test_a_granule_that_came_damaged_is_read_once_the_server_is_mended(server, listed):
+    listed |= {"surface": {"source": "flags"}, "methods": ["hycma"], "removed_granules": "keep"}
+    server.always(names(server, "MOD03.*")[0], JUNK)
+    assert statuses(run_jobs(listed)["Small", "scenes"])["unreadable"] == 1
+    assert "scenes/01" in Plan(load_settings(listed)).areas["Small"].index.to_fetch
+    server.reset()
+    made = run_jobs(listed)
+    assert statuses(made["Small", "scenes"]) == {"used": 4, "night": 1}
+    assert statuses(made["Small", "thermal"]) == {"used": 4}
+    run_jobs(listed)
+    assert server.counts.total() == 3
+
+
+@LASTING_FAULTS
+def test_a_tile_that_failed_is_asked_for_again(server, listed, faults):
+    server.script(names(server, "MCD*")[0], *faults)
     assert statuses(run_jobs(listed)["Small", "kernels"]) == {"used": 4, "unreadable": 1}
     assert statuses(run_jobs(listed)["Small", "kernels"]) == {"used": 5}
 
@@ -165,9 +191,10 @@ def test_asking_again_holds_a_connection_and_needs_no_network(server, listed):
     }
 
 
-def test_the_water_map_waits_for_a_granule_that_was_gone(server, listed):
+@LASTING_FAULTS
+def test_the_water_map_waits_for_a_granule_that_failed(server, listed, faults):
     listed |= {"surface": {"source": "flags"}}
-    server.script(names(server, "MOD03.*")[0], status(404))
+    server.script(names(server, "MOD03.*")[0], *faults)
     for current in ([], ["Small"]):
         scenes, plan = run_jobs(listed)["Small", "scenes"].path, Plan(load_settings(listed))
         area = plan.areas["Small"]
@@ -176,10 +203,11 @@ def test_the_water_map_waits_for_a_granule_that_was_gone(server, listed):
         assert guards.areas_with_current_water(plan, []) == current
 
 
-def test_thermal_bands_that_were_gone_are_asked_for_again(server, listed):
+@LASTING_FAULTS
+def test_thermal_bands_that_failed_are_asked_for_again(server, listed, faults):
     listed |= {"surface": {"source": "flags"}}
     run_jobs(listed, granules=[str(server.folder)])
-    server.script(names(server, "MOD021KM.*")[0], status(404))
+    server.script(names(server, "MOD021KM.*")[0], *faults)
     for expected in ({"used": 3, "unreadable": 1}, {"used": 4}):
         assert statuses(run_jobs(listed, methods=["hycma"])["Small", "thermal"]) == expected
 
@@ -236,7 +264,7 @@ def test_a_passing_fault_is_not_recorded_and_costs_only_its_batch(server, listed
 
 
 def test_damage_on_the_way_is_not_blamed_on_the_granule(server, listed):
-    server.script(names(server, "MOD021KM.*")[0], lambda handler: handler.reply(200, {}, b"\0junk"))
+    server.script(names(server, "MOD021KM.*")[0], JUNK)
     server.script(names(server, "MOD03.*")[1], corrupt())
     made = run_jobs(listed, surface={"source": "flags"})
     assert statuses(made["Small", "scenes"]) == {"used": 4, "night": 1}

@@ -49,6 +49,12 @@ def download(
     credentials = None if dry_run or links else earthdata.log_in()
     for area, year in progress(searches, "Searching", len(searches)):
         wanted.add(area, year)
+    if wanted.withheld:
+        counts = ", ".join(f"{count} for {search}" for search, count in wanted.withheld.items())
+        note(
+            f"The catalogue counts records that it does not send: {counts}. Their files are "
+            f"left out, and a later search may find them."
+        )
     if wanted.incomplete:
         note(f"Left out, for want of a file at NASA: {', '.join(wanted.incomplete)}.")
     if not wanted.files:

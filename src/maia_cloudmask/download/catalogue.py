@@ -1,8 +1,9 @@
 """Which files a configuration needs, and where each belongs."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from maia_cloudmask.core.grid import Grid
@@ -22,6 +23,7 @@ from maia_cloudmask.sensors.modis.names import (
 from maia_cloudmask.store.grid_file import area_grid
 from maia_cloudmask.surface.sinusoidal import project, tiles_under
 
+Find = Callable[..., list[Remote]]  # a search of one area and year
 _NO_POSITION = "A native area has no position to search by. Give areas that have one."
 SWATHS = {"version": "6.1", "provider": "LAADS"}
 KERNELS = {"product": "MCD19A3D", "version": "061", "provider": "LPCLOUD"}
@@ -33,6 +35,7 @@ class Catalogue:
 
     files: dict[str, dict[Path, Remote]] = field(default_factory=lambda: defaultdict(dict))
     scene_cells: int = 0  # summed over the scenes of every area
+    withheld: Counter[str] = field(default_factory=Counter)  # records, by product and year
     _whole: set[str] = field(default_factory=set)
     _partial: set[str] = field(default_factory=set)
 
@@ -45,7 +48,8 @@ class Catalogue:
         platform, grid = area.settings.platform, area_grid(area.region)
         if grid is None:
             raise InputError(_NO_POSITION)
-        for scene, triple in _daylit_scenes(platform, year, bounding_box(grid)).items():
+        find = partial(self._find, year, bounding_box(grid))
+        for scene, triple in _daylit_scenes(platform, year, find).items():
             if len(triple) == len(ROLES):
                 self._whole.add(scene)
                 self.scene_cells += grid.latitude.size
@@ -54,8 +58,13 @@ class Catalogue:
                     self.files["granules"][folder / remote.name] = remote
             elif set(triple) != {CLOUD_MASK}:  # its rectangle also meets what the swath misses
                 self._partial.add(scene)
-        for remote in _tiles(grid, year) if area.source == "klid" else ():
+        for remote in _tiles(grid, year, find) if area.source == "klid" else ():
             self.files["kernels"][Path("MCD19A3D", str(year), remote.name)] = remote
+
+    def _find(self, year: int, box: Box, product: str, version: str, provider: str) -> list[Remote]:
+        found = search(product, version, provider, year, box)
+        self.withheld += Counter({f"{product} of {year}": found.withheld})
+        return found.files
 
 
 def searches(settings: Settings) -> list[tuple[AreaPlan, int]]:
@@ -74,10 +83,10 @@ def bounding_box(grid: Grid) -> Box:
     return float(west), float(grid.latitude.min()), float(east), float(grid.latitude.max())
 
 
-def _daylit_scenes(platform: str, year: int, box: Box) -> dict[str, dict[str, Remote]]:
+def _daylit_scenes(platform: str, year: int, find: Find) -> dict[str, dict[str, Remote]]:
     scenes: dict[str, dict[str, Remote]] = defaultdict(dict)
     for role in ROLES:
-        found = search(product_name(role, platform), year=year, box=box, **SWATHS)
+        found = find(product_name(role, platform), **SWATHS)
         named = [(name, remote) for remote in found if (name := parse_granule_name(remote.name))]
         for name, remote in sorted(named, key=lambda pair: pair[0].rank):  # the newest wins
             if name.role == role and name.scene.startswith(str(year)):
@@ -89,10 +98,10 @@ def _daylit_scenes(platform: str, year: int, box: Box) -> dict[str, dict[str, Re
     }
 
 
-def _tiles(grid: Grid, year: int) -> Iterator[Remote]:
+def _tiles(grid: Grid, year: int, find: Find) -> Iterator[Remote]:
     """The last day of each DOY bin, for each tile under the area."""
     needed = tiles_under(*project(grid.latitude, grid.longitude))
-    found = search(year=year, box=bounding_box(grid), **KERNELS)
+    found = find(**KERNELS)
     named = [(name, remote) for remote in found if (name := parse_tile_name(remote.name))]
     yield from {
         (name.h, name.v, doy_bin(name.day)): remote

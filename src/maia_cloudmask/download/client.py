@@ -6,6 +6,7 @@ import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NoReturn
 from urllib.parse import urljoin, urlsplit
 
 import requests
@@ -21,6 +22,9 @@ from maia_cloudmask.planning.links import Link
 
 MAX_BYTES = 2 * 10**9  # no larger file could be read
 _BLOCK, _REDIRECTS, _LONGEST_WAIT = 2**16, 12, 600
+_MISSING_RETRIES = 3  # NASA's gateway answers 404 for a passing fault of its storage too
+_LICENCE_STEP = re.compile(r"/profiles/licenses(/|$)")
+_LOGIN_STEP = re.compile(r"/(oauth|login|profiles/licenses)(/|$)")
 _PAGE = re.compile(rb"[\xef\xbb\xbf\s]*+(<|[^\x00-\x08\x0e-\x1f]*+\Z)")  # markup, or all text
 
 
@@ -54,6 +58,14 @@ class _PassingError(Exception):
         self.wait = wait
 
 
+class _MissingError(_PassingError):
+    """HTTP 404."""
+
+
+class _LicenceError(_PassingError):
+    """A licence that is not accepted looks like a fault of the login service, but lasts."""
+
+
 class Client:
     """One connection at a time, for one thread. `stop` may be set from another."""
 
@@ -78,7 +90,7 @@ class Client:
         path.parent.mkdir(parents=True, exist_ok=True)
         if not link.checksum:
             partial.unlink(missing_ok=True)
-        failures = furthest = 0
+        failures = furthest = missing = 0
         while True:
             try:
                 self._get(link, partial, versions)
@@ -88,6 +100,13 @@ class Client:
             except _PassingError as error:
                 held = partial.stat().st_size if partial.exists() else 0
                 failures, furthest = 1 if held > furthest else failures + 1, max(held, furthest)
+                missing = missing + 1 if isinstance(error, _MissingError) else 0
+                if missing > min(self._patience.retries, _MISSING_RETRIES):
+                    raise GoneError(
+                        f"{link.public} is gone from the server (HTTP 404 in {missing} tries)."
+                    ) from None
+                if failures > self._patience.retries and isinstance(error, _LicenceError):
+                    raise _no_licence(link, str(error)) from None
                 wait = self._patience.wait(failures, error.wait)
                 if failures > self._patience.retries or self.stop.wait(wait):
                     raise TransferError(
@@ -116,7 +135,7 @@ class Client:
 
     def _follow(self, link: Link, headers: Mapping[str, str]) -> requests.Response:
         """By hand, so that each host gets just the credentials that are meant for it."""
-        url = link.url
+        url, by_licence = link.url, False
         for _ in range(_REDIRECTS):
             request = requests.Request(
                 "GET", url, {**headers, **self._credentials.headers_for(url)}
@@ -126,15 +145,21 @@ class Client:
             adapter = self._session.get_adapter(url)
             response = adapter.send(prepared, timeout=self._patience.timeout, **options)
             requests.cookies.extract_cookies_to_jar(self._session.cookies, prepared, response.raw)
-            if not response.is_redirect:
+            at_login = url != link.url and _LOGIN_STEP.match(urlsplit(url).path)
+            if not response.is_redirect and not at_login:
                 return response
-            response.close()
+            with response:
+                if not response.is_redirect:
+                    _refuse_login_step(link, response, by_licence)
             try:
                 url = urljoin(url, response.headers["Location"])
             except ValueError:
                 url = ""
             if urlsplit(url).scheme not in ("http", "https") or "@" in urlsplit(url).netloc:
                 raise GoneError(f"{link.public} leads to what is no plain http or https URL.")
+            by_licence |= bool(_LICENCE_STEP.match(urlsplit(url).path))
+        if by_licence:
+            raise _no_licence(link, "the redirects have no end")
         raise LoginError(f"{link.public} redirects without end, as when a login fails. {ADVICE}")
 
     def _save(self, link: Link, response: requests.Response, partial: Path, held: int) -> None:
@@ -157,10 +182,34 @@ def _check_status(link: Link, response: requests.Response) -> None:
     status = response.status_code
     if status in (401, 403):
         _refuse_access(link, response)
-    if status in (404, 410):
+    if status == 404:
+        raise _MissingError("HTTP 404")
+    if status == 410:
         raise GoneError(f"{link.public} is gone from the server (HTTP {status}).")
     if status not in (200, 206):
         raise _PassingError(f"HTTP {status}", retry_after(response))
+
+
+def _refuse_login_step(link: Link, response: requests.Response, by_licence: bool) -> NoReturn:
+    """The way to a file has ended at the login, whose answer says nothing of the file."""
+    status = response.status_code
+    cause = f"the login service answered HTTP {status}"
+    if status not in (200, 401, 403):
+        raise (_LicenceError if by_licence else _PassingError)(cause, retry_after(response))
+    if by_licence:
+        raise _no_licence(link, cause if status != 200 else "it led to a login page")
+    if status == 200:
+        raise LoginError(f"The server sent a login page for {link.public}. {ADVICE}")
+    _refuse_access(link, response)
+
+
+def _no_licence(link: Link, cause: str) -> LoginError:
+    """LAADS sends those who are not logged in the same way."""
+    return LoginError(
+        f"The archive asks for its licence to be accepted for {link.public}, and {cause}. Open "
+        f"that URL in a browser, log in, accept the licence, and run again. If you have accepted "
+        f"it, the login is at fault. {ADVICE}"
+    )
 
 
 def retry_after(response: requests.Response) -> float:
@@ -170,7 +219,7 @@ def retry_after(response: requests.Response) -> float:
         return 0
 
 
-def _refuse_access(link: Link, response: requests.Response) -> None:
+def _refuse_access(link: Link, response: requests.Response) -> NoReturn:
     """NASA's hosts judge the login, and then redirect to a signed URL, which soon expires."""
     refused = f"{link.public} (HTTP {response.status_code})"
     if b"eula" in next(response.iter_content(_BLOCK), b"").lower():

@@ -22,6 +22,7 @@ except ImportError:
     raise missing_extra("Downloads", "download") from None
 
 Box = tuple[float, float, float, float]  # west, south, east, north
+_PLACE = "cmr-search-after"  # the header that says where the next page begins
 _UNITS = {"KB": 2**10, "MB": 2**20, "GB": 2**30, "TB": 2**40}
 
 
@@ -35,27 +36,33 @@ class Remote(NamedTuple):
         return self.link.name
 
 
-def search(product: str, version: str, provider: str, year: int, box: Box) -> list[Remote]:
+class Found(NamedTuple):
+    files: list[Remote]
+    withheld: int  # records that the catalogue counts, but does not send
+
+
+def search(product: str, version: str, provider: str, year: int, box: Box) -> Found:
     """With no filter on daylight, because that would drop the granules flagged "Both"."""
     patience = Patience.of_user()
-    query = earthaccess.DataGranules().parameters(
+    query = _new_query(patience).parameters(
         short_name=product,
         version=version,
         provider=provider,
         temporal=(f"{year}-01-01T00:00:00", f"{year}-12-31T23:59:59"),
         bounding_box=box,
     )
-    query.session.auth = lambda request: request  # a search needs nothing from ~/.netrc
-    query.session.get = partial(query.session.get, timeout=patience.timeout)  # it sets none
+    records: dict[str, Any] = {}
     failures = 0
     while True:
         try:
-            hits = query.hits()
-            with warnings.catch_warnings(category=FutureWarning, action="ignore"):  # of its own use
-                found = query.get(hits) if hits else []
-            if len(found) >= hits:  # earthaccess takes a short page for the last
-                return [remote for granule in found if (remote := _remote(granule["umm"]))]
-            cause, wait = f"the catalogue sent {len(found)} of its {hits} hits", 0.0
+            known = len(records)
+            hits, sent = _all_pages(query)
+            records |= sent
+            # A short page may lack its records for good, which only a second search can tell.
+            if len(records) >= hits or len(records) == known > hits / 2:
+                files = [remote for umm in records.values() if (remote := _remote(umm))]
+                return Found(files, withheld=max(hits - len(records), 0))
+            cause, wait = f"the catalogue sent {len(records)} of its {hits} hits", 0.0
         except (RuntimeError, OSError, KeyError, ValueError) as error:
             cause, wait = _cause_and_wait(error)
         failures += 1
@@ -64,6 +71,37 @@ def search(product: str, version: str, provider: str, year: int, box: Box) -> li
                 f"The search for {product} of {year} failed in {failures} tries: {cause}."
             )
         time.sleep(patience.wait(failures, wait))
+
+
+def _new_query(patience: Patience) -> Any:
+    renamed_in_1_0 = getattr(earthaccess, "DataGranulesQuery", None)
+    query = (renamed_in_1_0 or earthaccess.DataGranules)()
+
+    def keep_the_place(response: requests.Response, **_: object) -> None:
+        if response.headers.get("CMR-Time-Out", "").lower() == "true":  # and its count is short too
+            raise requests.Timeout
+        if place := response.headers.get(_PLACE):
+            query.headers[_PLACE] = place
+
+    query.session.hooks["response"].append(keep_the_place)
+    query.session.auth = lambda request: request  # a search needs nothing from ~/.netrc
+    query.session.get = partial(query.session.get, timeout=patience.timeout)  # it sets none
+    return query
+
+
+def _all_pages(query: Any) -> tuple[int, dict[str, Any]]:
+    """The count and the records. Before 1.0, earthaccess takes a short page for the last."""
+    query.headers.pop(_PLACE, None)
+    hits = query.hits()
+    query.headers.pop(_PLACE, None)
+    records: dict[str, Any] = {}
+    while (held := len(records)) < hits:
+        with warnings.catch_warnings(category=FutureWarning, action="ignore"):  # of its own use
+            granules = query.get(hits - held)
+        records |= {each["meta"]["concept-id"]: each["umm"] for each in granules}
+        if len(records) == held:
+            break
+    return hits, records
 
 
 def log_in() -> Credentials:

@@ -32,9 +32,7 @@ def transfer(
             try:
                 future.result()
                 fault, in_a_row = _admit(path), 0
-            except GoneError as error:
-                fault = str(error)
-            except TransferError as error:
+            except (GoneError, TransferError) as error:
                 if stop.is_set():
                     continue  # the cause is in another thread's result
                 fault, in_a_row = str(error), in_a_row + 1

@@ -104,7 +104,7 @@ class Inventory:
             if remote:
                 to_fetch[name] = 1 + to_fetch.get(name, 0)
         for each in (kind, "thermal", "night") if remote else ():
-            if any(record.get("gone") for record in held.of(each, entry)[-1:]):
+            if any(map(ledger.may_mend, held.of(each, entry)[-1:])):
                 to_fetch.setdefault(f"{each}/{doy_bin}", 0)  # asking again takes a connection
 
 

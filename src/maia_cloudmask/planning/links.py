@@ -16,6 +16,11 @@ _HEX_DIGITS = {"md5": 32, "sha1": 40, "sha256": 64, "sha384": 96, "sha512": 128}
 CHECKSUMS = (*_HEX_DIGITS, "cksum")
 _URL = re.compile(r"""\b[A-Za-z][\w+]{0,15}://[^\s"'`<>{}|,;\\\u200b\u201c\u201d\u2018\u2019]+""")
 _JOINT = re.compile(r"(\.hdf|\.nc)\ufeff?(?=https?://)")  # of a list with no last line break
+LAADS = "https://ladsweb.modaps.eosdis.nasa.gov"
+# Its search exports paths with no host.
+_LAADS_PATH = re.compile(
+    r"""(^|[\s"',;\u201c\u2018])/?(?=archive/(?:allData|orders)/|api/v2/content/archives/)"""
+)
 _FILE_NAME = re.compile(r"M[OYC]D\w+\.A\d{7}\.\S+\.(hdf|nc)\b", re.IGNORECASE)
 
 
@@ -41,8 +46,10 @@ class Link(NamedTuple):
         return f"Link({self.public})"
 
     def line(self) -> str:
-        known = [("size", str(self.size))] * bool(self.size) + list(filter(None, [self.checksum]))
-        return self.url + f"#{urlencode(known)}" * bool(known)
+        known = [("size", str(self.size))] if self.size else []
+        if self.checksum:
+            known.append(self.checksum)
+        return f"{self.url}#{urlencode(known)}" if known else self.url
 
 
 def is_remote(path: str) -> bool:
@@ -62,7 +69,7 @@ def is_checksum(algorithm: str, value: str) -> bool:
 
 
 def read_links(path: Path) -> list[Link]:
-    """One a line, or as in a CSV file or in Earthdata Search's download script."""
+    """One a line, or as in a CSV file, LAADS's export or Earthdata Search's download script."""
     text = read_text(path, MAX_BYTES)
     if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
         raise InputError(f"{path} is a web page. Save the list of URLs as plain text.")
@@ -70,9 +77,15 @@ def read_links(path: Path) -> list[Link]:
     for number, line in enumerate(text.split("\n"), 1):
         if line.lstrip("\"' \t").startswith("#"):
             continue
-        found = _URL.findall(_JOINT.sub(r"\1 ", line.partition(" #")[0]))
+        content = line.partition(" #")[0].replace("\\/", "/")  # as JSON may write a slash
+        content = _JOINT.sub(r"\1 ", content)
+        found = _URL.findall(content) or _URL.findall(_LAADS_PATH.sub(rf"\1{LAADS}/", content))
         if not found and _FILE_NAME.search(line) and not text.startswith("#!"):
-            raise InputError(f"{path}, line {number}, names a file but is no http or https URL.")
+            raise InputError(
+                f"{path}, line {number}, names a file but is no http or https URL. Begin it with "
+                f"https:// and the server's name. For files that you hold, name their folder in "
+                f"the settings instead."
+            )
         links += [_link(url, f"{path}, line {number},") for url in found]
     if not links:
         raise InputError(f"{path} is not a folder, and holds no http or https URL.")

@@ -64,9 +64,9 @@ def water(
     with hdf5.create(water, "water", Provenance({"area": area}, simulated)) as file:
         hdf5.store(file, "surface_flags", flags)
         write_grid(file, grid)
-        # A granule that was gone may come later, with nothing changed that the plan could see.
-        gone = {r["scene"] for each in manifests for r in each.records if r.get("gone")}
-        file.attrs["made_from"] = made_from if gone.isdisjoint(names) else ""
+        # A gone or damaged granule may come later, with nothing changed that the plan could see.
+        awaited = {r["scene"] for each in manifests for r in each.records if ledger.may_mend(r)}
+        file.attrs["made_from"] = made_from if awaited.isdisjoint(names) else ""
 
 
 def _more_bands(manifest: Path, scenes: Path, status: str, listing: str, area: Region) -> None:
@@ -97,10 +97,10 @@ def _more_bands(manifest: Path, scenes: Path, status: str, listing: str, area: R
         intake.add(scratch.each(records, lambda record: reversed(files(record).values())), read)
 
     reachable = list(filter(files, wanted))
-    gone = [each for each in reachable if not is_new(each) and "gone" in (stored(each) or ())]
+    failed = [each for each in reachable if not is_new(each) and ledger.may_mend(stored(each))]
     with scratch_for(listed, manifest) as scratch:
         reader = AreaReader(area, scratch)
         add(list(filter(is_new, reachable)))
         with intake.asking_again():
-            add(gone)
+            add(failed)
     write_manifest(manifest, list(filter(None, map(stored, wanted))), provenance)

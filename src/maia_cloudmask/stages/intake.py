@@ -39,15 +39,15 @@ class Intake:
         self._asks_again = True
 
     def wants(self, entry: Entry) -> bool:
-        """A job that runs anyway asks again for what a server did not have."""
+        """A job that runs anyway asks again for what a server lacked, or sent damaged."""
         stored, keep = self._of(entry), self._listing.keep
-        gone = (ledger.covering(entry, stored, keep) or {}).get("gone", False)
+        may_mend = ledger.may_mend(ledger.covering(entry, stored, keep))
         return entry["scene"] not in self._fresh and (
-            (gone and self._asks_again) or ledger.needs_reading(entry, stored, keep)
+            (may_mend and self._asks_again) or ledger.needs_reading(entry, stored, keep)
         )
 
     def take(self, entries: Sequence[Entry], ingest: Callable[[list[Entry]], None]) -> None:
-        """Those that are wanted: first the new, and then those that were gone."""
+        """Those that are wanted: first the new, and then those that a server failed to give."""
         keep = self._listing.keep
         ingest(
             [e for e in filter(self.wants, entries) if ledger.needs_reading(e, self._of(e), keep)]
@@ -62,11 +62,11 @@ class Intake:
             yield
         except (TransferError, LoginError) as error:
             self._asks_again = False
-            log.warning("Warning: files that were gone could not be asked for again. %s", error)
+            log.warning("Warning: gone or damaged files could not be asked for again. %s", error)
 
     def likeliest_files(self, entry: Entry) -> list[str]:
-        """First any that was gone last time, and the largest last, since it may then be spared."""
-        faults = " ".join(each["reason"] for each in self._of(entry) if each.get("gone"))
+        """First any that failed last time, and the largest last, since it may then be spared."""
+        faults = " ".join(each["reason"] for each in self._of(entry) if ledger.may_mend(each))
         largest_last = reversed(entry["files"].values())
         return sorted(largest_last, key=lambda path: path not in faults)
 

@@ -46,6 +46,14 @@ def needs_reading(entry: Entry, records: Sequence[Record], keep: bool) -> bool:
     return "status" not in entry and covering(entry, records, keep) is None
 
 
+def may_mend(record: Record | None) -> bool:
+    """A server may come to have a file, or a sound copy of it, with no change that we could see."""
+    if record is None or record["status"] != "unreadable":
+        return False
+    tried = record.get("failed_on", record["signatures"])
+    return record.get("gone", False) or any(p.startswith(("http://", "https://")) for p in tried)
+
+
 def in_use(entry: Entry, records: Sequence[Record], keep: bool) -> Record:
     """The record that stands for a scene; the entry itself if there is none."""
     current = covering(entry, records, keep) or entry
