@@ -7,7 +7,7 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --build-constrai
 # Every job starts Python, and would compile its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slurm test-wheel test-lowest bench lint lock setup
+.PHONY: demo test test-slurm test-wheel test-lowest test-newest bench lint lock setup
 
 # The settings are named, or a config.yaml of your own would run instead.
 demo: .venv/runnable
@@ -24,6 +24,9 @@ test-wheel: setup
 
 test-lowest: setup
 	$(BIN)/pytest tests/lowest_check.py
+
+test-newest: setup
+	$(BIN)/pytest --capture=no tests/newest_check.py
 
 bench: setup
 	$(BIN)/python -m benchmarks $(ONLY)

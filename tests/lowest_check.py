@@ -1,13 +1,12 @@
 """Run by `make test-lowest`: the product, on the lowest versions that pyproject.toml allows."""
 
-import os
 import re
-import subprocess
 import sys
 
 import numpy as np
 import pytest
 import rasterio
+from environments import install, run_tests
 from hdf_edits import datasets
 from projects import CENTRE, ROOT, SIZE_KM, SMALL, Project, agreement
 
@@ -18,26 +17,11 @@ from maia_cloudmask.simulate.tiles import simulate_tiles
 
 @pytest.fixture(scope="module")
 def lowest(tmp_path_factory):
-    """Runs a program of the throwaway environment, and returns what it printed."""
     folder = tmp_path_factory.mktemp("environment")
-    uv = [sys.executable, "-m", "uv", "--quiet"]
-    subprocess.run([*uv, "venv", "--python", sys.executable, folder], check=True)
-    install = ["pip", "install", "--python", folder, "--resolution", "lowest-direct"]
-    subprocess.run([*uv, *install, "--editable", f"{ROOT}[download,landsat,satpy]"], check=True)
-    # Editable, because only then does uv count the project's requirements as direct.
-    unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
-    environment = {name: value for name, value in os.environ.items() if name not in unwanted}
-
-    def run(program, *arguments, cwd=folder):
-        command = [folder / "bin" / program, *arguments]
-        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
-    return run
+    return install(folder, sys.executable, "--resolution", "lowest-direct")
 
 
-@pytest.mark.parametrize("name", ["typer", "xarray", "requests", "urllib3", "satpy"])
+@pytest.mark.parametrize("name", ["typer", "xarray", "requests", "urllib3", "satpy", "earthaccess"])
 def test_the_versions_are_the_lowest(lowest, name):
     version = lowest("python", "-c", f"import {name}; print({name}.__version__)")
     (floor,) = re.findall(rf'"{name}>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())
@@ -50,8 +34,8 @@ def test_the_commands_answer(lowest, tmp_path):
     assert "granules:" in (tmp_path / "config.yaml").read_text()
 
 
-def test_the_download_code_imports(lowest):
-    lowest("python", "-c", "import earthaccess, maia_cloudmask.download.earthdata")
+def test_the_search(lowest):
+    run_tests(lowest, "tests/download/test_search.py")
 
 
 def test_a_workflow_runs_and_its_files_mask_a_granule(lowest, tmp_path):

@@ -35,3 +35,19 @@ jobs:
         run: .venv/bin/mcm run --dry-run
       - name: Test, without the real data
         run: make test CORES="$(nproc)"
+
+  newest:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v5
+        with:
+          python-version: | # the last is the lock's, and the test takes the newest that it can
+            3.14
+            3.x
+            3.11
+      - name: Test with the newest releases, and no lock
+        run: make test-newest
