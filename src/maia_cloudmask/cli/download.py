@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 Sources = dict[str, list[str]]  # the settings `granules` and `kernels`
 _HEADER = "# Written by mcm download --links, format 1."
-_BYTES_A_CELL = 36  # of a stored scene and its pixel table (docs/performance.md)
 _GB = 2**30
 
 
@@ -86,7 +85,7 @@ def _folders(sources: Sources) -> Sources:
 
     folders = {key: [each for each in sources[key] if not is_list(each)] for key in sources}
     for key in (key for key in folders if not folders[key]):
-        flags = ", or `surface: {source: flags}`" * (key == "kernels")
+        flags = ", or `surface: {source: flags}`" if key == "kernels" else ""
         raise InputError(
             f"Set `{key}` to the folder that the files shall go to{flags}. "
             f"For lists of URLs and no archive, run `mcm download --links`."
@@ -115,7 +114,7 @@ def _print_needs(wanted: "Catalogue") -> None:
     print(
         f"A run fetches these once, in {hours:.1f} hours at 50 MB/s. Expect "
         f"{2 * largest.total() / _GB:.1f} GB of scratch space for each connection, and about "
-        f"{wanted.scene_cells * _BYTES_A_CELL / _GB:.1f} GB of stored scenes and pixel tables."
+        f"{wanted.kept_gigabytes:.1f} GB of results."
     )
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from maia_cloudmask.core.coordinates import place
 from maia_cloudmask.errors import spelled
 
 QUOTES = "\u2018\u2019\u201a\u201c\u201d\u201e"
@@ -21,7 +22,6 @@ _UNITS = {
 }
 _NOTHING = ("none", "null")
 _RANGE = re.compile(r"(\d{4})\s*(?:-+|to|\.{2,3}|:)\s*(\d{4})")
-_DEGREES = re.compile(r"(\d+(?:\.\d*)?)\s*°?\s*([NSEW])", re.IGNORECASE)
 
 
 def understood(kind: Any, value: Any, key: str = "") -> Any:
@@ -118,19 +118,19 @@ def width_and_height(value: Any) -> Any:
 
 
 def latitude_and_longitude(value: Any) -> Any:
-    """Also 35.3N 118.6W, and {lat: 35.3, lon: -118.6}."""
+    """Also 35.3N 118.6W, 35°18'N 118°36'W, and {lat: 35.3, lon: -118.6}."""
     if isinstance(value, Mapping):
         named = {str(key).lower()[:3]: each for key, each in value.items()}
         if len(value) != 2 or named.keys() != {"lat", "lon"}:
             return value
         value = [named["lat"], named["lon"]]
+    if isinstance(value, str) and (centre := place(value)):
+        return centre
     parts = items(value.strip("()") if isinstance(value, str) else value)
     if len(parts) == 1 and isinstance(parts[0], str):
         parts = re.split(r"\s+(?=[-+\d])", parts[0].translate(_DASHES))
-    found = [match for part in parts if (match := _DEGREES.fullmatch(str(part)))]
-    signed = {m[2].upper() in "EW": float(m[1]) * (-1 if m[2] in "SWsw" else 1) for m in found}
-    if len(parts) == len(signed) == 2:
-        return signed[False], signed[True]
+    if len(parts) == 2 and (centre := place(f"{parts[0]}; {parts[1]}")):
+        return centre
     return [number(p.removesuffix("°")) if isinstance(p, str) else p for p in parts] or None
 
 
