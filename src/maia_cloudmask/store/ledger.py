@@ -50,7 +50,7 @@ def may_mend(record: Record | None) -> bool:
     """A server may come to have a file, or a sound copy of it, with no change that we could see."""
     if record is None or record["status"] != "unreadable":
         return False
-    tried = record.get("failed_on", record["signatures"])
+    tried: dict[str, Signature] = record.get("failed_on", record["signatures"])
     return record.get("gone", False) or any(p.startswith(("http://", "https://")) for p in tried)
 
 
@@ -69,13 +69,20 @@ def best(records: Sequence[Record]) -> Record | None:
 
 
 def companion(record: Record, others: Sequence[Record]) -> Record | None:
-    """The newest of the records of other bands that was made from the very same files."""
-    return next((each for each in reversed(others) if _origin(each) == _origin(record)), None)
+    """The newest of the records of other bands that was made from the very same files.
+
+    Failing that, a sound one from files that differ only in their dates, as a copy would.
+    """
+    same = (each for each in reversed(others) if _origin(each) == _origin(record))
+    copies = (each for each in reversed(others) if _is_of_copies(each, record))
+    return next(same, None) or next(copies, None)
 
 
 def lacks_companion(record: Record, entry: Entry, others: Sequence[Record]) -> bool:
     """Bands that could not be read get another try from another copy of the files."""
     found = companion(record, others)
+    if found is not None and _origin(found) != _origin(record):
+        return bool(located(record, entry))  # files that are still there are read again
     if found is None or found["status"] != "unreadable":
         return found is None
     failed = found | {"signatures": found.get("failed_on", found["signatures"])}
@@ -112,6 +119,16 @@ def _files(record: Record) -> list[Any]:
 def _origin(record: Record) -> list[Any]:
     chosen = record["files"].values()
     return [record["version"], *sorted([_name(p), *record["signatures"][p]] for p in chosen)]
+
+
+def _is_of_copies(other: Record, record: Record) -> bool:
+    if other["status"] not in _SOUND or other["version"] != record["version"]:
+        return False
+    ours, theirs = (_origin(each)[1:] for each in (record, other))
+    return len(ours) == len(theirs) and all(
+        name == its_name and (not signature or not its or signature[0] == its[0])
+        for (name, *signature), (its_name, *its) in zip(ours, theirs, strict=True)
+    )
 
 
 def _has_seen(record: Record, path: str, now: Signature, by_date: bool = False) -> bool:
