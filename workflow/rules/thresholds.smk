@@ -79,6 +79,7 @@ rule join_thresholds:
     localrule: True
     input:
         parts=each("cache/thresholds/{method}/{doy_bin}.h5"),
+        pixels=each("pixels/doy_bin={doy_bin}/pixels.parquet"),
     output:
         thresholds=at("thresholds/{method}.h5"),
     params:

@@ -15,6 +15,7 @@ from maia_cloudmask.methods.method import Method
 
 _MUCH = 0.5  # of the pixels
 _WORTH_NAMING = 0.1  # of the unclassified ones
+_WINDOW = "band 31 (11 um)"
 _UNUSABLE = "fill, impossible or of poor quality"
 
 
@@ -30,7 +31,7 @@ def explain_gaps(
     total, lost = np.count_nonzero(among), np.count_nonzero(left)
     if lost <= _MUCH * total:
         by_day = among & ~left & (scene.geometry.solar_zenith <= NIGHT_ZENITH)
-        present = {n: b for n, b in _bands(scene, method).items() if n not in scene.absent_bands}
+        present = {n: b for n, b in _bands(scene, method).items() if not _is_absent(scene, n)}
         bands = _failed(present, by_day, _MUCH * total)
         return f"most pixels were classified without {_listed(bands)}." if bands else None
     causes = []
@@ -71,7 +72,11 @@ def _causes(
         yield "the scene type has no threshold, or its tests are switched off", untested
     bands = _bands(scene, method)
     if failed := _failed(bands, left, _WORTH_NAMING * np.count_nonzero(left)):
-        yield f"no data in {_listed(failed)}", np.isnan(sum(bands[name] for name in failed))
+        absent = [name for name in failed if _is_absent(scene, name)]
+        unusable = [name for name in failed if name not in absent]
+        said = [f"the scene has no {' and no '.join(absent)}"] if absent else []
+        said += [f"no data in {_listed(unusable)}"] if unusable else []
+        yield ", and ".join(said), np.isnan(sum(bands[name] for name in failed))
     if method.night:
         yield "the land and water flags are unknown", scene.flags < 0
     if scene.height is not None:
@@ -82,10 +87,18 @@ def _bands(scene: Scene, method: Method[Any]) -> dict[str, Array]:
     """The images that a method leans on, named as the user's files name them."""
     brf = {**scene.brf, "nir": scene.observables["nir"], "swir": scene.restored_swir}
     names = {name: f"band {number} ({name})" for name, number in scene.band_numbers.items()}
+    names |= {name: f"{name} band" for name in scene.absent_bands}
     bands = {names.get(name, name): brf[name] for name in method.bands if name in brf}
     if method.thermal:
-        bands["band 31 (11 um)"] = scene.temperature("31")
+        bands[_WINDOW] = scene.temperature("31")
     return bands
+
+
+def _is_absent(scene: Scene, band: str) -> bool:
+    """By its name in `_bands`."""
+    if band == _WINDOW:
+        return "31" not in scene.temperatures
+    return band.removesuffix(" band") in scene.absent_bands
 
 
 def _failed(bands: dict[str, Array], where: Array, count: float) -> list[str]:

@@ -35,10 +35,10 @@ def count(
         labelled = scene.label.known if night else scene.label.day
         among = labelled if scene.label.known.any() else None
         if why := explain_gaps(scene, verdict, mask.method, among):
-            gaps.append(f"In {scene.name}, {why}")
-            log.info("%s", gaps[-1])
+            gaps.append(f"{scene.name}, {why}")
+            log.info("In %s", gaps[-1])
     if gaps:
         others = f" The job's log names {len(gaps) - 1} more such scenes." * (len(gaps) > 1)
-        log.warning("Warning: %s lacks input. %s%s", method.name, gaps[0], others)
+        log.warning("Warning: With %s, in %s%s", method.name, gaps[0], others)
     provenance = mask.provenance_of(batches.provenance).extended(holdout=holdout)
     write_counts(counts, Counts(tally.arrays, tally.scenes, provenance, tally.covers))

@@ -14,8 +14,14 @@ from maia_cloudmask.store.tables import write_description
 
 
 def partition(batches: Batches, pixels: Path) -> None:
-    tables = ((scene.name, _columns(scene)) for scene in batches.read())
-    write_pixels(pixels, tables, batches.provenance)
+    seen: set[int] = set()
+
+    def table(scene: Scene) -> tuple[str, Columns]:
+        scene_ids = scene.types.scene_id
+        seen.update(np.flatnonzero(np.bincount(scene_ids[scene_ids >= 0])).tolist())
+        return scene.name, _columns(scene)
+
+    write_pixels(pixels, map(table, batches.read()), batches.provenance, seen)
 
 
 def index(partitions: Sequence[Path], index: Path) -> None:

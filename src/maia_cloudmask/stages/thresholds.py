@@ -10,7 +10,7 @@ import numpy as np
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import LOWER, OBSERVABLES, CloudTest, Recipe
-from maia_cloudmask.core.scene_types import table_shape
+from maia_cloudmask.core.scene_types import scene_id_of, table_shape
 from maia_cloudmask.core.seasons import in_runs
 from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout, MaskSettings, Region
 from maia_cloudmask.methods.thresholds.carried_samples import Samples
@@ -27,6 +27,7 @@ from maia_cloudmask.sensors.maia.config_csv import write_config_csv
 from maia_cloudmask.stages.carrying import carried_tables
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import travelling_grid
+from maia_cloudmask.store.pixels import PixelFile
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
@@ -80,7 +81,10 @@ def pool(
                 hdf5.store(file, name, _table(year, name, test, min_samples))
 
 
-def join(parts: Sequence[Path], thresholds: Path, area: Region, source: str) -> None:
+def join(
+    parts: Sequence[Path], thresholds: Path, area: Region, source: str, pixels: Sequence[Path] = ()
+) -> None:
+    """The `pixels` tell which surfaces the area has."""
     join_thresholds(thresholds, parts, travelling_grid(area))
     if two_sided := stated_settings(thresholds).recipe.two_sided:
         log.warning(
@@ -89,10 +93,10 @@ def join(parts: Sequence[Path], thresholds: Path, area: Region, source: str) -> 
             thresholds,
             " or ".join(two_sided),
         )
-    if gaps := _gaps(thresholds, source):
+    if gaps := _gaps(thresholds, source, _seen_in(pixels)):
         log.warning(
-            "Warning: %s has no threshold for %s. Such pixels stay unclassified. If the area has "
-            "them, add granules, hold fewer out, or lower thresholds.min_samples.",
+            "Warning: %s has no threshold for %s. Such pixels stay unclassified. Add "
+            "labelled scenes, hold fewer out, or lower thresholds.min_samples.",
             thresholds,
             "; ".join(
                 f"{surface} in {_numbered('DOY bin', bins)}" for surface, bins in gaps.items()
@@ -110,12 +114,24 @@ def configure(config: Path, mask: MaskSettings) -> None:
         )
 
 
-def _gaps(path: Path, source: str) -> dict[str, list[int]]:
-    """The DOY bins in which a surface lacks thresholds. Coast and snow are too often absent."""
+def _seen_in(pixels: Sequence[Path]) -> set[int] | None:
+    """The area's scene IDs, if they are known."""
+    listed = [PixelFile(path).scene_ids for path in pixels]
+    if not listed or None in listed:
+        return None
+    return {scene_id for each in listed for scene_id in each or ()}
+
+
+def _gaps(path: Path, source: str, seen: set[int] | None) -> dict[str, list[int]]:
+    """The DOY bins in which a `seen` surface lacks thresholds. Coast and snow are often absent."""
     gaps: dict[str, list[int]] = {"water": [], "glint": [], "land": []}
     classes: set[int] = set()
     for index, thresholds in read_each_bin(path):
-        *land, _, water, glint, _ = np.ravel(~has_threshold(thresholds).all(axis=(0, 1, 2)))
+        untested = np.ravel(~has_threshold(thresholds).all(axis=(0, 1, 2)))
+        if seen is not None:
+            wet = {scene_id_of(name, thresholds.land_classes) for name in ("water", "glint")}
+            untested &= np.isin(range(untested.size), [*seen, *(wet if wet & seen else ())])
+        *land, _, water, glint, _ = untested
         lacking = np.flatnonzero(land[:FLAG_CLASSES_USED] if source == "flags" else land).tolist()
         classes.update(lacking)
         for bins, lacks in zip(gaps.values(), (water, glint, lacking), strict=True):

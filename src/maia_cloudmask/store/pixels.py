@@ -40,7 +40,13 @@ _TIME = SCHEMA.field("scene").with_name("time")
 Columns = dict[str, Array]
 
 
-def write_pixels(path: Path, scenes: Iterable[tuple[str, Columns]], provenance: Provenance) -> None:
+def write_pixels(
+    path: Path,
+    scenes: Iterable[tuple[str, Columns]],
+    provenance: Provenance,
+    scene_ids: Iterable[int] | None = None,
+) -> None:
+    """`scene_ids` are all that the scenes show, labelled or not. They are read after `scenes`."""
     described = {key: str(value) for key, value in provenance.attributes("pixels").items()}
     schema = SCHEMA.append(_TIME).with_metadata(described)
     with (
@@ -67,6 +73,8 @@ def write_pixels(path: Path, scenes: Iterable[tuple[str, Columns]], provenance: 
                 writer.write_table(table, rows)
                 names.append(name)
         writer.add_key_value_metadata({"scenes": json.dumps(names)})
+        if scene_ids is not None:
+            writer.add_key_value_metadata({"scene_ids": json.dumps(sorted(scene_ids))})
 
 
 class PixelFile:
@@ -78,6 +86,7 @@ class PixelFile:
                 key.decode(): text.decode() for key, text in self._file.metadata.metadata.items()
             }
             self.scenes: list[str] = json.loads(described["scenes"])
+            self.scene_ids: list[int] | None = json.loads(described.get("scene_ids", "null"))
         self.provenance = Provenance.of(described, path)
 
     def read(self, scene: str, columns: Sequence[str]) -> Columns:
