@@ -10,6 +10,7 @@ from snakemake.exceptions import WorkflowError
 
 from maia_cloudmask.core.seasons import batch_of, bins_around
 from maia_cloudmask.core.settings import plain
+from maia_cloudmask.core.terminal import printable
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.planning import guards
@@ -26,7 +27,7 @@ def plain_errors():
     try:
         yield
     except InputError as error:
-        sys.exit(f"Error: {error}")  # Snakemake would add the lines of a traceback
+        sys.exit(printable(f"Error: {error}"))  # Snakemake would add the lines of a traceback
 
 
 unsound, current_water = [], []
@@ -38,10 +39,10 @@ with plain_errors():
         unsound = guards.unsound_files(plan)
         current_water = guards.areas_with_current_water(plan, unsound)
 for warning in plan.warnings:
-    logger.warning(f"Warning: {warning}", extra={"repeated": True})
+    logger.warning(printable(f"Warning: {warning}"), extra={"repeated": True})
 if workflow.is_main_process:
     story = Story(plan)
-    logger.info("\n".join(story.preflight), extra={"story": story})
+    logger.info(printable("\n".join(story.preflight)), extra={"story": story})
 
 ENVIRONMENT = "../../envs/environment.yaml"
 KNOWN = {name: settings.method(name) for name in [*METHODS, *settings.recipes]}
@@ -204,5 +205,5 @@ def end_run():
     if set(asked.targets) <= {"all"} and not (asked.until or asked.omit_from):
         guards.end_whole_run(plan)
     for warning in plan.warnings:
-        logger.warning(f"Warning: {warning}", extra={"repeated": True})
-    logger.info("\n".join(story.ending()))
+        logger.warning(printable(f"Warning: {warning}"), extra={"repeated": True})
+    logger.info(printable("\n".join(story.ending())))

@@ -3,6 +3,7 @@
 import io
 import multiprocessing
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
@@ -28,6 +29,31 @@ class _Outcome(NamedTuple):
     printed: str = ""
     notes: str = ""
     error: str = ""
+    scene: str = ""
+
+
+class _Notes:
+    """A note that differs between scenes only in the scene's path is told once, at the end."""
+
+    def __init__(self) -> None:
+        self._told: set[str] = set()
+        self._held: dict[str, dict[str, str]] = defaultdict(dict)  # by kind, and then by scene
+
+    def take(self, outcome: _Outcome) -> None:
+        for line in outcome.notes.splitlines():
+            if outcome.scene and outcome.scene in line:
+                self._held[line.replace(outcome.scene, "")][outcome.scene] = line
+            elif line not in self._told:
+                self._told.add(line)
+                print(line, file=sys.stderr)
+
+    def tell_the_rest(self) -> None:
+        from maia_cloudmask.masking.skipped import listed  # imports NumPy
+
+        for lines in self._held.values():
+            first, *others = sorted(lines)
+            more = f" So it is with {listed([Path(each).name for each in others])}."
+            print(lines[first] + more if others else lines[first], file=sys.stderr)
 
 
 def for_each_scene(job: Job, scenes: Collection[Path], cores: str, doing: str, done: str) -> None:
@@ -35,16 +61,16 @@ def for_each_scene(job: Job, scenes: Collection[Path], cores: str, doing: str, d
     workers = min(core_count(cores), len(scenes))
     in_turn = (_try(job, scene, alone=len(scenes) == 1) for scene in scenes)
     outcomes = _in_workers(job, scenes, workers) if workers > 1 else in_turn
-    failed, noted = 0, set()
-    for outcome in progress(outcomes, doing, len(scenes)):
-        print(outcome.printed, end="", flush=True)
-        for line in outcome.notes.splitlines():
-            if line not in noted:
-                noted.add(line)
-                print(line, file=sys.stderr)
-        if outcome.error:
-            print(f"Error: {outcome.error}", file=sys.stderr)
-            failed += 1
+    failed, notes = 0, _Notes()
+    try:
+        for outcome in progress(outcomes, doing, len(scenes)):
+            print(outcome.printed, end="", flush=True)
+            notes.take(outcome)
+            if outcome.error:
+                print(f"Error: {outcome.error}", file=sys.stderr)
+                failed += 1
+    finally:
+        notes.tell_the_rest()
     if failed and len(scenes) > 1:
         print(f"{failed} of {len(scenes)} scenes could not be {done}.", file=sys.stderr)
     if failed:
@@ -73,7 +99,7 @@ def _try(job: Job, scene: Path, alone: bool = False) -> _Outcome:
             cause = f"{scene} needs more memory than there is."
         except Exception as error:
             cause = f"{scene} met a fault in maia-cloudmask: {error!r}"
-    return _Outcome(printed.getvalue(), notes.getvalue(), cause)
+    return _Outcome(printed.getvalue(), notes.getvalue(), cause, str(scene))
 
 
 def _in_workers(job: Job, scenes: Collection[Path], workers: int) -> Iterator[_Outcome]:

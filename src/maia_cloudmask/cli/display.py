@@ -14,6 +14,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
+from maia_cloudmask.core.terminal import printable
 from maia_cloudmask.errors import DISPLAY_VARIABLE, suggest
 from maia_cloudmask.planning.story import TARGETS, Story
 from maia_cloudmask.store.atomic import write_text
@@ -120,7 +121,7 @@ class Display:
         """A failed job's own words say more than Snakemake's about it."""
         causes = list(dict.fromkeys(self._failures.values() or self._errors))
         for cause in causes[:_MOST_ERRORS]:
-            print(_in_plain_words(cause), file=sys.stderr)
+            print(printable(_in_plain_words(cause)), file=sys.stderr)
         if count := len(self._failures):
             jobs = f"{count} job{'s' * (count > 1)}"
             print(f"{jobs} failed. What is done is kept. The full log: {log}", file=sys.stderr)
@@ -137,7 +138,7 @@ class Display:
     def _say(self, *lines: str) -> None:
         if lines and (self._dry_run or "all" not in self._quiet):
             self._lines += sum(line.count("\n") + 1 for line in lines)
-            print(*lines, sep="\n", flush=True)
+            print(*map(printable, lines), sep="\n", flush=True)
 
 
 def _log_text(paths: Iterable[str]) -> str:

@@ -9,6 +9,7 @@ import typer
 
 from maia_cloudmask._version import __version__
 from maia_cloudmask.cli import convert, download, init, landsat, mask, prune, train, workflow
+from maia_cloudmask.core.terminal import guarded_output, printable
 from maia_cloudmask.errors import InputError
 
 app = typer.Typer(
@@ -61,6 +62,7 @@ def main() -> None:
         if option == "--png" and value.lower().endswith(".png"):
             arguments[index] = "--png-file"
     try:
-        app(arguments, prog_name="mcm")
+        with guarded_output():
+            app(arguments, prog_name="mcm")
     except (InputError, OSError) as error:
-        sys.exit(f"Error: {error}")
+        sys.exit(printable(f"Error: {error}"))

@@ -4,6 +4,8 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Protocol, TypeVar
 
+from maia_cloudmask.core.terminal import guarded_output, unguarded
+
 Item = TypeVar("Item")
 
 
@@ -21,11 +23,14 @@ def progress_bar(items: Iterable[Item], doing: str, total: int | None) -> Iterat
     from rich.progress import Progress as Bar
 
     columns = *Bar.get_default_columns(), MofNCompleteColumn()
-    console = Console(stderr=True, soft_wrap=True)
+    console = Console(file=unguarded(sys.stderr), soft_wrap=True)
     # No thread redraws it, since one would write into what a scene's job prints.
-    with Bar(
-        *columns, console=console, auto_refresh=False, redirect_stdout=sys.stdout.isatty()
-    ) as bar:
+    with (
+        Bar(
+            *columns, console=console, auto_refresh=False, redirect_stdout=sys.stdout.isatty()
+        ) as bar,
+        guarded_output(),
+    ):
         task, drawn = bar.add_task(doing, total=total), bar.get_time()
         for item in items:
             yield item

@@ -1,5 +1,6 @@
 """Running one Snakemake job: its named inputs, outputs and settings are a stage's arguments."""
 
+import gc
 import inspect
 import logging
 import os
@@ -11,12 +12,14 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from maia_cloudmask.core.terminal import printable
 from maia_cloudmask.errors import DISPLAY_VARIABLE, InputError
 
 log = logging.getLogger("maia_cloudmask")
 
 
 def run(stage: Callable[..., None], snakemake: Any) -> None:
+    gc.freeze()  # searching the imported modules for garbage takes a fifth of a short job
     _log_to(Path(snakemake.log[0]))
     files = (*snakemake.input.items(), *snakemake.output.items())
     given = {
@@ -32,6 +35,7 @@ def run(stage: Callable[..., None], snakemake: Any) -> None:
         log.exception("%s failed. This is a fault in maia-cloudmask.", snakemake.rule)
         sys.exit(1)
     log.info("%s took %.1f s", snakemake.rule, time.perf_counter() - started)
+    gc.freeze()  # and Python would search all once more as it exits
 
 
 def _typed(stage: Callable[..., None], given: dict[str, Any]) -> dict[str, Any]:
@@ -49,10 +53,18 @@ def _remedy(message: str, inputs: Any) -> str:
     return " Delete it, and run again to have it made anew." if damaged else ""
 
 
+class _Printable(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record))
+
+
 def _log_to(path: Path) -> None:
     console = logging.StreamHandler()
+    file = logging.FileHandler(path, "w", encoding="utf-8", errors="backslashreplace")
+    for handler in (console, file):
+        handler.setFormatter(_Printable())
     console.setLevel(logging.WARNING)
     if DISPLAY_VARIABLE not in os.environ:
         log.addHandler(console)
-    log.addHandler(logging.FileHandler(path, "w", encoding="utf-8", errors="backslashreplace"))
+    log.addHandler(file)
     log.setLevel(logging.INFO)
