@@ -13,6 +13,7 @@ platform: terra  # or aqua
 years: [2002, 2019]  # first and last
 strict: false  # true: stop on a granule that cannot be used, instead of listing it
 removed_granules: drop  # or keep: go on using the scenes of granules whose files are gone
+exclude: []  # scenes that no stage uses, for example ["2018365.1830"]
 
 areas:
   - LosAngeles

@@ -5,3 +5,4 @@ areas:
 thresholds:
   min_samples: 200
 methods: [baseline, published, all-angles, clear-sky]
+products: holdout

@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -26,10 +27,13 @@ SCENE = "2019011.1850"
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("demo"), {"products": "holdout"})
+    project = Project(tmp_path_factory.mktemp("demo"), {"seed": 0})
     command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "2"]
     command += ["--configfile", "config.yaml"]
-    subprocess.run(command, cwd=project.folder, env=warm.environment(), check=True)
+    project.done = subprocess.run(
+        command, cwd=project.folder, env=warm.environment(), capture_output=True, text=True
+    )
+    assert project.done.returncode == 0, project.done.stderr
     return project
 
 
@@ -46,6 +50,16 @@ def test_the_summary_says_simulated(demo):
     printed = succeeds("summary", cwd=demo.folder).stdout
     held_out = demo.table().query("method == 'all-angles' and split == 'holdout'")
     assert all(text in printed for text in ("SIMULATED", f"{held_out.tp.sum():,}", "report.html"))
+
+
+def test_the_demo_ends_with_a_command_that_masks_a_held_out_scene(demo):
+    (line,) = re.findall(r"(?m)^  mcm mask .*", demo.done.stdout + demo.done.stderr)
+    assert succeeds("summary", cwd=demo.folder).stdout.splitlines()[-1] == line
+    succeeds(*shlex.split(line)[1:], cwd=demo.folder)
+    scene = re.search(r"\.A(2019\d{3}\.\d{4})", line)[1]
+    product = datasets(demo.area / "products" / "clear-sky" / f"{scene}.nc")
+    assert np.array_equal(datasets(demo.folder / "mask.nc")["cloud_mask"], product["cloud_mask"])
+    assert (demo.folder / "mask.png").exists()
 
 
 def test_klid_beats_flags_over_simulated_land(demo, tmp_path):

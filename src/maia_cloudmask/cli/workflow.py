@@ -63,8 +63,8 @@ def summary(
         "results"
     ),
 ) -> None:
-    """Print each area's confusion matrix, and where its outputs are."""
-    from maia_cloudmask.planning.summary import confusion_matrix, granule_count, outputs
+    """Print each area's scores and cloud fractions, and where its outputs are."""
+    from maia_cloudmask.planning.summary import findings, granule_count, outputs
 
     tables = sorted(
         t for area in ("", "*/") for t in results.glob(f"{area}verification/confusion.csv")
@@ -74,7 +74,7 @@ def summary(
     if not tables:
         raise InputError(f"{results} holds no verified area. Run the workflow first.")
     for folder in (table.parent.parent for table in tables):
-        print(granule_count(folder), confusion_matrix(folder), outputs(folder), sep="\n\n")
+        print(granule_count(folder), findings(folder), outputs(folder), sep="\n\n")
 
 
 def _keep_caches_writable(folder: Path, on_cluster: bool) -> None:

@@ -48,6 +48,7 @@ Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=Fal
 Year = Annotated[Whole, Field(ge=2000, le=2099)]
 Listed = BeforeValidator(listed)
 Separated = BeforeValidator(items)
+SceneNames = Annotated[list[Annotated[str, BeforeValidator(_scene_name)]], Separated]
 
 
 def plain(value: Any) -> Any:
@@ -136,7 +137,7 @@ class Holdout(Section):
     """Which pixels are never trained on."""
 
     years: Annotated[list[Year], BeforeValidator(each_year)] = []
-    scenes: Annotated[list[Annotated[str, BeforeValidator(_scene_name)]], Separated] = []
+    scenes: SceneNames = []
     row_blocks: Annotated[Whole, Field(ge=1)] | None = None
 
     def covers_scene(self, scene: str) -> bool:

@@ -69,6 +69,11 @@ class Holdings:
     def in_use(self, kind: str, entry: Entry) -> Record:
         return ledger.in_use(entry, self.of(kind, entry), self.keep)
 
+    def outlives_its_files(self, entry: Entry) -> bool:
+        record = self.in_use("scenes", entry)
+        stored = "version" in record and record["status"] == "used"
+        return self.keep and stored and not ledger.located(record, entry)
+
     def with_kept(
         self, kind: str, entries: Sequence[Entry], wanted: Callable[[Record], bool]
     ) -> list[Entry]:

@@ -7,7 +7,7 @@ does not depend on where the files lie, and a new digest makes Snakemake redo th
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -38,6 +38,7 @@ class Index:
     water_scenes: list[str] = field(default_factory=list)
     water: str = ""
     unnamed: list[dict[str, str]] = field(default_factory=list)  # files whose time is unknown
+    excluded: list[Entry] = field(default_factory=list)  # by the setting `exclude`
     to_fetch: dict[str, int] = field(default_factory=dict)  # by list, as of the run's start
     from_links: bool = False
     places: str = ""  # a digest of where the granules lie
@@ -50,6 +51,7 @@ class Inventory:
     scenes: set[str] = field(default_factory=set)
     new: int = 0  # scenes still to read
     lacking: int = 0  # scenes that lack a file
+    kept: list[str] = field(default_factory=list)  # scenes in use whose files are gone or changed
     unread: set[str] = field(default_factory=set)  # the lists that hold something new
     scene_files: Known = field(default_factory=dict)
 
@@ -57,8 +59,18 @@ class Inventory:
     def load(cls, folder: Path) -> "Inventory":
         return cls(Index(**json.loads((folder / _INDEX).read_text(encoding="utf-8"))))
 
-    def add_granules(self, granules: Listing, held: Holdings, holdout: Holdout) -> None:
-        entries, index = granules.entries, self.index
+    def add_granules(
+        self, granules: Listing, held: Holdings, holdout: Holdout, exclude: Collection[str] = ()
+    ) -> None:
+        index = self.index
+        index.excluded = [
+            {"scene": entry["scene"], "collection": entry["collection"], "files": entry["files"]}
+            for entry in granules.entries
+            if entry["scene"] in exclude
+        ]
+        entries = [entry for entry in granules.entries if entry["scene"] not in exclude]
+        granules = granules._replace(entries=entries)
+        self.kept = [entry["scene"] for entry in entries if held.outlives_its_files(entry)]
         self.scenes = {entry["scene"] for entry in entries}
         index.from_links = bool(granules.link_files)
         index.granules = self._add("scenes", granules, held, ())

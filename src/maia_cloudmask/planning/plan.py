@@ -9,16 +9,17 @@ from typing import Any
 
 from maia_cloudmask.core.seasons import batch_of, scene_year
 from maia_cloudmask.core.settings import FLAG_LAND_CLASSES, GridFile, OwnFile, Region, SceneTyping
-from maia_cloudmask.errors import InputError, suggest
+from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.thresholds.declaration import untuned_note
 from maia_cloudmask.planning.configuration import is_simulation
 from maia_cloudmask.planning.fingerprint import file_digest
 from maia_cloudmask.planning.holdings import Holdings, has_kernels
 from maia_cloudmask.planning.inventory import Index, Inventory, list_path
-from maia_cloudmask.planning.preflight import check_position
+from maia_cloudmask.planning.preflight import check_names, check_position
 from maia_cloudmask.planning.scene_times import load_known
 from maia_cloudmask.planning.settings import Area, Settings
 from maia_cloudmask.planning.survey import Survey
+from maia_cloudmask.sensors.scene_file.form import PLATFORM
 from maia_cloudmask.simulate import schedule
 from maia_cloudmask.store.ledger import Entry
 from maia_cloudmask.store.listings import Listing
@@ -262,6 +263,7 @@ class Plan:
 
     def _scan(self) -> None:
         holdings, scenes = [area.holdings for area in self.areas.values()], set[str]()
+        exclude = set(self.settings.exclude)
         known = load_known(area.plan_folder for area in self.areas.values())
         survey = Survey(self.settings, holdings, self.warnings, known)
         for name, area in self.areas.items():
@@ -272,11 +274,14 @@ class Plan:
             else:
                 later = list(self.areas.values())[list(self.areas).index(name) + 1 :]
                 granules = area.listed(survey.granules(name, held), self.settings.granules, later)
-            entries = granules.entries
-            area.inventory.add_granules(granules, held, self.settings.holdout)
+            area.inventory.add_granules(granules, held, self.settings.holdout, exclude)
+            entries = [entry for entry in granules.entries if entry["scene"] not in exclude]
+            if not entries:
+                raise InputError(f"exclude: no scene is left for {name}.")
             area.index.unnamed = [] if self.simulated else list(survey.archive.unnamed)
             self.warnings += check_position(area)
-            scenes |= area.inventory.scenes | (set() if self.simulated else survey.archive.scenes)
+            scenes |= {entry["scene"] for entry in granules.entries}
+            scenes |= set() if self.simulated else survey.archive.scenes
             for kind in ("thermal", "night"):
                 methods = [method.name for method in self.methods if getattr(method, kind)]
                 if methods and not self.simulated:
@@ -289,7 +294,13 @@ class Plan:
             tiles = [tile for tile in tiles if tile["scene"][8:] in area.tiles]
             real = area.listed(tiles, self.settings.kernels)
             area.inventory.add_tiles(area.simulated([]) if self.simulated_kernels else real, held)
-        self._check_holdout(scenes, {scene_year(entry["scene"]) for entry in entries})
+        noun = "scene" if any(entry["platform"] == PLATFORM for entry in entries) else "granule"
+        stored = {scene for held in holdings for scene in held.records["scenes"]}
+        check_names("exclude", self.settings.exclude, scenes | stored, noun)
+        check_names("holdout.scenes", self.settings.holdout.scenes, scenes, noun)
+        years = {scene_year(entry["scene"]) for entry in entries}
+        for year in sorted(set(self.settings.holdout.years) - years):
+            self.warnings.append(f"holdout.years: no {noun} in use is from {year}.")
         collections = Counter(entry["collection"] or "unnamed" for entry in entries)
         if len(collections) > 1:
             listed = ", ".join(f"{count} of {name}" for name, count in sorted(collections.items()))
@@ -299,13 +310,3 @@ class Plan:
         for recipe in (method.recipe for method in self.methods if method.recipe):
             if recipe.tuned and (note := untuned_note(recipe.name, self.settings.mask)):
                 self.warnings.append(note)
-
-    def _check_holdout(self, scenes: set[str], years: set[int]) -> None:
-        for scene in self.settings.holdout.scenes:
-            if scene not in scenes:
-                hint = suggest(
-                    scene, sorted(scenes, key=lambda s: abs(float(s) - float(scene)))[:5]
-                )
-                raise InputError(f"holdout.scenes: no granule is named {scene}. {hint}")
-        for year in sorted(set(self.settings.holdout.years) - years):
-            self.warnings.append(f"holdout.years: no granule in use is from {year}.")

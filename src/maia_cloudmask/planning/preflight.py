@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from maia_cloudmask.core.seasons import describe_bin, in_runs, scene_year
-from maia_cloudmask.errors import InputError
+from maia_cloudmask.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from maia_cloudmask.planning.plan import AreaPlan
@@ -52,6 +52,13 @@ def check_kernels(area: "AreaPlan", doy_bins: Sequence[str]) -> None:
     cause += " The kernels of `holdout.years` are not used." * bool(area.settings.holdout.years)
     where = f"{area.area.name}, {describe_bin(int(doy_bins[0]))}"
     raise InputError(f"No surface map for {where}: {cause}")
+
+
+def check_names(setting: str, names: Sequence[str], scenes: Collection[str], noun: str) -> None:
+    """A mistyped name would leave the scene that was meant in training."""
+    for name in (name for name in names if name not in scenes):
+        nearest = sorted(scenes, key=lambda scene: abs(float(scene) - float(name)))[:5]
+        raise InputError(f"{setting}: no {noun} is named {name}. {suggest(name, nearest)}")
 
 
 def check_position(area: "AreaPlan") -> list[str]:

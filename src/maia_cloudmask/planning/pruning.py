@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,7 +35,7 @@ class Surplus(NamedTuple):
 
 
 def surplus(area: AreaPlan) -> Surplus:
-    """What has new files that no run has read yet stays, as do tiles that `flags` leaves idle."""
+    """What has new files that no run has read stays, as do excluded scenes and idle tiles."""
     held, wanted = area.holdings, list[Record]()
     for name, listing in area.inventory.lists.items():
         kind = name.partition("/")[0]
@@ -46,6 +47,8 @@ def surplus(area: AreaPlan) -> Surplus:
             for more in ("thermal", "night") if kind == "scenes" else ():
                 wanted += filter(None, (ledger.companion(r, held.of(more, entry)) for r in own))
     kept = {(record.get("segment"), record["scene"]) for record in wanted}
+    for kind, scene in product(KINDS[:-1], area.settings.exclude):
+        kept |= {(record.get("segment"), scene) for record in held.records[kind].get(scene, ())}
     records: dict[Path, list[Record]] = {}
     for kind in KINDS if area.source == "klid" else KINDS[:-1]:
         for record in (record for each in held.records[kind].values() for record in each):

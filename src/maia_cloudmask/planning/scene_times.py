@@ -19,6 +19,7 @@ class Contents(NamedTuple):
     signature: Signature
     scenes: list[str]  # "" where a stack's time is unknown
     thermal: bool
+    pixels: int = 0  # of each scene, or 0 if unknown
 
 
 Known = dict[str, Contents]  # by path
@@ -29,7 +30,7 @@ def look_into(path: Path, signature: Signature) -> Contents:
     if header.scenes == [""]:
         scene_name(header.time, path)  # says what is wrong with the attribute
         raise InputError(f"{path} has no valid time.")
-    return Contents(signature, header.scenes, "bt_11" in header.variables)
+    return Contents(signature, header.scenes, "bt_11" in header.variables, header.pixels)
 
 
 def recorded(records: Iterable[Record]) -> Iterable[tuple[str, Contents]]:

@@ -31,6 +31,7 @@ from maia_cloudmask.core.settings import (
     Native,
     Number,
     Region,
+    SceneNames,
     Section,
     Whole,
     Year,
@@ -214,6 +215,7 @@ class Settings(_MethodSections):
     years: Annotated[tuple[Year, Year], BeforeValidator(first_and_last)] = (2002, 2019)
     strict: bool = False
     removed_granules: Literal["drop", "keep"] = "drop"
+    exclude: SceneNames = []
     areas: Annotated[list[Area], Field(min_length=1)] = [Area(name="LosAngeles")]
     surface: SurfaceSettings = SurfaceSettings()
     thresholds: ThresholdSettings = ThresholdSettings()

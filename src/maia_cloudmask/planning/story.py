@@ -1,6 +1,7 @@
 """What a run tells its user: before any job, and at the end."""
 
 import math
+from collections.abc import Sequence
 from contextlib import chdir
 from functools import cached_property
 from pathlib import Path
@@ -8,15 +9,14 @@ from pathlib import Path
 from maia_cloudmask.core.seasons import in_runs, scene_year
 from maia_cloudmask.core.settings import Holdout
 from maia_cloudmask.planning import summary
+from maia_cloudmask.planning.estimate import GRANULE_GB, estimate
 from maia_cloudmask.planning.plan import AreaPlan, Plan
 from maia_cloudmask.planning.preflight import kernel_sentence
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
 
 TARGETS = ("all", "ingest", "surface", "pixels", "thresholds", "verify", "report", "classes")
 _AREAS_IN_FULL, _AREAS_IN_BRIEF = 2, 12
-# From docs/performance.md, for a scene of a million cells; and for a granule.
-_SCENE_GB, _PIXEL_GB, _PIXEL_SECONDS, _METHOD_SECONDS = 0.011, 0.024, 0.35, 0.8
-_GRANULE_GB, _GRANULE_SECONDS, _JOB_SECONDS = 0.2, 0.26, 1.0
+_NAMED = 3
 
 
 class Story:
@@ -55,32 +55,38 @@ class Story:
             f"{_counted(len(area.bins), 'DOY bin')} ({in_runs(map(int, area.bins))})."
         )
         found += f" {inventory.lacking:,} lack a file." * bool(inventory.lacking)
+        if area.index.excluded:
+            found += f" Excluded: {len(area.index.excluded):,} more."
         limited = not files or "years" in settings.model_fields_set
         chosen = f"Years used: {settings.years[0]} to {settings.years[1]}. " * limited
         sentences = [found, f"{chosen}Held out: {_held_out(settings.holdout)}."]
         if area.source == "klid" and not plan.simulated_kernels:
             sentences.append(kernel_sentence(area))
-        return [*sentences, self._expected(area)]
+        sentences.append(self._expected(area))
+        return [*sentences, _kept(inventory.kept)] if inventory.kept else sentences
 
     def _expected(self, area: AreaPlan) -> str:
-        scenes, new = len(area.inventory.scenes), area.inventory.new
-        cells, methods = scenes * area.scene_megapixels, len(self._plan.methods)
+        cost, new = estimate(self._plan, area), area.inventory.new
         fetched = sum(n for name, n in area.index.to_fetch.items() if name.startswith("scenes"))
-        thermal = self._plan.needs_thermal or area.index.from_links
-        disk = cells * (_SCENE_GB * (1 + thermal) + _PIXEL_GB)
-        seconds = new * _GRANULE_SECONDS + cells * (_PIXEL_SECONDS + methods * _METHOD_SECONDS)
-        seconds += len(area.bins) * (3 + 3 * methods) * _JOB_SECONDS + 20
         time = (
-            f"{seconds / 3600:.1f} core-hours"
-            if seconds > 3600
-            else _counted(math.ceil(seconds / 60), "core-minute")
+            f"{cost.seconds / 3600:.1f} core-hours"
+            if cost.seconds > 3600
+            else _counted(math.ceil(cost.seconds / 60), "core-minute")
         )
-        transfer = f", {fetched:,} by transfer (about {_size(fetched * _GRANULE_GB)})" * bool(
-            fetched
+        transfer = f", {fetched:,} by transfer (about {_size(fetched * GRANULE_GB)})"
+        most = "at most" if cost.upper_bound else "about"
+        return (
+            f"To ingest: {new:,}{transfer if fetched else ''}. "
+            f"A whole run takes {most} {_size(cost.gigabytes)} of disk and {time}."
         )
-        most = "at most " if area.area.native else "about "
-        cost = f"{most}{_size(disk)} of disk and {time}"
-        return f"To ingest: {new:,}{transfer}. A whole run takes {cost}."
+
+
+def _kept(scenes: Sequence[str]) -> str:
+    more = f" and {len(scenes) - _NAMED:,} more" if len(scenes) > _NAMED else ""
+    return (
+        f"Kept in use, though the files are gone or changed: {', '.join(scenes[:_NAMED])}{more}. "
+        f"To leave a scene out, list it in `exclude`."
+    )
 
 
 def _held_out(holdout: Holdout) -> str:

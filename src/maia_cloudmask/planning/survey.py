@@ -123,6 +123,8 @@ class Survey:
                 raise InputError(cause + kept)
         if missing:
             self._warnings.append(f"{missing} {name} goes on with what it has ingested.")
+        if kind == "scenes":
+            gone = [record for record in gone if record["scene"] not in self._settings.exclude]
         if gone and not held.keep:
             what = "kernel tile" if kind == "kernels" else noun.removesuffix("s")
             self._warnings.append(

@@ -1,12 +1,14 @@
 """granules.csv: what became of every granule."""
 
 import logging
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.modis.names import ROLES
+from maia_cloudmask.sensors.scene_file.form import PLATFORM
 from maia_cloudmask.stages.stale_products import discard_products
 from maia_cloudmask.store.ingested import Manifest
 from maia_cloudmask.store.ledger import Record, located
@@ -16,6 +18,7 @@ from maia_cloudmask.store.tables import write_table
 
 COLUMNS = ("scene", "status", "reason", "collection", *(f"{role}_file" for role in ROLES))
 _SHOWN, _NAMED = 5, 20
+_EXCLUDED = {"status": "excluded", "reason": "It is listed in `exclude`."}
 log = logging.getLogger(__name__)
 
 
@@ -28,10 +31,13 @@ def write(
     strict: bool,
     thermal: Sequence[Path] = (),
     night: Sequence[Path] = (),
+    excluded: Sequence[Record] = (),
 ) -> None:
     """The faults of the `thermal` and `night` ingests are listed too."""
     manifests = list(map(Manifest, scenes))
     records = {record["scene"]: record for each in manifests for record in each.records}
+    scene_files = any(record["platform"] == PLATFORM for record in records.values())
+    noun = "scene" if scene_files else "granule"
     faults = {scene for scene, record in records.items() if record["status"] != "used"}
     for entry in (entry for path in listings for entry in read_listing(path).entries):
         record = records[entry["scene"]]
@@ -52,21 +58,24 @@ def write(
     used = {scene for scene, record in records.items() if record["status"] == "used"}
     if not used:
         raise InputError(
-            f"No granule is usable for {name}: {_summary(list(records.values()))} Check the area's "
+            f"No {noun} is usable for {name}: {_summary(list(records.values()))} Check the area's "
             f"position, and that the folders hold whole, daylit scenes over it."
         )
     if strict and faults:
         raise InputError(
-            f"`strict` is on, and not every granule is usable for {name}: "
+            f"`strict` is on, and not every {noun} is usable for {name}: "
             f"{_summary([records[scene] for scene in sorted(faults)])} "
             f"Remove or replace them, or set `strict: false`."
         )
+    notes = list(_notes([record for _, record in sorted(records.items())]))
+    records |= {row["scene"]: row | _EXCLUDED for row in excluded}
     rows = (
         record | {f"{role}_file": path for role, path in record["files"].items()}
         for _, record in sorted(records.items())
     )
-    provenance = Provenance({"strict": strict}).merged(*(each.provenance for each in manifests))
-    for note in _notes([record for _, record in sorted(records.items())]):
+    stated = Provenance({"strict": strict, "scene_files": scene_files})
+    provenance = stated.merged(*(each.provenance for each in manifests))
+    for note in notes:
         log.warning("Note: %s", note)
     write_table(table, COLUMNS, rows, provenance)
     sound = {scene for scene, record in records.items() if record["status"] in ("used", "night")}
@@ -77,7 +86,8 @@ def _notes(records: Sequence[Record]) -> Iterator[str]:
     """Each of the readers' notes once, and one for each stack that has scenes of no use."""
     noun = "scene" if any(record.get("stacks") for record in records) else "scene file"
     for note, count in Counter(n for each in records for n in each.get("notes", ())).items():
-        yield f"of {count} {noun if count == 1 else f'{noun}s'}: {note}"
+        where = f"1 {noun}" if count == 1 else f"each of {count:,} {noun}s"
+        yield f"In {where}, {_as_clause(note)}"
     unused = defaultdict(list)
     for record in records:
         path = record["files"].get("radiance")
@@ -91,6 +101,12 @@ def _notes(records: Sequence[Record]) -> Iterator[str]:
             f"{path}: the run goes on without {', '.join(scenes[:_NAMED])}{more}. "
             f"granules.csv gives the causes."
         )
+
+
+def _as_clause(note: str) -> str:
+    """A note is stored as a sentence on its own scene."""
+    note = re.sub(r"^It has no\b", "There is no", note)
+    return re.sub(r"^(There|The|It|Its|An?|By)\b", lambda word: word[0].lower(), note)
 
 
 def _summary(records: list[Record]) -> str:

@@ -1,5 +1,6 @@
 """What planning needs of a scene file, without reading an image."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -52,6 +53,7 @@ class Header(NamedTuple):
     time: str  # of the first scene that has one; else as the file words it, for `scene_name`
     variables: list[str]
     scenes: list[str]  # YYYYDDD.HHMM for each, and "" where the time is unknown
+    pixels: int = 0  # of each scene, or 0 if there is no `red`
 
 
 def is_scene_file(path: Path) -> bool:
@@ -104,7 +106,8 @@ def _header(
     times = scene_times(variables, attributes, path)
     first = next((time.isoformat() for time in times if time), None)
     time = first or stated_time(variables, attributes)
-    return Header(time, list(map(str, held)), names_of(times))
+    values = math.prod(variables["red"].shape) if "red" in variables else 0
+    return Header(time, list(map(str, held)), names_of(times), values // max(len(times), 1))
 
 
 class _Variable:
