@@ -6,8 +6,9 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.methods.clear_sky.physics import Wavelengths
 
 # Soil and plants both absorb blue. Dark ground strays furthest from the line, being often grey.
-_USUAL_BLUE_FOR_RED, _LEAST_GUESS = 0.4, 0.055
+_USUAL_BLUE_FOR_RED, _LEAST_GUESS = 0.36, 0.055
 _MOST_BLUE_FOR_RED, _GREY_GROUND = 0.6, 0.05
+_PALE_SAND = 0.08  # the brightest deserts are paler, and lie this far below the steeper line
 _BRIGHTEST_BLUE = 0.28  # of any ground but salt and snow
 _DARKEST = 0.01  # below which a ratio is noise
 _CLOUD_BLUE_FOR_RED, _CLOUD_BLUE_FOR_NIR = 0.7, 0.35  # the least; white cloud has 1
@@ -17,7 +18,8 @@ _CLEAR_WATER, _MUDDY_WATER = 0.03, 0.07  # the most in the NIR
 
 def guessed_blue(red: Array) -> Array:
     """Of land with no history, after the haze transform of Zhang et al. (2002)."""
-    return np.asarray(np.clip(_USUAL_BLUE_FOR_RED * red, _LEAST_GUESS, _BRIGHTEST_BLUE))
+    guess = np.maximum(_USUAL_BLUE_FOR_RED * red, _MOST_BLUE_FOR_RED * red - _PALE_SAND)
+    return np.asarray(np.clip(guess, _LEAST_GUESS, _BRIGHTEST_BLUE))
 
 
 def looks_like_ground(blue: Array, red: Array) -> Array:
