@@ -132,7 +132,9 @@ def test_it_says_what_the_manual_projects(tmp_path, capsys):
     said = capsys.readouterr().out
     assert "around 35.3 N, 118.6 W" in said
     assert "1,700 granules: 330 GB" in said
-    assert 4 <= int(re.search(r"keeps about (\d+) GB", said)[1]) <= 8  # the scenes alone take 4
+    # A simulated scene of this size took 2.5 MB, and its product 5.3 MB.
+    kept = int(re.search(r"keeps about (\d+) GB", said)[1])
+    assert kept == pytest.approx(10_000 / 6 * (2.5 + 5.3) / 1000, rel=0.15)
 
 
 def test_from_coordinates_to_masks(tmp_path, monkeypatch):

@@ -105,12 +105,14 @@ def _print_counts(wanted: "Catalogue", needed: "list[Remote]") -> None:
 
 
 def _print_needs(wanted: "Catalogue") -> None:
+    from maia_cloudmask.planning.estimate import GB_AN_HOUR
+
     remotes = [remote for files in wanted.files.values() for remote in files.values()]
     _print_counts(wanted, remotes)
     largest: Counter[str] = Counter()
     for remote in wanted.files.get("granules", {}).values():
         largest |= Counter({remote.name.partition(".")[0]: int(remote.rough_size)})
-    hours = sum(remote.rough_size for remote in remotes) / 50e6 / 3600
+    hours = sum(remote.rough_size for remote in remotes) / 1e9 / GB_AN_HOUR
     print(
         f"A run fetches these once, in {hours:.1f} hours at 50 MB/s. Expect "
         f"{2 * largest.total() / _GB:.1f} GB of scratch space for each connection, and about "

@@ -12,6 +12,7 @@ from maia_cloudmask.cli.workflow import LOCAL_CONFIG
 from maia_cloudmask.errors import InputError
 
 _METHODS = ["clear-sky", "baseline", "published", "all-angles"]  # the best mask leads
+_MAX_LATITUDE = 80
 _QUICK_YEARS = 3
 _LAST_WHOLE_YEAR = 2026  # Terra ends in February 2027
 _HEADER = """\
@@ -94,6 +95,11 @@ def _area(typed: str, path: Path) -> tuple[str, str | dict[str, Any]]:
             f"--area: {typed} is none of {', '.join(TARGET_AREAS)}. For another place, give its "
             f'latitude and longitude in quotes, as in --area "48.85N 2.35E".'
         )
+    if abs(centre[0]) > _MAX_LATITUDE:
+        raise InputError(
+            f"--area: the latitude of {typed} is {centre[0]:g}, and must be within "
+            f"{_MAX_LATITUDE} degrees of the equator. Of two bare numbers, it comes first."
+        )
     stem = path.absolute().parent.name if path.name == LOCAL_CONFIG.name else path.stem
     name = re.sub(r"\W+", "-", stem)[:40].strip("-") or "area"  # it names files too
     rounded = [round(degrees, 6) for degrees in centre]
@@ -129,7 +135,7 @@ def _commented(chosen: dict[str, Any]) -> str:
 def _outlook(chosen: dict[str, Any]) -> str:
     """The place in words, so that a slip shows, and what a run will fetch and keep."""
     from maia_cloudmask.core.validation import validated
-    from maia_cloudmask.download import projection
+    from maia_cloudmask.planning import estimate
     from maia_cloudmask.planning.plan import AreaPlan
     from maia_cloudmask.planning.settings import Settings
 
@@ -137,9 +143,9 @@ def _outlook(chosen: dict[str, Any]) -> str:
     area, (first, last) = AreaPlan(settings.areas[0], settings), settings.years
     (latitude, longitude), (width, height) = area.extent["centre"], area.extent["size_km"]
     longitude = (longitude + 180) % 360 - 180
-    granules = projection.daylit_granules(latitude, last - first + 1)
-    transfer = granules * projection.GRANULE_GB
-    hours = transfer / projection.GB_AN_HOUR
+    granules = estimate.daylit_granules(latitude, last - first + 1)
+    transfer = granules * estimate.GRANULE_GB
+    hours = transfer / estimate.GB_AN_HOUR
     kernels = ", and the kernel tiles" if area.source == "klid" else ""
     products = ", with a mask for each scene" if settings.products == "all" else ""
     return (
@@ -148,5 +154,5 @@ def _outlook(chosen: dict[str, Any]) -> str:
         f"For {first} to {last}, a run will fetch about {round(granules, -2):,} granules{kernels}: "
         f"{round(transfer, -1):,.0f} GB, or {hours:.1f} hours at 50 MB/s.\n"
         f"It deletes each once it is read, and keeps about "
-        f"{projection.kept_gigabytes(area, granules):.0f} GB{products}."
+        f"{estimate.gigabytes_from_lists(area, granules):.0f} GB{products}."
     )

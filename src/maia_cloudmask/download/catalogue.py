@@ -9,8 +9,8 @@ from pathlib import Path
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.download.earthdata import Box, Remote, search
-from maia_cloudmask.download.projection import kept_gigabytes
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.planning.estimate import gigabytes_from_lists
 from maia_cloudmask.planning.plan import AreaPlan
 from maia_cloudmask.planning.settings import Settings
 from maia_cloudmask.sensors.modis.names import (
@@ -35,7 +35,7 @@ class Catalogue:
     """`files` has those of `granules` and of `kernels`, by their place below its folder."""
 
     files: dict[str, dict[Path, Remote]] = field(default_factory=lambda: defaultdict(dict))
-    kept_gigabytes: float = 0  # by a run from lists, for all areas
+    _scenes: Counter[AreaPlan] = field(default_factory=Counter)
     withheld: Counter[str] = field(default_factory=Counter)  # records, by product and year
     _whole: set[str] = field(default_factory=set)
     _partial: set[str] = field(default_factory=set)
@@ -45,22 +45,25 @@ class Catalogue:
         """The scenes of which NASA lacks a file."""
         return sorted(self._partial - self._whole)
 
+    @property
+    def kept_gigabytes(self) -> float:
+        """By a run from lists, for all areas."""
+        return sum(gigabytes_from_lists(area, count) for area, count in self._scenes.items())
+
     def add(self, area: AreaPlan, year: int) -> None:
         platform, grid = area.settings.platform, area_grid(area.region)
         if grid is None:
             raise InputError(_NO_POSITION)
         find = partial(self._find, year, bounding_box(grid))
-        scenes = 0
         for scene, triple in _daylit_scenes(platform, year, find).items():
             if len(triple) == len(ROLES):
                 self._whole.add(scene)
-                scenes += 1
+                self._scenes[area] += 1
                 for role, remote in triple.items():
                     folder = Path(product_name(role, platform), scene[:4], scene[4:7])
                     self.files["granules"][folder / remote.name] = remote
             elif set(triple) != {CLOUD_MASK}:  # its rectangle also meets what the swath misses
                 self._partial.add(scene)
-        self.kept_gigabytes += kept_gigabytes(area, scenes)
         for remote in _tiles(grid, year, find) if area.source == "klid" else ():
             self.files["kernels"][Path("MCD19A3D", str(year), remote.name)] = remote
 

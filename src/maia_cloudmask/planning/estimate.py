@@ -1,10 +1,14 @@
 """What a whole run will take, from measurements such as those in docs/performance.md."""
 
+import math
 from dataclasses import dataclass
 
+from maia_cloudmask.core.seasons import DOY_BINS
 from maia_cloudmask.planning.plan import AreaPlan, Plan
 
 GRANULE_GB = 0.2  # to transfer
+GB_AN_HOUR = 180  # 50 MB/s
+_GRANULES_A_YEAR, _AT_LATITUDE = 10_000 / 18, 35.3  # of Los Angeles
 _GRANULE_SECONDS, _JOB_SECONDS, _START_SECONDS = 0.26, 1.0, 20
 # For a scene of a million cells.
 _SCENE_GB, _PIXEL_GB, _PRODUCT_GB, _HISTORY_GB = 0.011, 0.024, 0.035, 0.05
@@ -27,14 +31,7 @@ def estimate(plan: Plan, area: AreaPlan) -> Estimate:
     megapixels = known or area.scene_megapixels
     thermal = plan.needs_thermal or area.index.from_links
     tabled = 0 if area.masks_only else scenes * megapixels
-    histories = sum(bool(method.learner and method.learner.history) for method in plan.methods)
-    gigabytes = (
-        scenes * (megapixels * _SCENE_GB * (1 + thermal) + _SCENE_HEADERS_GB)
-        + tabled * _PIXEL_GB
-        + histories * len(area.bins) * megapixels * _HISTORY_GB
-        + methods * _products(area) * (megapixels * _PRODUCT_GB + _PRODUCT_HEADERS_GB)
-        + _REPORT_GB
-    )
+    gigabytes = _gigabytes(area, scenes, len(area.bins), megapixels, thermal, _products(area))
     seconds = (
         area.inventory.new * _GRANULE_SECONDS
         + tabled * _PIXEL_SECONDS
@@ -43,6 +40,33 @@ def estimate(plan: Plan, area: AreaPlan) -> Estimate:
         + _START_SECONDS
     )
     return Estimate(gigabytes, seconds, area.area.native and not known)
+
+
+def daylit_granules(latitude: float, years: int) -> int:
+    """The same orbits cross every circle of latitude, so a shorter one is seen more often."""
+    crowding = math.cos(math.radians(_AT_LATITUDE)) / math.cos(math.radians(latitude))
+    return round(_GRANULES_A_YEAR * years * crowding)
+
+
+def gigabytes_from_lists(area: AreaPlan, scenes: int) -> float:
+    """Before there is a list, for scenes that are spread over the year."""
+    products = scenes if area.settings.products == "all" else 0
+    bins = min(scenes, DOY_BINS)
+    return _gigabytes(area, scenes, bins, area.scene_megapixels, thermal=True, products=products)
+
+
+def _gigabytes(
+    area: AreaPlan, scenes: int, bins: int, megapixels: float, thermal: bool, products: int
+) -> float:
+    methods = list(map(area.settings.method, area.settings.methods))
+    histories = sum(bool(method.learner and method.learner.history) for method in methods)
+    return (
+        scenes * (megapixels * _SCENE_GB * (1 + thermal) + _SCENE_HEADERS_GB)
+        + (0 if area.masks_only else scenes * megapixels * _PIXEL_GB)
+        + histories * bins * megapixels * _HISTORY_GB
+        + len(methods) * products * (megapixels * _PRODUCT_GB + _PRODUCT_HEADERS_GB)
+        + _REPORT_GB
+    )
 
 
 def _megapixels_of_scene_files(area: AreaPlan) -> float:
