@@ -106,6 +106,14 @@ def test_which_scenes_share_a_grid(tmp_path):
     assert basis.shape == (8, 10) and (basis == Basis.OWN_HISTORY).all()
 
 
+def test_an_area_may_be_given_by_its_centre(tmp_path):
+    stack, _ = series(days=2)
+    model = mcm.train(stack, tmp_path / "model.h5", area="34.9N 117.8W")
+    product = mcm.mask_scene(stack, model)
+    assert product.latitude.shape == (400, 300)
+    assert float(product.longitude.mean()) == pytest.approx(-117.8)
+
+
 def test_a_setting_for_masking_becomes_the_models_default(tmp_path):
     stack, _ = series(days=3)
     model = mcm.train(stack, tmp_path / "model.h5", restore_smoke=False, percentile=90)

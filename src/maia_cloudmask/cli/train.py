@@ -20,7 +20,7 @@ def train(
     output: Annotated[Path, Option("--output", "-o", help="The model to write, such as model.h5.")],
     area: Annotated[
         str,
-        Option(help="A target area, a grid file, or 'native' for the grid that the scenes share."),
+        Option(help="A target area, a centre, a grid file, or 'native' for the scenes' own grid."),
     ] = "native",
     percentile: Annotated[
         float | None, Option(help="Higher calls less cloud. [default: 99.5]")

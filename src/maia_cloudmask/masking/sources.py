@@ -1,5 +1,6 @@
 """Scenes from the files that a user names, on the grid that they ask for."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 from maia_cloudmask.core.grid import Grid
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.settings import GridFile, Region
+from maia_cloudmask.core.validation import validated
 from maia_cloudmask.errors import InputError, require_file, spelled, suggest
 from maia_cloudmask.planning.fingerprint import file_digest
 from maia_cloudmask.planning.folders import walk
@@ -18,6 +20,8 @@ from maia_cloudmask.store.grid_file import area_grid
 
 if TYPE_CHECKING:
     from maia_cloudmask.sensors.satpy.files import SceneFiles
+
+_COORDINATES = re.compile(r"(?i)(?=.*\d)[^a-df-mo-rt-vx-z/]+")  # no letter but N, E, S and W
 
 
 def sensor_of(path: Path) -> Sensor:
@@ -49,12 +53,14 @@ def satpy_scenes(
 
 
 def named_region(name: str) -> Region:
-    """A target area, `native`, or a grid file."""
+    """A target area, the coordinates of a centre, `native`, or a grid file."""
     names = [*TARGET_AREAS, "native"]
     if not Path(name).is_file():
         name = spelled(name, names)
     if name in names:
         return Area(name=name, native=name == "native").region()
+    if not Path(name).exists() and _COORDINATES.fullmatch(name):
+        return validated(Area, {"name": "area", "centre": name}, "--area").region()
     if not Path(name).exists():
         hint = suggest(name, names)
         raise InputError(f"--area: '{name}' is neither a target area nor a grid file. {hint}")
