@@ -50,7 +50,7 @@ def may_mend(record: Record | None) -> bool:
     """A server may come to have a file, or a sound copy of it, with no change that we could see."""
     if record is None or record["status"] != "unreadable":
         return False
-    tried: dict[str, Signature] = record.get("failed_on", record["signatures"])
+    tried = record.get("failed_on") or record["signatures"]
     return record.get("gone", False) or any(p.startswith(("http://", "https://")) for p in tried)
 
 
