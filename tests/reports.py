@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
-from projects import agreement, false_alarms
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 CLOUD_IN_CANVAS = """() => {
@@ -20,12 +19,32 @@ CLOUD_IN_CANVAS = """() => {
 }"""
 
 
+def agreement(rows):
+    """An unclassified pixel counts as wrong."""
+    return (
+        100 * (rows.tp + rows.tn).sum() / rows[["tp", "fp", "fn", "tn", "unclassified"]].sum().sum()
+    )
+
+
+def check_headings(page):
+    """Each has something under it."""
+    body = re.sub(r"<script>.*?</script>|<p class=.quiet.>.*?</p>", "", page, flags=re.DOTALL)
+    assert not re.search(r"</h2>\s*(<h2|</body|</section)|</h3>\s*(<h[23]|</body)", body)
+
+
 def check_numbers(project):
     page = (project.area / "report.html").read_text(encoding="utf-8")
     words = " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
+    check_headings(page)
+    lost = project.table("verification/unclassified.csv").query("period == 'day'")
     for (method, split), rows in project.table().groupby(["method", "split"]):
+        wrong = (
+            rows.fp.sum()
+            + lost[(lost.method == method) & (lost.split == split)].labelled_clear.sum()
+        )
+        false_alarms = 100 * wrong / (wrong + rows.tn.sum())
         name, total = {"train": "training", "holdout": "held out"}[split], rows.sum()
-        assert f"{method} {agreement(rows):.1f} % {false_alarms(rows):.1f} %" in words
+        assert f"{method} {agreement(rows):.1f} % {false_alarms:.1f} %" in words
         assert (
             f"{method}, {name} labelled cloudy labelled clear cloudy {total.tp:,} {total.fp:,} "
             f"clear {total.fn:,} {total.tn:,} unclassified {total.unclassified:,}"
@@ -36,9 +55,13 @@ def check_numbers(project):
     table = project.table()
     table = table[table.split == min(table.split)]  # holdout, if there is any
     scores = {method: round(agreement(rows), 1) for method, rows in table.groupby("method")}
-    best, opening = max(scores, key=scores.get), words.partition("What to distrust")[0]
+    best, opening = (
+        max(scores, key=scores.get),
+        page.partition('id="ranking"')[2].partition("</p>")[0],
+    )
+    opening = " ".join(opening.split())
     assert best in opening.partition("agreeing")[0]
-    assert f"on {scores[best]} % of the classified" in opening
+    assert f"on {scores[best]} % of the labelled" in opening
     assert ("baseline was not run" in opening) == ("baseline" not in scores)
     _check_breakdowns(project, table)
     _check_histograms(project)
@@ -122,6 +145,8 @@ def check_in_a_browser(project):
         page.on("request", lambda sent: sent.url.startswith("http") and problems.append(sent.url))
         page.goto(address)
         assert page.inner_text("h1") == project.area.name
+        first = page.locator("#first").bounding_box()
+        assert first["y"] + first["height"] < 700
         widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
         assert len(widths) > 10
         assert min(widths) > 0

@@ -103,5 +103,6 @@ def test_the_sweep_predicts_the_mask_at_any_activation(seed, min_tests, activati
 def test_outcomes():
     mask, cloudy = np.uint8([0, 0, 1, 1, 2, 3]), np.array([1, 0, 1, 0, 1, 0], bool)
     counts = confusion.count_by(np.zeros(6, int), confusion.outcomes(mask, cloudy), 1)[0]
-    assert confusion.named(counts) == {"tp": 1, "fp": 1, "fn": 1, "tn": 1, "unclassified": 2}
+    lost = {"unclassified": 2, "unclassified_cloudy": 1}
+    assert confusion.named(counts) == {"tp": 1, "fp": 1, "fn": 1, "tn": 1} | lost
     assert confusion.outcomes(mask, cloudy)[:4].tolist() == [0, 1, 2, 3]

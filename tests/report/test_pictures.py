@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from maia_cloudmask.core.grid import equal_area_grid
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import CloudTest, Recipe
-from maia_cloudmask.report import accuracy
+from maia_cloudmask.report import accuracy, cloudiness
 from maia_cloudmask.report.histograms import bounds
 from maia_cloudmask.report.tiles import value_tile
+from maia_cloudmask.verification.cover import Cover
 
 
 def test_a_reused_figure_holds_only_the_chosen_methods_numbers(monkeypatch):
@@ -20,16 +22,21 @@ def test_a_reused_figure_holds_only_the_chosen_methods_numbers(monkeypatch):
         held = [each.get_array() for each in artists if each.colorbar]
         return [np.ma.masked_invalid(values).compressed().tolist() for values in held]
 
-    types = {name: np.zeros((10, 15, 12, 5, 5), int) for name in "ab"}
-    types["a"][7, 2, 3, 0], types["a"][7, 4, 3, 1] = (3, 1, 0, 0, 6), (0, 0, 0, 5, 0)
-    types["b"][7, 2, 3, 0], types["b"][7, 4, 3, 1] = (3, 2, 2, 3, 0), (0, 0, 0, 0, 5)
-    cells = {"a": np.array([[[1, 2]], [[4, 2]]]), "b": np.array([[[0, 1]], [[0, 2]]])}
+    types = {name: np.zeros((10, 15, 12, 5, 6), int) for name in "ab"}
+    types["a"][7, 2, 3, 0], types["a"][7, 4, 3, 1] = (3, 1, 0, 0, 2, 4), (0, 0, 0, 5, 0, 0)
+    types["b"][7, 2, 3, 0], types["b"][7, 4, 3, 1] = (3, 2, 2, 3, 0, 0), (0, 0, 0, 0, 5, 0)
+    # Agreed, classified and labelled. The third cell has no label, and is the only grey one.
+    cells = {
+        "a": np.array([[[1, 2, 0]], [[4, 2, 0]], [[4, 2, 0]]]),
+        "b": np.array([[[0, 1, 0]], [[0, 2, 0]], [[4, 2, 0]]]),
+    }
     evidence = SimpleNamespace(
         methods=["a", "b"],
         by_type=types.get,
         array=lambda method, what: cells[method] if what == "cells_JJA" else None,
         file_name=lambda stem, method: stem,
         basis="",
+        grid=equal_area_grid((34, -118), (3, 1)),
     )
     monkeypatch.setattr(accuracy.Picture, "of", drawn)
     first = accuracy.by_geometry(SimpleNamespace(**vars(evidence) | {"methods": ["b", "a"]})).views
@@ -39,9 +46,20 @@ def test_a_reused_figure_holds_only_the_chosen_methods_numbers(monkeypatch):
     assert discs[0].tobytes() != discs[1].tobytes()
     monkeypatch.setattr(accuracy, "redrawing", lambda figure, _: lambda: drawn(figure))
     polar, maps = accuracy.by_geometry(evidence).views, accuracy.by_season(evidence).views
-    assert polar["a"].figures[0].png == [[75, 100], [4, 5]]
-    assert polar["b"].figures[0].png == [[60], [10]]
-    assert (maps["a"].figures, maps["b"].figures) == ([[[25, 100]]], [[[50]]])
+    assert polar["a"].figures[0].png == [[30, 100], [10, 5]]
+    assert polar["b"].figures[0].png == [[60, 0], [10, 5]]
+    assert [maps[method].figures for method in "ab"] == [[[[25, 100]]], [[[0, 50]]]]
+    assert "Grey has no label" in accuracy.by_season(evidence).text
+
+
+def test_a_long_record_gets_monthly_means_weighted_by_pixels():
+    covers = [Cover(f"2019{day:03d}.1200", 10, 90, 0, 0) for day in range(1, 121)]
+    covers[0] = Cover("2019001.1200", 1000, 0, 0, 0)
+    evidence = SimpleNamespace(best="a", methods=["a"], covers=lambda method: covers)
+    (figure,) = cloudiness.through_time(evidence).figures
+    dots, months = figure.axes[0].lines
+    assert len(dots.get_ydata()) == 120
+    assert list(months.get_ydata()) == pytest.approx([100 * 1300 / 4000, 10, 10, 10])
 
 
 @pytest.mark.parametrize(

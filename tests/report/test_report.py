@@ -35,12 +35,13 @@ def test_names_stay_text(project):
     check_in_a_browser(project)
 
 
-def test_the_first_screen_warns_of_training_figures_and_skipped_granules(project):
+def test_the_top_of_the_page_warns_of_training_figures_and_skipped_granules(project):
     page = (project.area / "report.html").read_text(encoding="utf-8")
     first_screen = " ".join(page.partition("<nav>")[0].split())
-    assert "all figures are training figures" in first_screen
+    assert "It is a training scene" in first_screen
+    assert "all figures are training figures" in page.partition('id="methods"')[0]
     assert "7 used, 1 skipped (1 unreadable)" in first_screen
-    assert "Left out: the surfaces come from the scenes&#39; own flags" in page
+    assert "Surface classes" not in page
 
 
 def test_a_users_recipe_sets_its_own_tests_and_percentiles(project):

@@ -162,9 +162,9 @@ def test_each_methods_picture_of_a_scene_has_the_agreement_written_above_it(demo
     assert len(stated) == 4
     for method, score in stated:
         mask = pictures[f"Mask: {method}"]
-        both = (mask[..., 2] > 0) & label.any(axis=-1)
         same = (mask == 255).all(axis=-1) == (label == 255).all(axis=-1)
-        assert f"{100 * same[both].mean():.1f}" == score
+        right = same & (mask[..., 2] > 0)
+        assert f"{100 * right[label.any(axis=-1)].mean():.1f}" == score
 
 
 def test_the_manuals_python_examples_run(demo, monkeypatch):

@@ -135,7 +135,7 @@ def held_out_counts(orbit, folder, method, holdout, false_alarm_cost=2):
         thresholds.derive(holdout=holdout, **settings)
     batches = Batches(SceneTyping(area=Native()), orbit.area / "cache/ingest/scenes/00.json")
     masks.count(batches, counts, Choice(name=method), holdout, trained)
-    by_type = read_counts([counts])[method].arrays["holdout/types"].reshape(-1, 20, 5)
+    by_type = read_counts([counts])[method].arrays["holdout/types"].reshape(-1, 20, 6)
     return pd.Series(by_type[:, [WATER, SNOW], :4].sum(axis=(0, 1)), ["tp", "fp", "fn", "tn"])
 
 

@@ -56,7 +56,10 @@ def selected_cloud(selection: Path, browse: Path) -> Array:
 
 
 def assess(product: Path, reference: Array) -> dict[str, float]:
-    """The confusion matrix, its scores, and both cloud covers, over the classified pixels."""
+    """The confusion matrix, its scores, and both cloud covers over the classified pixels.
+
+    Fill has no reference, so the scores leave it out. Other unclassified pixels count as wrong.
+    """
     mask = _read_mask(product)
     # A browse picture may hold every n-th pixel only.
     fitting = (mask[::n, ::n] for n in range(1, max(mask.shape) + 1))
@@ -64,13 +67,17 @@ def assess(product: Path, reference: Array) -> dict[str, float]:
     if thinned is None:
         raise InputError(f"{product} has shape {mask.shape}, but the reference {reference.shape}.")
     outcomes = confusion.outcomes(thinned, reference)
-    counts = {name: int(np.count_nonzero(outcomes == code)) for code, name in enumerate(OUTCOMES)}
+    every, seen = (
+        confusion.named(np.bincount(each, minlength=confusion.KINDS))
+        for each in (outcomes.ravel(), outcomes[thinned != Mask.MISSING_DATA])
+    )
+    counts = {name: every[name] for name in OUTCOMES}
     classified = outcomes.size - counts["unclassified"]
     covers = {
         "mask_cloud_cover": percent(counts["tp"] + counts["fp"], classified),
         "reference_cloud_cover": percent(counts["tp"] + counts["fn"], classified),
     }
-    return {**scores(counts), **counts, **covers}
+    return {**scores(seen), **counts, **covers}
 
 
 def _read_mask(path: Path) -> Array:

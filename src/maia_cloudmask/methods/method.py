@@ -1,6 +1,6 @@
 """What a method declares. The Snakefile imports this, so declarations import their code late."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +12,7 @@ from maia_cloudmask.errors import InputError
 
 if TYPE_CHECKING:
     from maia_cloudmask.core.grid import Grid
+    from maia_cloudmask.core.layers import Array
     from maia_cloudmask.core.scene import Scene, Verdict
     from maia_cloudmask.store.provenance import Provenance
     from maia_cloudmask.store.stated_settings import Stated
@@ -66,6 +67,19 @@ class Learner(Generic[Own]):
     history: bool = False  # whether it learns each cell, and so needs its scenes on one grid
 
 
+@dataclass(frozen=True)
+class Caution:
+    """What the report says if over `notable` percent of a run's pixels are in some doubt."""
+
+    name: str  # as in `Method.doubtful_pixels`
+    notable: float
+    text: str  # with {method} and {share}
+
+
+def _no_doubts(_: "Verdict") -> Mapping[str, tuple["Array", "Array"]]:
+    return {}
+
+
 def _no_notes(*_: object) -> Iterable[str]:
     return ()
 
@@ -88,6 +102,10 @@ class Method(Generic[Own]):
     # on a scene follows the words "In <scene>,".
     setting_notes: Callable[[Setup[Own]], Iterable[str]] = _no_notes
     scene_notes: Callable[[Setup[Own], "Scene", "Verdict"], Iterable[str]] = _no_notes
+    summary: str = ""  # one plain sentence, for the report
+    cautions: tuple[Caution, ...] = ()
+    # By a caution's name: the pixels in that doubt, and those of which they are a share.
+    doubtful_pixels: Callable[["Verdict"], Mapping[str, tuple["Array", "Array"]]] = _no_doubts
 
     @property
     def thermal(self) -> bool:

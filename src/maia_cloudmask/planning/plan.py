@@ -230,6 +230,7 @@ class Plan:
     @property
     def verification_tables(self) -> dict[str, str]:
         tables = {"confusion": "verification/confusion.csv", "cloud_fraction": "cloud_fraction.csv"}
+        tables["unclassified"] = "verification/unclassified.csv"
         if self.needs_night:
             tables["night"] = "verification/confusion_night.csv"
         bits = [method.bit_table for method in self.methods if method.bit_table]

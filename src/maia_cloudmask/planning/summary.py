@@ -9,7 +9,9 @@ from pathlib import Path
 
 from maia_cloudmask.store.tables import read_description, read_table, table_provenance
 from maia_cloudmask.store.wholeness import is_whole
-from maia_cloudmask.verification.scores import OUTCOMES, SPLIT_NAMES, percent, scores, total
+from maia_cloudmask.verification.balance import lopsided
+from maia_cloudmask.verification.confusion_table import read_confusion
+from maia_cloudmask.verification.scores import OUTCOMES, RULE, SPLIT_NAMES, percent, scores, total
 
 _CONFUSION, _FRACTIONS = "verification/confusion.csv", "cloud_fraction.csv"
 _MODEL = "models/clear-sky.h5"
@@ -57,13 +59,14 @@ def findings(folder: Path, brief: bool = False) -> str:
 def confusion_matrix(folder: Path, brief: bool = False) -> str:
     """In `brief`, the training pixels are left out if any are held out."""
     table = folder / _CONFUSION
-    rows = read_table(table)
+    rows, warnings = read_confusion(table), []
     if brief:
         rows = [row for row in rows if row["split"] == "holdout"] or rows
     lines = [["method", "pixels", *OUTCOMES, "agreement", "false alarms", "detection"]]
     for split, split_name in SPLIT_NAMES.items():
         for method in dict.fromkeys(row["method"] for row in rows if row["split"] == split):
             counts = total(r for r in rows if (r["method"], r["split"]) == (method, split))
+            warnings.append(lopsided(counts))
             lines.append(
                 [method, split_name]
                 + [f"{counts[name]:,}" for name in OUTCOMES]
@@ -71,7 +74,7 @@ def confusion_matrix(folder: Path, brief: bool = False) -> str:
             )
     label = " ".join(table_provenance(table).label_source.split())
     title = f"Confusion matrix against {label} ({_data(table)})"
-    return "\n".join([title, *_aligned(lines, words=2)])
+    return "\n".join([title, *_aligned(lines, words=2), RULE, *filter(None, warnings[:1])])
 
 
 def cloud_fractions(folder: Path) -> str:

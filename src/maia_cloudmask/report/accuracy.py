@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene_types import AZIMUTH_STEP, GEOMETRY_SHAPE, VZA_STEP
 from maia_cloudmask.core.seasons import SEASONS, doy_bin, first_day, scene_day
-from maia_cloudmask.report.canvas import map_figure, redrawing, thinned
+from maia_cloudmask.report.canvas import redrawing
 from maia_cloudmask.report.evidence import Evidence, scored, summed
 from maia_cloudmask.report.exhibits import (
     AGREEMENT,
@@ -23,36 +23,41 @@ from maia_cloudmask.report.exhibits import (
     legend_below,
     style,
 )
-from maia_cloudmask.verification.scores import OUTCOMES
+from maia_cloudmask.report.maps import Frame, cell_table, map_figure
+from maia_cloudmask.verification.confusion import as_columns
+from maia_cloudmask.verification.scores import COUNTS
 
 _LOWEST_AGREEMENT = 50
-_SAMPLES = "Classified pixels"
+_SAMPLES = "Labelled pixels"
 
 
 def by_surface(evidence: Evidence) -> Exhibit:
-    rows = evidence.table("confusion").query("split == @evidence.split")
+    rows = evidence.confusion().query("split == @evidence.split")
     rows = _with_samples(summed(rows, "method", "scene_id"))
     present = sorted(set(rows.scene_id))
     names, figures = [evidence.scene_ids[each] for each in present], []
-    labels = {"agreement": AGREEMENT, "false_alarms": "False alarms (%)", "classified": _SAMPLES}
-    for score, label in labels.items():
+    for score, label in {"agreement": AGREEMENT, "false_alarms": "False alarms (%)"}.items():
         figure, axes = chart("", "Surface (land from dark to bright)", label)
         for method, own in rows.groupby("method", sort=False):
             shift = (evidence.methods.index(method) + 0.5) / len(evidence.methods) - 0.5
             places = own.scene_id.map(present.index) + 0.5 * shift
             axes.plot(places, own[score], linestyle="", **style(evidence.methods, method))
-        if score == "classified" and rows.classified.any():
-            axes.set_yscale("log", nonpositive="mask")
         label_scene_ids(axes, range(len(present)), names)
         legend_below(figure)
         figures.append(figure)
-    text = f"As in the thesis's Figure 33. {evidence.basis}"
+    samples = rows[rows.method == evidence.headline]
+    figure, axes = chart("", "Surface (land from dark to bright)", _SAMPLES)
+    axes.bar(samples.scene_id.map(present.index), samples.pixels, color="0.5", log=True)
+    label_scene_ids(axes, range(len(present)), names)
+    figures.append(figure)
+    text = f"As in Figure 33. {evidence.basis}"
     return Exhibit("By surface", text, figures, {"by_surface": rows})
 
 
 def _with_samples(rows: pd.DataFrame) -> pd.DataFrame:
-    """The thesis's sample count: the pixels of which agreement is a share."""
-    return rows.assign(classified=rows.tp + rows.fp + rows.fn + rows.tn)
+    """The thesis's sample count: agreement is a share of `pixels`."""
+    classified = rows.tp + rows.fp + rows.fn + rows.tn
+    return rows.assign(classified=classified, pixels=classified + rows.unclassified)
 
 
 def by_geometry(evidence: Evidence) -> Exhibit:
@@ -69,7 +74,7 @@ def by_geometry(evidence: Evidence) -> Exhibit:
         outlines = [mesh.axes.spines["polar"] for mesh in meshes.values()]
         png = redrawing(figure, [title, *meshes.values(), *outlines])
         for method, rows in tables.items():
-            own = rows[(rows.sza_bin == sza_bin) & (rows.classified > 0)]
+            own = rows[rows.sza_bin == sza_bin]
             for column, mesh in meshes.items():
                 values = np.full((zeniths, GEOMETRY_SHAPE[2]), np.nan)
                 values[own.vza_bin, own.raa_bin] = own[column]
@@ -88,10 +93,10 @@ def _geometry_rows(by_type: Array) -> pd.DataFrame:
     counts = by_type.sum(axis=3)
     seen = np.argwhere(counts.any(axis=-1))
     rows = pd.DataFrame(
-        np.hstack([seen, counts[tuple(seen.T)]]),
-        columns=["sza_bin", "vza_bin", "raa_bin", *OUTCOMES],
+        np.hstack([seen, as_columns(counts[tuple(seen.T)])]),
+        columns=["sza_bin", "vza_bin", "raa_bin", *COUNTS],
     )
-    return _with_samples(scored(rows).assign(pixels=rows[list(OUTCOMES)].sum(axis=1)))
+    return _with_samples(scored(rows))
 
 
 def _polar_pair(most: int, zeniths: int) -> tuple[Figure, dict[str, Any]]:
@@ -103,7 +108,7 @@ def _polar_pair(most: int, zeniths: int) -> tuple[Figure, dict[str, Any]]:
     radii = VZA_STEP * np.arange(zeniths + 1)
     scales = {
         "agreement": ("Agreement (%)", "viridis", Normalize(_LOWEST_AGREEMENT, 100), "min"),
-        "classified": (_SAMPLES, "cividis", LogNorm(1, most), "neither"),
+        "pixels": (_SAMPLES, "cividis", LogNorm(1, most), "neither"),
     }
     for middle, (column, (label, colours, norm, ends)) in zip(
         (0.7, 0.26), scales.items(), strict=True
@@ -124,27 +129,27 @@ def _polar_pair(most: int, zeniths: int) -> tuple[Figure, dict[str, Any]]:
 
 def by_season(evidence: Evidence) -> Exhibit:
     title, views = "By season, on the map", {method: View() for method in evidence.methods}
+    if evidence.grid is None:
+        return left_out(title, "the area is native")
+    frame = Frame(evidence.grid.shape, evidence.grid)
     for season in SEASONS:
         figure = None
         for method, view in views.items():
             counts = evidence.array(method, f"cells_{season}")
             if counts is None:
                 continue
-            agreed, classified = counts
-            share = 100 * agreed / np.where(classified, classified, np.nan)
+            agreed, classified, labelled = counts
+            share = 100 * agreed / np.where(labelled, labelled, np.nan)
             if figure is None:
-                figure, image = map_figure(share, "", "viridis", _LOWEST_AGREEMENT, 100)
+                figure, image = map_figure(share, frame, "", "viridis", _LOWEST_AGREEMENT, 100)
                 figure.colorbar(image, label=AGREEMENT, extend="min", shrink=0.8)
-            image.set_data(thinned(share))
+            image.set_data(frame.shown(share))
             image.axes.set_title(f"{method}: {season}", fontsize=10)
             view.figures.append(Picture.of(figure))
-            row, col = np.nonzero(classified)
-            cells = {"agreed": agreed[row, col], "classified": classified[row, col]}
-            name = evidence.file_name(f"map_{season}", method)
-            view.numbers[name] = pd.DataFrame({"row": row, "col": col, **cells})
-    if not any(view.figures for view in views.values()):
-        return left_out(title, "a native area has no map")
-    text = f"As in Figure 34. Grey was never classified. {evidence.basis}"
+            view.numbers[evidence.file_name(f"map_{season}", method)] = cell_table(
+                labelled > 0, None, agreed=agreed, classified=classified, labelled=labelled
+            )
+    text = f"As in Figure 34. Grey has no label in these scenes. {evidence.basis}"
     return Exhibit(title, text, views=views)
 
 
@@ -154,16 +159,15 @@ def by_day_of_year(evidence: Evidence) -> Exhibit:
     rows = summed(rows.assign(doy_bin=rows.scene.map(scene_day).map(doy_bin)), "method", "doy_bin")
     if rows.doy_bin.nunique() < 2:
         return left_out(title, "all these scenes fall in one DOY bin")
-    rows, figures = _with_samples(rows), []
-    for column, label in (("agreement", AGREEMENT), ("classified", _SAMPLES)):
-        figure, axes = chart("", "First day of the DOY bin", label)
-        for method, own in rows.groupby("method", sort=False):
-            year = own.set_index("doy_bin")[column].reindex(range(own.doy_bin.max() + 1))
-            axes.plot(year.index.map(first_day), year, **style(evidence.methods, method))
-        axes.set_xlim(-5, 366)
-        if column == "classified":
-            axes.set_ylim(0, 1.08 * max(rows.classified.max(), 1))
-        legend_below(figure)
-        figures.append(figure)
-    text = f"As in Figure 36. Equal counts hide each other. {evidence.basis}"
-    return Exhibit(title, text, figures, {"by_doy": rows})
+    rows = _with_samples(rows)
+    figure, axes = chart("", "First day of the DOY bin", AGREEMENT)
+    for method, own in rows.groupby("method", sort=False):
+        year = own.set_index("doy_bin").agreement.reindex(range(own.doy_bin.max() + 1))
+        axes.plot(year.index.map(first_day), year, **style(evidence.methods, method))
+    legend_below(figure)
+    samples = rows[rows.method == evidence.headline]
+    second, bars = chart("", "First day of the DOY bin", _SAMPLES)
+    bars.bar(samples.doy_bin.map(first_day), samples.pixels, 7, color="0.5")
+    for each in (axes, bars):
+        each.set_xlim(-5, 366)
+    return Exhibit(title, f"As in Figure 36. {evidence.basis}", [figure, second], {"by_doy": rows})

@@ -32,24 +32,12 @@ _SURFACE_COLOURS = {"coast": "#cc79a7", "water": "#0072b2", "glint": "#56b4e9", 
 _PANEL_INCHES = 2.7
 _MAX_PIXELS = 1200
 _DPI = 110
+SHARP_DPI = 190  # for the few figures that the page shows large
 
 
-def panel_aspect(shape: Sequence[int]) -> float:
+def panel_aspect(shape: Sequence[float]) -> float:
     """Height over width. A strip of a swath is stretched to fill its panel."""
     return float(np.clip(shape[0] / shape[1], 0.5, 1.5))
-
-
-def map_figure(
-    values: Array, title: str, colours: Any, low: float, high: float
-) -> tuple[Figure, Any]:
-    """One map of an area's cells, and its image, for a colour bar."""
-    figure = Figure((4.6, 3.2 * panel_aspect(values.shape) + 0.6), layout="constrained")
-    axes = figure.subplots()
-    image = draw(axes, values, title, colours, low=low, high=high)
-    image.set_extent((0, values.shape[1], values.shape[0], 0))
-    axes.set(xlabel="Column (km eastwards)", ylabel="Row (km southwards)")
-    axes.set_box_aspect(panel_aspect(values.shape))
-    return figure, image
 
 
 def panels(rows: int, columns: int, shape: Sequence[int], title: str) -> tuple[Figure, list[Axes]]:
@@ -124,7 +112,7 @@ def true_colour(brf: Mapping[str, Array]) -> Array:
 
 def png_bytes(figure: Figure) -> bytes:
     image = io.BytesIO()
-    figure.set_dpi(_DPI)
+    figure.set_dpi(max(figure.dpi, _DPI))
     surface: Any = FigureCanvasAgg(figure)
     surface.print_png(image)  # savefig would draw twice
     return image.getvalue()

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from maia_cloudmask.report.canvas import png_bytes
+from maia_cloudmask.report.maps import Frame
 
 # Okabe and Ito's colours. Markers differ too, so that colour is never the only cue.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^Dv<>PX*"
-NO_RECIPE = "none of the methods is a recipe"
 AGREEMENT = "Agreement (%)"
 OBSERVABLE_UNITS = {"vis": "BRF", "nir": "BRF", "cirrus": "BRF", "svi": "BRF"}
 
@@ -44,6 +44,7 @@ class Tile:
     keys: Mapping[str, str] = field(default_factory=dict)
     ramp: Sequence[str] = ()
     ends: Sequence[str] = ()
+    frame: Frame | None = None  # if its edges are to be marked with degrees
 
 
 @dataclass

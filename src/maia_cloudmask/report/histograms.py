@@ -17,7 +17,6 @@ from maia_cloudmask.methods.thresholds.file import read_derived, read_thresholds
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.exhibits import (
-    NO_RECIPE,
     OBSERVABLE_UNITS,
     Exhibit,
     chart,
@@ -35,8 +34,6 @@ SceneType = tuple[int, ...]
 
 def clear_and_cloudy(evidence: Evidence) -> Exhibit:
     title = "Clear and cloudy pixels, and the threshold"
-    if not evidence.recipes:
-        return left_out(title, NO_RECIPE)
     index, balance = _fullest_bin(evidence)
     tables = {r: read_thresholds(evidence.trained[r], first_day(index)) for r in evidence.recipes}
     derived = {recipe: read_derived(evidence.trained[recipe], index) for recipe in tables}
@@ -97,7 +94,7 @@ def _fullest_bin(evidence: Evidence) -> tuple[int, Array]:
     for path in (path for path in evidence.count_files if path.parent.name == recipe):
         counts = read_counts([path])[recipe].arrays.get("train/types")
         if counts is not None:
-            tp, fp, fn, tn, _ = counts.T
+            tp, fp, fn, tn, *_ = counts.T
             balances[int(path.stem)] = np.minimum(tp + fn, fp + tn)
     nothing = int(evidence.count_files[0].stem), np.zeros(evidence.by_type(recipe).shape[:-1], int)
     return max(balances.items(), key=lambda each: each[1].sum(), default=nothing)

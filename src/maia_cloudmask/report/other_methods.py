@@ -8,25 +8,23 @@ import pandas as pd
 from maia_cloudmask.methods import method_named
 from maia_cloudmask.methods.method import Method
 from maia_cloudmask.report.bit_comparison import bit_comparison
-from maia_cloudmask.report.evidence import SCORES, Evidence, summed
+from maia_cloudmask.report.evidence import SCORES, Evidence, scored, summed
 from maia_cloudmask.report.examples import chosen_scenes
 from maia_cloudmask.report.exhibits import COLOURS, Exhibit, chart, left_out
 from maia_cloudmask.store.hdf5 import read_provenance
-from maia_cloudmask.verification.scores import SPLIT_NAMES
+from maia_cloudmask.verification.scores import OUTCOMES, SPLIT_NAMES
 
 
 def other_exhibits(evidence: Evidence) -> Iterator[Exhibit]:
     if learned := [name for name in evidence.methods if f"importance_{name}" in evidence.tables]:
         yield _importances(evidence, learned)
-    for method in map(method_named, evidence.methods):
+    for method in map(method_named, evidence.methods if evidence.labelled else ()):
         if method.bit_table:
             yield from _bits(evidence, method)
         if method.branch:
             yield _branches(evidence, method)
     if "confusion_night" in evidence.tables:
         yield _night(evidence)
-    if len(evidence.recipes) == len(evidence.methods):
-        yield left_out("Learned and thermal masks", "none is among the methods")
 
 
 def _importances(evidence: Evidence, methods: list[str]) -> Exhibit:
@@ -55,9 +53,12 @@ def _bits(evidence: Evidence, method: Method[Any]) -> Iterator[Exhibit]:
     if rows.empty:
         yield left_out(title, "the MOD35 files say of no test that it ran")
     else:
-        rows = summed(rows.rename(columns={"not_run": "unclassified"}), "bit", "period")
-        rows = rows.rename(columns={"unclassified": "not_run"}).drop(columns=SCORES[-1])
-        text = "On all pixels where NASA ran a test. Not run: we could not, as for want of a band."
+        counts = rows.groupby(["bit", "period"], sort=False)[[*OUTCOMES[:4], "not_run"]].sum()
+        rows = scored(counts.reset_index()).drop(columns=SCORES[-1])
+        text = (
+            "Single tests, on the pixels where both NASA and we ran them. Not run counts those "
+            "where only NASA could, as when we lack a band."
+        )
         yield Exhibit(title, text, numbers={"mod35_bits": rows}, shown=rows)
     scene, verdict = evidence.mask(method.name, chosen_scenes(evidence).scene.iloc[0])
     text = f"The target products/{method.name}/{scene.name}.nc holds every pixel."
@@ -76,9 +77,9 @@ def _branches(evidence: Evidence, method: Method[Any]) -> Exhibit:
 
 
 def _night(evidence: Evidence) -> Exhibit:
-    rows = evidence.table("confusion_night")
+    rows = evidence.confusion("night")
     if rows.empty:
-        return left_out("At night", "there are no night pixels")
+        return left_out("At night", "no night pixel has a label")
     rows = summed(rows.assign(split=rows.split.map(SPLIT_NAMES)), "method", "split")
     text = "The thermal masks against the label, where the solar zenith is over 85°."
     return Exhibit("At night", text, (), {"night": rows}, rows[["method", "split", *SCORES]])

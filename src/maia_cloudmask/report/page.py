@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterator
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 import jinja2
@@ -10,30 +11,44 @@ import pandas as pd
 
 from maia_cloudmask._version import __version__
 from maia_cloudmask.core.seasons import scene_date
-from maia_cloudmask.report import accuracy, examples, findings, single_tests
-from maia_cloudmask.report.evidence import Evidence, summed
-from maia_cloudmask.report.exhibits import Exhibit, Picture, left_out
+from maia_cloudmask.report import accuracy, cloudiness, examples, findings, opening, single_tests
+from maia_cloudmask.report.doubts import doubts
+from maia_cloudmask.report.evidence import Evidence
+from maia_cloudmask.report.exhibits import Exhibit, Picture
 from maia_cloudmask.report.histograms import clear_and_cloudy
 from maia_cloudmask.report.other_methods import other_exhibits
 from maia_cloudmask.report.threshold_tables import threshold_exhibits
-from maia_cloudmask.verification.scores import SPLIT_NAMES
+from maia_cloudmask.verification.balance import lopsided
+from maia_cloudmask.verification.scores import RULE, SPLIT_NAMES
 
 _FAULTS_SHOWN = 20
 
 
 def build(evidence: Evidence, data_folder: str) -> tuple[str, dict[str, pd.DataFrame]]:
     """The page, and the numbers behind it by file name."""
-    methods = summed(evidence.table("confusion"), "split", "method")
-    granules = evidence.table("granules")
+    granules, methods, best = evidence.table("granules"), evidence.scores, evidence.best
     used = granules.scene[granules.status == "used"]
-    sections = dict(_sections(evidence, granules))
-    split, label = evidence.split, evidence.label_source
-    compared = methods[methods.split == split].set_index("method")
-    scenes = pd.DataFrame(evidence.counts[evidence.headline].scenes, columns=["scene", "split"])
+    first = opening.first_scene(evidence, set(used))
+    found = [cloudiness.through_time(evidence), cloudiness.how_often_clear(evidence)]
+    sections = {
+        "The first scene in detail": (
+            [] if evidence.labelled else [examples.one_scene(evidence, first.name)]
+        ),
+        "The thesis's figures": list(_thesis_figures(evidence)),
+        "Learned and thermal masks": list(other_exhibits(evidence)),
+        "Input": list(_faults(granules)),
+    }
+    compared = methods[methods.split == evidence.split].set_index("method")
     page = _template().render(
         evidence=evidence,
-        ranking=findings.ranking(compared, split),
-        doubts=findings.doubts(compared, scenes, split, label, evidence.simulated),
+        first=first,
+        usage=opening.usage(evidence.choices[best], evidence.trained.get(best), evidence.surface),
+        found=found,
+        ranking=findings.ranking(compared, evidence.split),
+        lopsided=evidence.labelled and lopsided(compared.loc[best].to_dict()),
+        outscored=evidence.labelled and compared.agreement[best] < compared.agreement.max(),
+        rule=RULE,
+        doubts=list(doubts(evidence)),
         period=[scene_date(used.min()), scene_date(used.max())],
         statuses=granules.status.value_counts().to_dict(),
         splits={
@@ -41,42 +56,55 @@ def build(evidence: Evidence, data_folder: str) -> tuple[str, dict[str, pd.DataF
             for split, name in SPLIT_NAMES.items()
             if len(rows := methods[methods.split == split])
         },
-        sections=sections,
+        sections={title: exhibits for title, exhibits in sections.items() if exhibits},
         data_folder=data_folder,
         version=__version__,
     )
-    numbers = {"methods": methods}
-    for exhibit in (exhibit for section in sections.values() for exhibit in section):
+    numbers = {"methods": methods} if evidence.labelled else {}
+    for exhibit in chain(found, *sections.values()):
         numbers |= exhibit.numbers
         for view in exhibit.views.values():
             numbers |= view.numbers
     return page, numbers
 
 
-def _sections(evidence: Evidence, granules: pd.DataFrame) -> Iterator[tuple[str, list[Exhibit]]]:
-    if not evidence.counts[evidence.headline].scenes:
-        yield "Agreement", [left_out("All plots", "no daytime pixel has a label")]
-    else:
-        breakdowns = accuracy.by_surface, accuracy.by_geometry, accuracy.by_season
-        yield "Agreement", [plot(evidence) for plot in (*breakdowns, accuracy.by_day_of_year)]
-        parts = single_tests.each_test, single_tests.activation_sweep, examples.slider
-        yield "Tests", [plot(evidence) for plot in parts]
-        yield "Thresholds", [clear_and_cloudy(evidence), *threshold_exhibits(evidence)]
-        yield "Scenes", [examples.surface_maps(evidence), *examples.scene_panels(evidence)]
-        yield "Other methods", list(other_exhibits(evidence))
-    faults = granules[~granules.status.isin(["used", "night", "outside"])]
+def _thesis_figures(evidence: Evidence) -> Iterator[Exhibit]:
+    """Each only if the run has a method that it concerns."""
+    if evidence.labelled:
+        yield accuracy.by_surface(evidence)
+        yield accuracy.by_geometry(evidence)
+        yield accuracy.by_season(evidence)
+        yield accuracy.by_day_of_year(evidence)
+        yield from examples.scene_panels(evidence)
+    if evidence.labelled and evidence.with_distances:
+        yield single_tests.each_test(evidence)
+        yield single_tests.activation_sweep(evidence)
+        yield examples.slider(evidence)
+    if evidence.labelled and evidence.recipes:
+        yield clear_and_cloudy(evidence)
+        yield from threshold_exhibits(evidence)
+    if evidence.surface is not None:
+        yield examples.surface_maps(evidence, evidence.surface)
+
+
+def _faults(granules: pd.DataFrame) -> Iterator[Exhibit]:
+    faults = granules[~granules.status.isin(["used", "night", "outside", "excluded"])]
     if len(faults):
-        text = f"granules.csv lists all {len(faults)}."
         shown = faults[["scene", "status", "reason"]].head(_FAULTS_SHOWN)
-        yield "Input", [Exhibit("Granules that could not be read", text, shown=shown)]
+        text = f"granules.csv lists all {len(faults)}."
+        yield Exhibit("Granules that could not be read", text, shown=shown)
 
 
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FunctionLoader(lambda name: (files(__package__) / name).read_text("utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters.update(cell=_cell, heading=_heading, base64=_base64, picture=Picture.of)
-    return environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
+    return environment.get_template("page.html")
 
 
 def _cell(value: Any) -> str:

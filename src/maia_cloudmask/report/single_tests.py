@@ -1,5 +1,7 @@
 """What each test adds to a recipe's mask, and what the activation value trades."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -7,25 +9,28 @@ from maia_cloudmask.core.recipes import OBSERVABLES
 from maia_cloudmask.report.evidence import Evidence, scored
 from maia_cloudmask.report.exhibits import (
     COLOURS,
-    NO_RECIPE,
     Exhibit,
     chart,
-    left_out,
     legend_below,
     style,
 )
-from maia_cloudmask.verification.confusion import SWEEP, TEST_COUNTS
+from maia_cloudmask.verification.confusion import SWEEP, TEST_COUNTS, named
+from maia_cloudmask.verification.scores import labelled
 
 _MARKED_ACTIVATIONS = (-25, 0, 25, 75)
+
+
+def _totals(evidence: Evidence, method: str) -> Mapping[str, int]:
+    return named(evidence.by_type(method).sum(axis=(0, 1, 2, 3)))
 
 
 def each_test(evidence: Evidence) -> Exhibit:
     title, figures, tables = "Each test's own part", [], []
     for recipe in evidence.with_distances:
         rows = pd.DataFrame(evidence.array(recipe, "tests"), columns=TEST_COUNTS)
-        tp, fp, fn, tn, _ = evidence.by_type(recipe).sum(axis=(0, 1, 2, 3))
-        rows["false_alarm_percent"] = 100 * rows.false_alarms / max(fp + tn, 1)
-        rows["sole_detection_percent"] = 100 * rows.sole_detections / max(tp + fn, 1)
+        cloudy, clear = labelled(_totals(evidence, recipe))
+        rows["false_alarm_percent"] = 100 * rows.false_alarms / max(clear, 1)
+        rows["sole_detection_percent"] = 100 * rows.sole_detections / max(cloudy, 1)
         figure, axes = chart(recipe, "Test", "Pixels (%)")
         places = np.arange(len(OBSERVABLES))
         bars = {"false_alarm_percent": "false alarms", "sole_detection_percent": "only it finds"}
@@ -37,8 +42,6 @@ def each_test(evidence: Evidence) -> Exhibit:
         legend_below(figure)
         figures.append(figure)
         tables.append(pd.DataFrame({"recipe": recipe, "observable": OBSERVABLES}).join(rows))
-    if not figures:
-        return left_out(title, NO_RECIPE)
     text = (
         "The share of all clear pixels on which a test fires, and the share of all cloudy pixels "
         f"on which it alone does. {evidence.basis}"
@@ -48,14 +51,18 @@ def each_test(evidence: Evidence) -> Exhibit:
 
 def activation_sweep(evidence: Evidence) -> Exhibit:
     title, tables = "False alarms against detection", []
-    if not evidence.with_distances:
-        return left_out(title, NO_RECIPE)
     figure, axes = chart("", "False alarms (%)", "Detection (%)")
     for recipe in evidence.with_distances:
         histograms = evidence.counts[recipe].arrays[f"{evidence.split}/sweep"]
         tn, fn = histograms.cumsum(axis=1)[:, :-1]
         clear, cloudy = histograms.sum(axis=1)
-        counts = {"tp": cloudy - fn, "fp": clear - tn, "fn": fn, "tn": tn}
+        counts = {
+            **_totals(evidence, recipe),
+            "tp": cloudy - fn,
+            "fp": clear - tn,
+            "fn": fn,
+            "tn": tn,
+        }
         rows = scored(pd.DataFrame({"recipe": recipe, "activation": SWEEP, **counts}))
         marked = rows.activation.isin(_MARKED_ACTIVATIONS).tolist()
         look = style(evidence.methods, recipe)

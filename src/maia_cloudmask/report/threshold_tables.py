@@ -24,7 +24,6 @@ from maia_cloudmask.methods.thresholds.file import (
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.exhibits import (
     COLOURS,
-    NO_RECIPE,
     OBSERVABLE_UNITS,
     Exhibit,
     chart,
@@ -48,9 +47,6 @@ _MIN_THRESHOLDS = 4  # two smaller samples cannot differ significantly
 
 
 def threshold_exhibits(evidence: Evidence) -> Iterator[Exhibit]:
-    if not evidence.recipes:
-        yield left_out("Threshold tables", NO_RECIPE)
-        return
     derived, origins, maps = _read(evidence)
     yield _origins(origins)
     yield _geometries(maps)
@@ -64,8 +60,8 @@ def threshold_exhibits(evidence: Evidence) -> Iterator[Exhibit]:
     histograms = [_histogram(evidence, name, own) for name, own in by_name]
     boxes = [_boxes(evidence, name, own) for name, own in by_name]
     numbers = {"derived_thresholds": derived}
-    yield Exhibit("Histograms", f"{text} 29.", histograms, numbers)
-    yield Exhibit("By surface", f"{text} 30. Whiskers span all values.", boxes, numbers)
+    yield Exhibit("Histograms of the thresholds", f"{text} 29.", histograms, numbers)
+    yield Exhibit("Thresholds by surface", f"{text} 30. Whiskers span all values.", boxes, numbers)
     yield _kolmogorov_smirnov(derived)
 
 

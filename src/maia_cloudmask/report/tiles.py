@@ -13,56 +13,68 @@ from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.settings import DTT_LIMIT
 from maia_cloudmask.report import canvas
 from maia_cloudmask.report.exhibits import Tile
+from maia_cloudmask.report.maps import Frame
 from maia_cloudmask.report.quicklook import label_classes, layer_colours, layer_range, shown_tests
 from maia_cloudmask.store.images import png_of
 
 _PIXELS = 400
+_BLACK_AND_WHITE = (0.1, 0.9)  # the air alone is brighter than the one, and thick cloud the other
 _SHADES = 33  # odd, so that the middle of a diverging scale is a shade
 
 
-def scene_tiles(scene: Scene) -> Iterator[Tile]:
-    bands = {name: _thinned(scene.brf[name]) for name in ("red", "green", "blue")}
-    colour = png_of((255 * canvas.true_colour(bands)).astype(np.uint8))
+def true_colour_tile(scene: Scene, frame: Frame, most: int = _PIXELS) -> Tile:
+    bands = {name: frame.shown(scene.brf[name], most) for name in ("red", "green", "blue")}
+    stretched = np.interp(canvas.true_colour(bands), _BLACK_AND_WHITE, (0, 255))
+    colour = png_of(stretched.astype(np.uint8))
     title = "True colour, {} rows by {} columns".format(*scene.shape)
-    yield Tile(title, colour, 1 / canvas.panel_aspect(scene.shape))
-    yield class_tile("Label", *label_classes(scene))
-    colours = canvas.scene_id_colours(scene.types.land_classes)
-    yield class_tile("Scene ID", scene.types.scene_id, colours)
+    return Tile(title, colour, 1 / frame.aspect, frame=frame)
 
 
-def verdict_tiles(verdict: Verdict, method: str) -> Iterator[Tile]:
-    yield class_tile(f"Mask: {method}", verdict.cloud_mask, canvas.MASK_COLOURS)
+def scene_tiles(scene: Scene) -> Iterator[Tile]:
+    frame = Frame(scene.shape, scene.grid)
+    yield true_colour_tile(scene, frame)
+    if scene.label.known.any():
+        yield class_tile("Label", *label_classes(scene), frame)
+        colours = canvas.scene_id_colours(scene.types.land_classes)
+        yield class_tile("Scene ID", scene.types.scene_id, colours, frame)
+
+
+def verdict_tiles(scene: Scene, verdict: Verdict, method: str) -> Iterator[Tile]:
+    frame = Frame(scene.shape, scene.grid)
+    yield class_tile(f"Mask: {method}", verdict.cloud_mask, canvas.MASK_COLOURS, frame)
     for layer in verdict.layers.values():
         if layer.meanings:
-            yield class_tile(layer.long_name, layer.values - layer.first, layer_colours(layer))
+            codes = layer.values - layer.first
+            yield class_tile(layer.long_name, codes, layer_colours(layer), frame)
         else:
-            title = layer.long_name + f" ({layer.units})" * (layer.units != "1")
-            yield value_tile(title, layer.values, "cividis", *layer_range(layer))
+            title = layer.long_name if layer.units == "1" else f"{layer.long_name} ({layer.units})"
+            yield value_tile(title, layer.values, "cividis", *layer_range(layer), frame)
     for name, dtt in shown_tests(verdict).items():
-        yield value_tile(f"DTT: {name} (%)", dtt, "RdBu_r", -DTT_LIMIT, DTT_LIMIT)
+        yield value_tile(f"DTT: {name} (%)", dtt, "RdBu_r", -DTT_LIMIT, DTT_LIMIT, frame)
 
 
-def class_tile(title: str, codes: Array, colours: Mapping[str, Any]) -> Tile:
+def class_tile(
+    title: str, codes: Array, colours: Mapping[str, Any], frame: Frame, most: int = _PIXELS
+) -> Tile:
     """Code i takes the i-th colour, and -1 the last. Names that start with _ get no key."""
     keys = {name: to_hex(colour) for name, colour in colours.items() if not name.startswith("_")}
-    pixels = _bytes(colours.values())[_thinned(codes).astype(int) % len(colours)]
+    pixels = _bytes(colours.values())[frame.shown(codes, most).astype(int) % len(colours)]
     png = png_of(pixels.astype(np.uint8))  # there may be more classes than a palette holds
-    return Tile(title, png, 1 / canvas.panel_aspect(codes.shape), keys)
+    return Tile(title, png, 1 / frame.aspect, keys)
 
 
-def value_tile(title: str, values: Array, colours: str, low: float, high: float) -> Tile:
+def value_tile(
+    title: str, values: Array, colours: str, low: float, high: float, frame: Frame | None = None
+) -> Tile:
+    frame = frame or Frame(values.shape)
     shades = [to_hex(shade) for shade in colormaps[colours](np.linspace(0, 1, _SHADES))]
-    shown = _thinned(values)
+    shown = frame.shown(values, _PIXELS)
     share = Normalize(low, high, clip=True)(np.nan_to_num(shown)).filled(0)
     codes = np.where(np.isnan(shown), _SHADES, np.rint(share * (_SHADES - 1)))
     png = canvas.paletted_png(codes, _bytes([*shades, canvas.NO_VALUE]))
     digits = max(2 - math.floor(math.log10(high - low)), 0) if high > low else 2
     ends = f"{low:.{digits}f}", f"{high:.{digits}f}"
-    return Tile(title, png, 1 / canvas.panel_aspect(values.shape), ramp=shades, ends=ends)
-
-
-def _thinned(values: Array) -> Array:
-    return canvas.thinned(values, _PIXELS)
+    return Tile(title, png, 1 / frame.aspect, ramp=shades, ends=ends)
 
 
 def _bytes(colours: Any) -> Array:

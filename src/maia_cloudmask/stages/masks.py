@@ -1,15 +1,24 @@
 """Masks: one method on every scene of a DOY bin, counted against the label."""
 
+import hashlib
 import logging
+import math
 from pathlib import Path
 
+import numpy as np
+
+from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.seasons import batch_of
 from maia_cloudmask.core.settings import Holdout, Native
 from maia_cloudmask.masking.gaps import explain_gaps
 from maia_cloudmask.masking.loaded import Loaded
+from maia_cloudmask.masking.shared_grid import Place
 from maia_cloudmask.methods.choice import Choice
+from maia_cloudmask.sensors.scene_file.form import PLATFORM
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.stages.stale_products import discard_products
+from maia_cloudmask.store.grid_file import MAX_CELLS
+from maia_cloudmask.verification.census import Census
 from maia_cloudmask.verification.counts import Counts, write_counts
 from maia_cloudmask.verification.tally import Tally
 
@@ -29,9 +38,11 @@ def count(
         discard_products(folder, method.name, lambda scene: batch_of(scene).endswith(counts.stem))
     mask, night, gaps = Loaded(method, trained), method.method.night, []
     tally = Tally(holdout, gridded=not isinstance(batches.typing.area, Native))
+    census = Census()
     for scene in batches.read():
         verdict = mask(scene)
         tally.count(scene, verdict, method.mask, night)
+        census.count(scene, verdict.cloud_mask, _grid_name(scene, batches), _doubts(verdict, mask))
         labelled = scene.label.known if night else scene.label.day
         among = labelled if scene.label.known.any() else None
         if why := explain_gaps(scene, verdict, mask.method, among):
@@ -41,4 +52,22 @@ def count(
         others = f" The job's log names {len(gaps) - 1} more such scenes." * (len(gaps) > 1)
         log.warning("Warning: With %s, in %s%s", method.name, gaps[0], others)
     provenance = mask.provenance_of(batches.provenance).extended(holdout=holdout)
-    write_counts(counts, Counts(tally.arrays, tally.scenes, provenance, tally.covers))
+    write_counts(counts, Counts(tally.arrays, tally.scenes, provenance, census.covers), census.maps)
+
+
+def _grid_name(scene: Scene, batches: Batches) -> str:
+    """The same for scenes that lie alike, and empty for a swath."""
+    if not isinstance(batches.typing.area, Native):
+        return "area"
+    record = next((r for r in batches.manifest.records if r["scene"] == scene.name), {})
+    if record.get("platform") != PLATFORM or math.prod(scene.shape) > MAX_CELLS:
+        return ""
+    place = Place.of(scene.shape, scene.grid, record["files"]["radiance"])
+    return hashlib.sha256(repr(place).encode()).hexdigest()[:16]
+
+
+def _doubts(verdict: Verdict, mask: Loaded) -> dict[str, tuple[int, int]]:
+    return {
+        name: (int(np.count_nonzero(doubtful & among)), int(np.count_nonzero(among)))
+        for name, (doubtful, among) in mask.method.doubtful_pixels(verdict).items()
+    }

@@ -14,6 +14,7 @@ from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.page import build
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.atomic import write_text
+from maia_cloudmask.store.grid_file import area_grid
 from maia_cloudmask.store.tables import table_provenance, write_table
 
 
@@ -43,7 +44,8 @@ def write(
     @lru_cache(1)
     def opened(scene: str) -> Scene:
         doy_bin = batch_of(scene)[-2:]
-        return next(Batches(typing, solar[doy_bin], surface, more.get(doy_bin)).read(scene))
+        batches = Batches(typing, solar[doy_bin], surface, more.get(doy_bin))
+        return next(batches.read(scene, placed=True))
 
     def mask(method: str, scene: str) -> tuple[Scene, Verdict]:
         return opened(scene), Loaded(choices[method], by_method.get(method))(opened(scene))
@@ -51,9 +53,14 @@ def write(
     def training(doy_bin: int) -> TrainingPixels:
         return TrainingPixels(partitions[doy_bin], holdout)
 
-    evidence = Evidence(name, list(choices), counts, by_method, by_name, surface, mask, training)
+    grid = area_grid(typing.area)
+    evidence = Evidence(
+        name, choices, holdout, grid, counts, by_method, by_name, surface, mask, training
+    )
     text, numbers = build(evidence, data.name)
     provenance = table_provenance(evidence.tables["confusion"])
     for stem, table in numbers.items():
-        write_table(data / f"{stem}.csv", list(table), table.to_dict("records"), provenance)
+        columns = list(table)  # a map may have millions of rows, so they are made one by one
+        rows = (dict(zip(columns, row, strict=True)) for row in table.itertuples(False, None))
+        write_table(data / f"{stem}.csv", columns, rows, provenance)
     write_text(page, text)

@@ -9,13 +9,15 @@ from typing import Any
 from maia_cloudmask.methods import METHODS, method_named
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.tables import remove_table, write_table
-from maia_cloudmask.verification.confusion import named
+from maia_cloudmask.verification.confusion import KINDS, named
+from maia_cloudmask.verification.confusion_table import KEY
 from maia_cloudmask.verification.counts import Counts, read_counts
 from maia_cloudmask.verification.cover import CLASSES
-from maia_cloudmask.verification.scores import OUTCOMES, SPLITS
+from maia_cloudmask.verification.scores import OUTCOMES, SPLITS, UNCLASSIFIED_CLOUDY
 from maia_cloudmask.verification.tally import BIT_SURFACES, PERIODS
 
-COLUMNS = ("method", "split", "scene_id", *OUTCOMES)
+COLUMNS = (*KEY, *OUTCOMES)
+UNCLASSIFIED_COLUMNS = (*KEY, "period", "labelled_cloudy", "labelled_clear")
 COVER_COLUMNS = ("method", "scene", "cloud_fraction", *CLASSES)
 BIT_COLUMNS = ("bit", *OUTCOMES[:4], "not_run", "period", "surface")
 
@@ -26,6 +28,7 @@ def tables(
     confusion: Path,
     night: Path | None = None,
     cloud_fraction: Path | None = None,
+    unclassified: Path | None = None,
 ) -> None:
     found = read_counts(counts)
     by_day = {method: found[method] for method in methods}
@@ -36,6 +39,8 @@ def tables(
     )
     if cloud_fraction is not None:
         write_table(cloud_fraction, COVER_COLUMNS, _cover_rows(by_day), provenance)
+    if unclassified is not None:
+        write_table(unclassified, UNCLASSIFIED_COLUMNS, _unclassified_rows(by_day), provenance)
     write_table(confusion, COLUMNS, _rows(by_day, "types"), provenance)
     if night is None:
         remove_table(confusion.with_name("confusion_night.csv"))
@@ -61,18 +66,26 @@ def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[dict[str, Any]]:
         scene_ids = counted.provenance.settings["land_classes"] + 4
         for split in SPLITS:
             if f"{split}/{what}" in counted.arrays:
-                by_id = counted.arrays[f"{split}/{what}"].reshape(-1, scene_ids, len(OUTCOMES))
+                by_id = counted.arrays[f"{split}/{what}"].reshape(-1, scene_ids, KINDS)
                 for scene_id, row in enumerate(by_id.sum(axis=0)):
                     if row.any():
                         yield {"method": method, "split": split, "scene_id": scene_id, **named(row)}
+
+
+def _unclassified_rows(methods: Mapping[str, Counts]) -> Iterator[dict[str, Any]]:
+    for period, what in zip(PERIODS, ("types", "night"), strict=True):
+        for row in (row for row in _rows(methods, what) if row["unclassified"]):
+            cloudy = row[UNCLASSIFIED_CLOUDY]
+            labels = {"labelled_cloudy": cloudy, "labelled_clear": row["unclassified"] - cloudy}
+            yield {**row, "period": period, **labels}
 
 
 def _bit_rows(counted: Counts) -> Iterator[dict[str, Any]]:
     """`not_run` counts where NASA ran a test and we could not, as when a band is absent."""
     for name in sorted(name for name in counted.arrays if name.startswith("bits/")):
         places = product(PERIODS, BIT_SURFACES)
-        rows = zip(places, counted.arrays[name].reshape(-1, len(OUTCOMES)), strict=True)
+        rows = zip(places, counted.arrays[name].reshape(-1, KINDS), strict=True)
         for (period, surface), row in rows:
             if row.any():
                 where = {"bit": name.removeprefix("bits/"), "period": period, "surface": surface}
-                yield {**where, **named(row), "not_run": row[-1]}
+                yield {**where, **named(row), "not_run": named(row)["unclassified"]}

@@ -8,24 +8,25 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Activation, Distances, decisive_distance, fired_tests
 from maia_cloudmask.core.recipes import OBSERVABLES
 from maia_cloudmask.core.settings import DTT_LIMIT
-from maia_cloudmask.verification.scores import OUTCOMES
+from maia_cloudmask.verification.scores import COUNTS
 
-TP, FP, FN, TN, UNCLASSIFIED = range(len(OUTCOMES))
+KINDS = 6  # of outcome: the last two are unclassified, and labelled cloudy or clear
+TP, FP, FN, TN, UNCLASSIFIED_CLOUDY, UNCLASSIFIED_CLEAR = range(KINDS)
 TEST_COUNTS = ("clear_tested", "false_alarms", "cloudy_tested", "detections", "sole_detections")
 # The activation values of a sweep. Below them comes one more bin, for pixels that never fire.
 SWEEP = np.arange(-int(DTT_LIMIT), int(DTT_LIMIT) + 1)
 
 
 def outcomes(cloud_mask: Array, reference_cloudy: Array) -> Array:
-    """Each pixel's index into OUTCOMES."""
-    code = cloud_mask * np.uint8(2) + (~reference_cloudy).view(np.uint8)
-    return np.asarray(np.minimum(code, np.uint8(UNCLASSIFIED)))
+    """Each pixel's kind of outcome."""
+    said = np.minimum(cloud_mask, np.uint8(2))
+    return np.asarray(said * np.uint8(2) + (~reference_cloudy).view(np.uint8))
 
 
 def count_by(groups: Array, outcome: Array, size: int) -> Array:
-    """(size, 5): how often each outcome occurs in each group."""
-    flat = groups.astype(np.intp) * len(OUTCOMES) + outcome
-    return np.bincount(flat, minlength=size * len(OUTCOMES)).reshape(size, -1)
+    """(size, KINDS): how often each outcome occurs in each group."""
+    flat = groups.astype(np.intp) * KINDS + outcome
+    return np.bincount(flat, minlength=size * KINDS).reshape(size, -1)
 
 
 def count_tests(dtt: Distances, activation: Activation, cloudy: Array, where: Array) -> Array:
@@ -53,5 +54,11 @@ def count_sweep(bins: Array, cloudy: Array) -> Array:
     return np.bincount(bins + size * cloudy.astype(np.intp), minlength=2 * size).reshape(2, size)
 
 
+def as_columns(counts: Array) -> Array:
+    """The kinds of outcome along the last axis become the COUNTS of a table."""
+    cloudy, clear = counts[..., UNCLASSIFIED_CLOUDY, None], counts[..., UNCLASSIFIED_CLEAR, None]
+    return np.concatenate([counts[..., :UNCLASSIFIED_CLOUDY], cloudy + clear, cloudy], axis=-1)
+
+
 def named(counts: Array) -> Mapping[str, int]:
-    return dict(zip(OUTCOMES, counts.tolist(), strict=False))
+    return dict(zip(COUNTS, as_columns(counts).tolist(), strict=True))

@@ -6,10 +6,14 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.verification.cover import Cover
+
+_MAPS = "maps"
 
 
 @dataclass
@@ -20,10 +24,13 @@ class Counts:
     covers: list[Cover] = field(default_factory=list)  # of every scene; `scenes` are the labelled
 
 
-def write_counts(path: Path, counts: Counts) -> None:
+def write_counts(path: Path, counts: Counts, maps: Mapping[str, Array] | None = None) -> None:
+    """`maps` are those of a `Census`."""
     with hdf5.create(path, "counts", counts.provenance) as file:
         for name, values in counts.arrays.items():
             hdf5.store(file, name, values, "lzf")
+        for grid, values in (maps or {}).items():
+            hdf5.store(file, f"{_MAPS}/{grid}", values, "lzf")
         file["scenes"] = json.dumps(counts.scenes)
         file.attrs["covers"] = json.dumps([asdict(cover) for cover in counts.covers])
 
@@ -38,8 +45,17 @@ def read_counts(paths: Iterable[Path]) -> Mapping[str, Counts]:
             total.provenance = total.provenance.merged(provenance)
             total.scenes += json.loads(file["scenes"][()])
             total.covers += [Cover(**each) for each in json.loads(file.attrs.get("covers", "[]"))]
-            for name in (
-                f"{group}/{key}" for group in file if group != "scenes" for key in file[group]
-            ):
+            groups = (group for group in file if group not in ("scenes", _MAPS))
+            for name in (f"{group}/{key}" for group in groups for key in file[group]):
                 total.arrays[name] = total.arrays.get(name, 0) + hdf5.read(file, name)
     return totals
+
+
+def read_map(paths: Iterable[Path], grid: str) -> Array:
+    """(clear and classified, rows, columns): the views of one grid, in one method's files."""
+    views = np.zeros((), np.int32)
+    for path in paths:
+        with hdf5.open_file(path) as file:
+            if grid in file.get(_MAPS, ()):
+                views = views + hdf5.read(file, f"{_MAPS}/{grid}").astype(np.int32)
+    return views

@@ -1,6 +1,6 @@
 """What a method found in a scene, whether or not the scene has a label."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import nan
 
@@ -9,15 +9,17 @@ CLASSES = ("cloudy", "clear", "bad_data", "missing_data")  # in the order of the
 
 @dataclass(frozen=True)
 class Cover:
-    """Pixels in each of the four classes."""
+    """Counts of pixels."""
 
     scene: str
     cloudy: int
     clear: int
     bad_data: int
     missing_data: int
-    grid: str = ""  # the name of the clear-sky map to which it adds, if any
-    cautions: Mapping[str, int] = field(default_factory=dict)  # pixels, by a caution's name
+    daylit: int = 0
+    daylit_classified: int = 0
+    grid: str = ""  # the name of the map of clear views to which it adds, if any
+    cautions: Mapping[str, Sequence[int]] = field(default_factory=dict)  # (part, whole), by name
 
     @property
     def classified(self) -> int:

@@ -1,4 +1,4 @@
-"""All that verification and the report need to know of a DOY bin's masks, as small counts."""
+"""How a DOY bin's masks agree with the label, as small counts."""
 
 from typing import Any
 
@@ -11,7 +11,6 @@ from maia_cloudmask.core.scene_types import GEOMETRY_BINS
 from maia_cloudmask.core.seasons import SEASONS, scene_season
 from maia_cloudmask.core.settings import Holdout, MaskSettings
 from maia_cloudmask.verification import confusion
-from maia_cloudmask.verification.cover import Cover
 from maia_cloudmask.verification.scores import SPLITS
 
 PERIODS = ("day", "night")
@@ -22,14 +21,14 @@ class Tally:
     """`arrays` add up over DOY bins. Each is named `<split>/<what>`, and absent until it counts.
 
     types: (scene types, outcomes), by day. night: (scene IDs, outcomes).
-    cells_<season>: (agreed and classified, rows, columns). tests, sweep: see `confusion`.
+    cells_<season>: (agreed, classified and labelled, rows, columns).
+    tests, sweep: see `confusion`.
     Apart from the splits, bits/<bit>: (PERIODS, BIT_SURFACES, outcomes) where NASA ran a test.
     """
 
     def __init__(self, holdout: Holdout, gridded: bool) -> None:
         self.arrays: dict[str, Array] = {}
         self.scenes: list[dict[str, Any]] = []
-        self.covers: list[Cover] = []
         self._holdout = holdout
         self._gridded = gridded
 
@@ -40,8 +39,6 @@ class Tally:
             self.arrays[name] = counts.astype(np.int32 if "/cells_" in name else np.int64)
 
     def count(self, scene: Scene, verdict: Verdict, mask: MaskSettings, night: bool) -> None:
-        classes = (int(np.count_nonzero(verdict.cloud_mask == code)) for code in Mask)
-        self.covers.append(Cover(scene.name, *classes))  # type: ignore[arg-type]
         cloudy, scene_ids = scene.label.cloudy, scene.types.land_classes + 4
         outcome = confusion.outcomes(verdict.cloud_mask, cloudy)
         held_out = self._holdout.covers(scene.name, np.arange(scene.shape[0]))[:, None]
@@ -63,11 +60,11 @@ class Tally:
             self.scenes.append(
                 {"scene": scene.name, "split": split, **counts, **verdict.statistics}
             )
-            classified = day & (outcome != confusion.UNCLASSIFIED)
+            classified = day & (verdict.cloud_mask <= Mask.CLEAR)
             if self._gridded:
                 agreed = day & ((outcome == confusion.TP) | (outcome == confusion.TN))
                 season = SEASONS[scene_season(scene.name)]
-                self.add(f"{split}/cells_{season}", np.stack([agreed, classified]))
+                self.add(f"{split}/cells_{season}", np.stack([agreed, classified, day]))
             if verdict.dtt is not None:
                 tests = confusion.count_tests(verdict.dtt, mask.activation, cloudy, day)
                 self.add(f"{split}/tests", tests)

@@ -22,4 +22,9 @@ def _masker(setup: Setup[BaselineSettings]) -> Masker:
 
 
 _BANDS = ("nir", "blue", "green", "swir")
-DECLARED = [Method("baseline", _BANDS, _masker, BaselineSettings, section="baseline")]
+_SUMMARY = (
+    "A fixed limit on brightness that needs no training, by which to judge the other methods."
+)
+DECLARED = [
+    Method("baseline", _BANDS, _masker, BaselineSettings, section="baseline", summary=_SUMMARY)
+]

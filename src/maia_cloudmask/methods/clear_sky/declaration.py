@@ -6,9 +6,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
-from maia_cloudmask.methods.method import MASK_SETTINGS, Learner, Lesson, Masker, Method, Setup
+from maia_cloudmask.methods.method import (
+    MASK_SETTINGS,
+    Caution,
+    Learner,
+    Lesson,
+    Masker,
+    Method,
+    Setup,
+)
 
 if TYPE_CHECKING:
+    from maia_cloudmask.core.layers import Array
     from maia_cloudmask.core.scene import Scene, Verdict
 
 
@@ -63,6 +72,37 @@ def _scene_notes(
         yield "the history is taken pixel for pixel, since it or the scene has no position."
 
 
+def _doubtful_pixels(verdict: "Verdict") -> dict[str, tuple["Array", "Array"]]:
+    from maia_cloudmask.methods.clear_sky.cautions import doubtful_pixels
+
+    return doubtful_pixels(verdict)
+
+
+_CAUTIONS = (
+    Caution(
+        "no_history",
+        5,
+        "{method} has no history for {share} of the land. There it guesses the clear sky from the "
+        "ground's colour, so it misses thin cloud, and cannot tell smoke from cloud.",
+    ),
+    Caution(
+        "thin_history",
+        5,
+        "The history of {method} is thin for {share} of the land: it has only one or two clear "
+        "views, and may miss thin cloud there. More years would help.",
+    ),
+    Caution(
+        "restored",
+        2,
+        "Of the pixels that {method} calls clear, {share} were bright enough for cloud, and were "
+        "restored as smoke, smog or dust. An even veil of cloud can pass for those.",
+    ),
+    Caution(
+        "snow",
+        10,
+        "{method} found snow in {share} of the pixels. Some thick ice cloud passes for snow.",
+    ),
+)
 DECLARED = [
     Method(
         NAME,
@@ -75,5 +115,11 @@ DECLARED = [
         land_classes=False,
         setting_notes=_setting_notes,
         scene_notes=_scene_notes,
+        summary=(
+            "Learns what each cell looks like under a clear sky, and calls cloud whatever is "
+            "brighter, unless it looks like smoke, smog or dust."
+        ),
+        cautions=_CAUTIONS,
+        doubtful_pixels=_doubtful_pixels,
     )
 ]

@@ -33,5 +33,9 @@ DECLARED = [
         night=True,
         branch="pass_two",
         scene_notes=_scene_notes,
+        summary=(
+            "The HyspIRI mask: fixed tests find the sure cloud, whose temperature then decides "
+            "the doubtful pixels, so it needs thermal bands."
+        ),
     )
 ]

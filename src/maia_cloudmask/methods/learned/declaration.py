@@ -50,6 +50,10 @@ def _scene_notes(setup: Setup[LearningSettings], scene: "Scene", _: "Verdict") -
 
 _LEARNER = Learner(_sample, _fit, settings=("max_samples",), importance=True)
 _BANDS = {"ml-maia": SIX_BANDS, "ml-modis": ("red", "nir", "cirrus", "bt_11")}
+_SUMMARIES = {
+    "ml-maia": "Decision trees that learn to copy the label from MAIA's six bands.",
+    "ml-modis": "Decision trees that learn to copy the label from solar and thermal bands.",
+}
 DECLARED = [
     Method(
         name,
@@ -59,6 +63,7 @@ DECLARED = [
         "learning",
         learner=_LEARNER,
         scene_notes=_scene_notes,
+        summary=_SUMMARIES[name],
     )
     for name, bands in _BANDS.items()
 ]

@@ -30,5 +30,9 @@ DECLARED = [
         night=True,
         bit_table="mod35_tests",
         scene_notes=_scene_notes,
+        summary=(
+            "Our own run of the spectral tests of NASA's MODIS cloud mask, most of which need "
+            "thermal bands."
+        ),
     )
 ]

@@ -18,6 +18,24 @@ def _setting_notes(setup: Setup[Section]) -> Iterator[str]:
         yield note
 
 
+_SUMMARIES = {
+    PUBLISHED.name: (
+        "The MAIA thesis's mask: seven tests, whose thresholds come from labelled pixels of the "
+        "same season, surface, sun and view."
+    ),
+    REVISED.name: (
+        "The thesis's mask with the changes that its last chapter recommends, which drop tests "
+        "where they do harm."
+    ),
+    TUNED.name: "The thesis's tests, with thresholds chosen to agree best with the label.",
+    ALL_ANGLES.name: (
+        "The thesis's tests, with looser thresholds that a model of the clear sky carries to "
+        "angles which training never saw."
+    ),
+}
+_OWN_RECIPE = "Your own recipe of the thesis's tests, with thresholds from labelled pixels."
+
+
 def by_recipe(recipe: Recipe) -> Method[Section]:
     return Method(
         recipe.name,
@@ -27,6 +45,7 @@ def by_recipe(recipe: Recipe) -> Method[Section]:
         heeds=MASK_SETTINGS,
         recipe=recipe,
         setting_notes=_setting_notes,
+        summary=_SUMMARIES.get(recipe.name, _OWN_RECIPE),
     )
 
 
