@@ -12,6 +12,7 @@ from series import save_apart, series
 from maia_cloudmask.cli.main import main
 from maia_cloudmask.core.recipes import PUBLISHED
 from maia_cloudmask.core.terminal import printable
+from maia_cloudmask.planning import summary
 from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.estimate import estimate
 from maia_cloudmask.planning.plan import Plan
@@ -76,6 +77,11 @@ def test_escape_codes_in_labels_and_names_do_not_reach_the_terminal(told):
         text = told(*command)
         assert r"\x1b[31mred\x07" in text
         assert "\x1b" not in text
+
+
+def test_the_summary_counts_an_unclassified_pixel_as_wrong():
+    scored("MOD35")
+    assert " 70.0 %" in summary.findings(Path("results/Own"))
 
 
 def test_a_note_that_a_folders_files_share_is_told_once(told):
