@@ -17,8 +17,9 @@ def lopsided(counts: Mapping[str, int]) -> str:
     rare, common, score = (
         ("cloudy", "clear", "detection") if cloudy < clear else ("clear", "cloudy", "false alarms")
     )
+    few = f"only {rarer:,.0f}" if rarer else "none"
     return (
-        f"The label calls only {rarer:,.0f} of the {cloudy + clear:,.0f} scored pixels {rare}, so "
+        f"The label calls {few} of the {cloudy + clear:,.0f} scored pixels {rare}, so "
         f"calling everything {common} would agree on {100 - share:.1f} %. Agreement says little "
         f"here, and {score} {'can only be roughly' if rarer else 'cannot be'} measured."
     )
