@@ -12,6 +12,7 @@ from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import CloudTest, Recipe
 from maia_cloudmask.report import accuracy, cloudiness
 from maia_cloudmask.report.histograms import bounds
+from maia_cloudmask.report.maps import Frame, draw_shore, map_figure
 from maia_cloudmask.report.tiles import value_tile
 from maia_cloudmask.verification.cover import Cover
 
@@ -50,6 +51,17 @@ def test_a_reused_figure_holds_only_the_chosen_methods_numbers(monkeypatch):
     assert polar["b"].figures[0].png == [[60, 0], [10, 5]]
     assert [maps[method].figures for method in "ab"] == [[[[25, 100]]], [[[0, 50]]]]
     assert "Grey has no label" in accuracy.by_season(evidence).text
+
+
+def test_a_map_fills_its_axes_with_the_shore_in_place():
+    flags = np.tile([0, 0, 0, 3], (4, 1))
+    frame = Frame((4, 4), equal_area_grid((34, -118), (4, 4)))
+    figure, image = map_figure(np.ones((4, 4)), frame, "", "viridis", 0, 1)
+    assert draw_shore(image.axes, flags, frame)
+    figure.draw_without_rendering()
+    assert [*image.axes.get_xlim(), *image.axes.get_ylim()] == list(image.get_extent())
+    assert set(image.axes.collections[0].get_paths()[0].vertices[:, 0]) == {0.75}
+    assert not draw_shore(image.axes, flags - 3, frame)  # unknown is no water
 
 
 def test_a_long_record_gets_monthly_means_weighted_by_pixels():

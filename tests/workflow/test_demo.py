@@ -145,6 +145,7 @@ def test_the_class_study_reuses_the_ingest_and_agrees_with_the_run(demo, tmp_pat
 
 def test_the_reports_numbers_are_those_of_the_confusion_table(demo):
     check_numbers(demo)
+    assert "The input is simulated" in (demo.area / "report.html").read_text(encoding="utf-8")
     sweep = demo.table("report_data/activation_sweep.csv").query("activation == 0")
     held_out = demo.table().query("split == 'holdout'").groupby("method").sum().loc[sweep.recipe]
     assert list(sweep.recipe) == ["published", "all-angles", "clear-sky"]

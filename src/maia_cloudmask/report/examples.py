@@ -33,7 +33,7 @@ _SLIDER_PIXELS = 700
 _UNCLASSIFIED = 255
 _SLIVER_SHARE = 0.25
 _HOW_TO_READ = (
-    "A distance to threshold (DTT) is red for cloud, and grey where its test did not run."
+    "A distance to threshold (DTT) is red for cloud. Grey has no value, as for a test not run."
 )
 
 

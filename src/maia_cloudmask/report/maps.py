@@ -73,6 +73,7 @@ def map_figure(
     axes = figure.subplots()
     image = canvas.draw(axes, frame.shown(values), title, colours, low=low, high=high)
     image.set_extent((0, 1, 1, 0))
+    axes.set(xlim=(0, 1), ylim=(1, 0))  # or what is drawn on top would move them
     for axis, ticks in ((axes.xaxis, frame.bottom), (axes.yaxis, frame.left)):
         axis.set_ticks([tick.place for tick in ticks], [tick.text for tick in ticks], fontsize=9)
     if not (frame.left or frame.bottom):
