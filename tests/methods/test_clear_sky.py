@@ -135,6 +135,13 @@ def test_the_clear_views_are_found_under_any_labels(seed, cloud_share, labels):
     assert 0.003 < np.median(noise_of(views, cluster)) < 0.009
 
 
+def test_a_shadow_among_few_views_is_not_the_ground():
+    shadowed, overcast = [0.03, 0.1, 0.104, 0.5], [0.03, 0.4, 0.402, 0.404]
+    views = np.float32([shadowed, overcast]).T
+    found = darkest_cluster(views, np.zeros(views.shape, bool), LAND_WIDTH).centre
+    np.testing.assert_allclose(found, [0.102, 0.03], rtol=1e-5)
+
+
 @pytest.mark.parametrize("pixel_km", [0.25, 0.5, 1])
 def test_roughness_goes_by_kilometres(pixel_km):
     """On a slope of 0.01 a kilometre one way, the RMS of the steps both ways is 0.01 / √2."""

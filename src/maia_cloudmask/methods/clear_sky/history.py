@@ -14,6 +14,7 @@ from maia_cloudmask.methods.clear_sky.model import USUAL_NOISE
 LAND_WIDTH, WATER_WIDTH = 0.03, 0.015  # of the cluster, either side: in the blue, and in the NIR
 THIN = 3  # a history of fewer clear views may be of haze or of shadow
 _START = 0.1  # the quantile at which the search starts; the very darkest views may be shadows
+_DEEPEST_SHADOW = 3  # widths
 _AS_DARK = 0.01
 _LARGEST_RESIDUAL = 0.02
 _PRIOR_VIEWS = 2  # the weight of the usual noise
@@ -36,10 +37,14 @@ def darkest_cluster(brightness: Array, labelled_cloudy: Array, width: float) -> 
         doubted = labelled_cloudy & (brightness > _start(ranked) + np.float32(_AS_DARK))
         brightness = np.where(doubted, np.float32(np.nan), brightness)
         ranked = np.sort(brightness, axis=0)
-    centre = _start(ranked)
-    for _ in range(2):
-        first, end = (_count(ranked < centre + np.float32(side)) for side in (-width, width))
-        centre = (_at(ranked, (first + end - 1) // 2) + _at(ranked, (first + end) // 2)) / 2
+    centre = _settled(ranked, _start(ranked), width)
+    # Among few views, the darkest may be a cloud's shadow. Then the next views agree far better.
+    above = _settled(ranked, _at(ranked, _count(ranked < centre + np.float32(width))), width)
+    agreeing = [_count(np.abs(ranked - each) < np.float32(width / 3)) for each in (centre, above)]
+    shadow = (agreeing[1] >= 2 * np.maximum(agreeing[0], 1)) & (
+        above < centre + _DEEPEST_SHADOW * width
+    )
+    centre = np.where(shadow, above, centre)
     members = np.abs(brightness - centre) < width
     return Cluster(members, centre, _count(members))
 
@@ -56,6 +61,14 @@ def is_steady(cluster: Cluster, views: Array, labelled_clear: Array) -> Array:
     """Whether it is ground even if it looks like cloud, as a salt flat or a white roof does."""
     repeats = (cluster.size > THIN) & (2 * cluster.size >= views)
     return np.asarray(repeats | (_count(cluster.members & labelled_clear) >= THIN))
+
+
+def _settled(ranked: Array, centre: Array, width: float) -> Array:
+    """Twice the median of the views within `width`."""
+    for _ in range(2):
+        first, end = (_count(ranked < centre + np.float32(side)) for side in (-width, width))
+        centre = (_at(ranked, (first + end - 1) // 2) + _at(ranked, (first + end) // 2)) / 2
+    return centre
 
 
 def _start(ranked: Array) -> Array:
