@@ -22,16 +22,16 @@ def stage(function, /, **arguments):
     """With its arguments typed as a job's are."""
     from maia_cloudmask.stages.runner import _typed
 
-    module, name = function.split(".")
+    module, name = function.rsplit(".", 1)
     work = getattr(import_module(f"maia_cloudmask.stages.{module}"), name)
     work(**_typed(work, arguments))
 
 
 def prepare(folder, scenes):
     """Sixteen simulated overpasses, as in MODIS's repeat cycle, reused with fresh noise."""
+    from maia_cloudmask.archive.ingested import Manifest
     from maia_cloudmask.simulate.granules import simulate_granule
     from maia_cloudmask.simulate.schedule import Overpass
-    from maia_cloudmask.store.ingested import Manifest
 
     listed, manifest = [], folder / "tracks" / f"{DOY_BIN:02d}.json"
     for index, offset in enumerate(np.linspace(-1000, 1000, TRACKS)):
@@ -40,9 +40,15 @@ def prepare(folder, scenes):
         files = simulate_granule(folder, overpass, **AREA)
         paths = {role: str(path) for role, path in files.items()}
         listed.append({"scene": overpass.scene, "platform": "terra", "files": paths})
-    stage("ingest.day", scenes=manifest, listing=write_listing(folder, listed), area=AREA)
+    stage("ingest.granules.day", scenes=manifest, listing=write_listing(folder, listed), area=AREA)
     names = [entry["scene"] for entry in listed]
-    stage("ingest.water", water=folder / "water.h5", scenes=[manifest], names=names, area=AREA)
+    stage(
+        "ingest.granules.water",
+        water=folder / "water.h5",
+        scenes=[manifest],
+        names=names,
+        area=AREA,
+    )
     prepare_surface(folder)
     tracks, rng = list(Manifest(manifest).scenes()), np.random.default_rng(0)
 
@@ -66,8 +72,8 @@ def write_listing(folder, entries):
 
 def store_scenes(folder, scenes):
     """From an iterator, as ingest stores them: a year to a file, and a manifest."""
-    from maia_cloudmask.store.ingested import write_manifest
-    from maia_cloudmask.store.provenance import Provenance
+    from maia_cloudmask.archive.ingested import write_manifest
+    from maia_cloudmask.containers.provenance import Provenance
     from maia_cloudmask.store.segments import write_batch
 
     records = []
@@ -99,7 +105,7 @@ def prepare_surface(folder):
 def jobs(folder):
     """By name, the stage and its arguments. The first three are the published method."""
     from maia_cloudmask.core.recipes import ALL_ANGLES, PUBLISHED, TUNED
-    from maia_cloudmask.core.settings import plain
+    from maia_cloudmask.core.typed.sections import plain
 
     scenes = {"scenes": folder / MANIFEST, "surface": folder / "surface.h5"}
     scenes["typing"] = TYPING

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 from benchmarks.measure import median_seconds, show
-from maia_cloudmask.planning.configuration import pipeline_folder
+from maia_cloudmask.settings.configuration import pipeline_folder
 from maia_cloudmask.simulate.schedule import file_names
 
 GRANULES, YEARS = 10_000, range(2002, 2020)

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import in_new_process, show, timed
+from maia_cloudmask.archive.ingested import Manifest
+from maia_cloudmask.archive.links import read_links
 from maia_cloudmask.download.client import Client
-from maia_cloudmask.planning.configuration import load_settings
-from maia_cloudmask.planning.links import read_links
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_settings import load_settings
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass, file_names
-from maia_cloudmask.stages import ingest
-from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.stages.ingest import granules as ingest
 from tests.server import Server
 
 CENTRE, SIZE_KM = (35.3, -118.6), (110, 60)

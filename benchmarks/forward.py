@@ -10,14 +10,14 @@ import numpy as np
 from benchmarks.measure import median_seconds, show
 from maia_cloudmask.core.bands import MAIA_BANDS
 from maia_cloudmask.core.geometry import Geometry
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.core.grids.grid import equal_area_grid
+from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.core.mask import cloud_mask
-from maia_cloudmask.core.regrid import Target
-from maia_cloudmask.core.settings import MaskSettings
-from maia_cloudmask.methods.clear_sky.fitting import Apparent, fit_clear_sky, fit_shapes
+from maia_cloudmask.core.typed.sections import MaskSettings
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
+from maia_cloudmask.methods.clear_sky.training.fitting import Apparent, fit_clear_sky, fit_shapes
+from maia_cloudmask.methods.clear_sky.training.views import gather_views, view_of
 from maia_cloudmask.methods.clear_sky.verdict import clear_sky_verdict
-from maia_cloudmask.methods.clear_sky.views import gather_views, view_of
 from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds
 from maia_cloudmask.methods.thresholds.verdict import threshold_verdict
 from maia_cloudmask.sensors.maia.radiance import Radiance, radiance_brf

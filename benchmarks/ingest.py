@@ -14,17 +14,17 @@ from pyhdf.SD import SD, SDC
 from pyresample.geometry import AreaDefinition
 
 from benchmarks.measure import show
+from maia_cloudmask.archive.ingested import segment_records
+from maia_cloudmask.archive.ledger import INGEST_VERSION
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.bands import MODIS_BANDS
-from maia_cloudmask.core.regrid import Target
-from maia_cloudmask.core.settings import Box
-from maia_cloudmask.planning.target_areas import TARGET_AREAS
+from maia_cloudmask.core.grids.regrid import Target
+from maia_cloudmask.core.typed.sections import Box
 from maia_cloudmask.sensors.modis.granule import Granule, granule_reader, read_granule, try_granule
+from maia_cloudmask.settings.target_areas import TARGET_AREAS
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
 from maia_cloudmask.store.grid_file import area_grid
-from maia_cloudmask.store.ingested import segment_records
-from maia_cloudmask.store.ledger import INGEST_VERSION
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import read_scenes, write_batch
 from tests.hdf_edits import chunk_as_nasa_does
 

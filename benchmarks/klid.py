@@ -5,7 +5,7 @@ from sklearn.cluster import KMeans
 
 from benchmarks.measure import in_new_process, median_seconds, show, timed
 from maia_cloudmask.core.brdf import table_7_kernels
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.core.surface_flags import LAND
 from maia_cloudmask.simulate import world
 from maia_cloudmask.simulate.hdf_eos import Dataset, write_hdf4

@@ -3,7 +3,7 @@
 import numpy as np
 
 from maia_cloudmask.core.geometry import Geometry
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.sensors.modis.mod35 import Mod35
 

@@ -4,12 +4,12 @@ import json
 
 from pydantic import TypeAdapter
 
-from maia_cloudmask.core.settings import Region
-from maia_cloudmask.planning.archive import scan_archive
-from maia_cloudmask.stages import ingest
-from maia_cloudmask.store.ingested import Manifest, Store, write_manifest
-from maia_cloudmask.store.listings import Listing
-from maia_cloudmask.store.provenance import Provenance
+from maia_cloudmask.archive.granule_folders import scan_archive
+from maia_cloudmask.archive.ingested import Manifest, Store, write_manifest
+from maia_cloudmask.archive.listings import Listing
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.typed.sections import Region
+from maia_cloudmask.stages.ingest import granules as ingest
 
 
 def region(area):

@@ -10,7 +10,7 @@ import pandas as pd
 import warm
 import yaml
 
-from maia_cloudmask.planning.configuration import merge
+from maia_cloudmask.settings.configuration import merge
 
 ROOT = Path(__file__).parent.parent
 CENTRE, SIZE_KM = (35.3, -118.6), (110, 60)

@@ -18,7 +18,7 @@ from benchmarks.accuracy.training import Fold, Ingested, bin_of
 from benchmarks.accuracy.trials import veiled
 from maia_cloudmask.core.mask import Mask
 from maia_cloudmask.core.recipes import ALL_ANGLES
-from maia_cloudmask.core.settings import plain
+from maia_cloudmask.core.typed.sections import plain
 
 PERCENTILES = (99.5, 99.6, 99.7)
 DAYS = [f"2019{day}" for day in (298, 299, 302, 303, 305, 308, 309)]

@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from benchmarks.trials.scenes import CLOUD_FREE_DAYS
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.methods import METHODS
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import write_grid
-from maia_cloudmask.store.provenance import Provenance
 
 MIN_SAMPLES = 500  # the default of 5000 suits an archive of years
 PATCH_FOLDS = 6

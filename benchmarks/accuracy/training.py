@@ -5,24 +5,24 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from benchmarks.accuracy.sets import MIN_SAMPLES, SETS
+from maia_cloudmask.archive.ingested import Manifest
 from maia_cloudmask.core.seasons import batch_of, bins_around, scene_year
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.loaded import Loaded
-from maia_cloudmask.planning.configuration import merge, validate
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.settings.configuration import merge, validate
 from maia_cloudmask.stages import (
     carrying,
     composite,
-    ingest,
     models,
     pixels,
     shared_grid,
     thresholds,
     tuning,
 )
+from maia_cloudmask.stages.ingest import granules as ingest
 from maia_cloudmask.stages.scenes import Batches
-from maia_cloudmask.store.ingested import Manifest
 
 
 def bin_of(scene):

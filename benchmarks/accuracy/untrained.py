@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.report.evidence import SCORES, summed
 from maia_cloudmask.stages import masks, verify

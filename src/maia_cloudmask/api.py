@@ -11,7 +11,6 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from maia_cloudmask.core.validation import validated
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.choosing import chosen_method
 from maia_cloudmask.masking.progress import progress_bar
@@ -25,6 +24,7 @@ from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
 from maia_cloudmask.sensors.scene_file.export import scene_file_image
 from maia_cloudmask.sensors.scene_file.stack import Stack
 from maia_cloudmask.sensors.sensor import Request
+from maia_cloudmask.settings.validation import validated
 
 _Name = str | PathLike[str]
 

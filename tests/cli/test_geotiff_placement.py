@@ -11,7 +11,7 @@ import xarray as xr
 from typer.testing import CliRunner
 
 from maia_cloudmask.cli.main import app
-from maia_cloudmask.store.geotiff import read_first_band
+from maia_cloudmask.containers.geotiff import read_first_band
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::PendingDeprecationWarning", "ignore::rasterio.errors.NodataShadowWarning"

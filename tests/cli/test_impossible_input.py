@@ -17,12 +17,13 @@ from typer.testing import CliRunner
 
 import maia_cloudmask as mcm
 from maia_cloudmask.cli.main import app
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.bands import MODIS_BANDS, Band
 from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, PUBLISHED, TUNED
 from maia_cloudmask.core.scene import Verdict
-from maia_cloudmask.core.settings import Box, GridFile, Holdout, Native, SceneTyping, plain
+from maia_cloudmask.core.typed.sections import Box, GridFile, Holdout, Native, SceneTyping, plain
 from maia_cloudmask.masking.gaps import explain_gaps
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.choice import Choice
@@ -33,7 +34,6 @@ from maia_cloudmask.sensors.modis.scene import calibrate
 from maia_cloudmask.stages import masks
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.grid_file import area_grid, write_grid
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

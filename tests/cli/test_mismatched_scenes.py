@@ -7,10 +7,10 @@ import pytest
 import xarray as xr
 
 import maia_cloudmask as mcm
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.methods.clear_sky.file import write_clear_sky
 from maia_cloudmask.methods.clear_sky.model import ClearSky
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.surface.file import join_surfaces, write_surface
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -4,15 +4,15 @@ import h5py
 import numpy as np
 import pytest
 
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import PUBLISHED, CloudTest, Recipe
-from maia_cloudmask.core.settings import Native
+from maia_cloudmask.core.typed.sections import Native
 from maia_cloudmask.masking.choosing import chosen_method
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.thresholds.file import DATASETS, read_thresholds, write_thresholds
-from maia_cloudmask.planning.configuration import load_settings
+from maia_cloudmask.planning.run_settings import load_settings
 from maia_cloudmask.stages.thresholds import configure, join
-from maia_cloudmask.store.provenance import Provenance
 
 WATER, GLINT, SNOW = 17, 18, 19
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.mask import Mask, Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, PUBLISHED
 from maia_cloudmask.core.seasons import doy_bin
@@ -11,7 +12,6 @@ from maia_cloudmask.masking.scene_masker import SceneMasker
 from maia_cloudmask.methods.thresholds.file import write_thresholds
 from maia_cloudmask.sensors.maia.scene import read_operational_scene
 from maia_cloudmask.sensors.sensor import Request
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.surface.file import write_surface
 
 KLID = {"surface": {"clusters": 16}}

@@ -10,16 +10,17 @@ from hypothesis import strategies as st
 from series import save_apart, series
 
 from maia_cloudmask.cli.main import main
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.containers.tables import write_table
 from maia_cloudmask.core.recipes import PUBLISHED
 from maia_cloudmask.core.terminal import printable
 from maia_cloudmask.planning import summary
-from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.estimate import estimate
 from maia_cloudmask.planning.plan import Plan
-from maia_cloudmask.stages import ingest, masks, pixels, thresholds
+from maia_cloudmask.planning.run_settings import load_settings
+from maia_cloudmask.stages import masks, pixels, thresholds
+from maia_cloudmask.stages.ingest import granules as ingest
 from maia_cloudmask.stages.scenes import Batches
-from maia_cloudmask.store.provenance import Provenance
-from maia_cloudmask.store.tables import write_table
 from maia_cloudmask.verification.scores import OUTCOMES
 
 NATIVE = {"areas": [{"name": "Own", "native": True}]}

@@ -8,8 +8,8 @@ from pyproj import Geod
 from series import series
 
 import maia_cloudmask as mcm
-from maia_cloudmask.core.cloud_distance import cloud_distance
-from maia_cloudmask.core.grid import Grid, equal_area_grid
+from maia_cloudmask.core.grids.cloud_distance import cloud_distance
+from maia_cloudmask.core.grids.grid import Grid, equal_area_grid
 
 ROWS, COLUMNS = np.indices((14, 18))
 GRIDS = {

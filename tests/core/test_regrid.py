@@ -6,10 +6,10 @@ from hdf_edits import read_hdf4, rewrite_hdf4
 from pyresample import geometry, kd_tree
 from scipy.ndimage import binary_fill_holes
 
-from maia_cloudmask.core.grid import area_projection, equal_area_grid
-from maia_cloudmask.core.regrid import Target
-from maia_cloudmask.planning.target_areas import TARGET_AREAS
+from maia_cloudmask.core.grids.grid import area_projection, equal_area_grid
+from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.sensors.modis.granule import Granule, read_granule
+from maia_cloudmask.settings.target_areas import TARGET_AREAS
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import overpasses
 

@@ -8,12 +8,12 @@ import traceback
 import pytest
 from server import Server, corrupt, cut, login_page, page, redirect, stall, status, throttle
 
+from maia_cloudmask.archive.links import Link
 from maia_cloudmask.download.checksums import checksum_of
 from maia_cloudmask.download.client import Client, Patience
 from maia_cloudmask.download.errors import GoneError, LoginError, TransferError
 from maia_cloudmask.download.login import Credentials
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.links import Link
 
 CONTENT = random.Random(0).randbytes(600_000)
 MD5 = ("md5", hashlib.md5(CONTENT).hexdigest())

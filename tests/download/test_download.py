@@ -10,12 +10,12 @@ import yaml
 from catalogue import ROUTE, on_loopback
 from server import QUICK, corrupt, status
 
+from maia_cloudmask.archive.folders import walk_or_list
+from maia_cloudmask.archive.links import read_links
 from maia_cloudmask.cli.download import download
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.download.login import Credentials
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.folders import walk_or_list
-from maia_cloudmask.planning.links import read_links
 
 SECRET = "token=hunter2"
 FLAGS = {"2019001.1830": "Day", "2019002.0050": "Both", "2019002.0600": "Night"}

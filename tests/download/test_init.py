@@ -16,12 +16,12 @@ from projects import succeeds
 
 from maia_cloudmask.cli.init import init, quick_years
 from maia_cloudmask.cli.main import main
-from maia_cloudmask.core.coordinates import place
+from maia_cloudmask.core.typed.coordinates import place
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.configuration import load_settings
+from maia_cloudmask.planning.run_settings import load_settings
+from maia_cloudmask.settings.yaml_file import read_yaml
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import overpasses
-from maia_cloudmask.store.yaml_settings import read_yaml
 
 PARIS = (48.85, 2.35)
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from maia_cloudmask.archive.links import Link, read_links
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.links import Link, read_links
 
 NAME = "MOD03.A2019001.1830.061.2019010000000.hdf"
 A, B = Link(f"https://x.example/a/{NAME}"), Link("https://x.example/b.hdf", 5, ("md5", "0a" * 16))

@@ -10,11 +10,11 @@ from projects import SMALL, Project, fails, succeeds
 from series import save_apart, series, with_notes
 
 import maia_cloudmask as mcm
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.methods.clear_sky.verdict import Basis
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import write_grid
-from maia_cloudmask.store.provenance import Provenance
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -14,7 +14,7 @@ from benchmarks.accuracy.tables import scores
 from benchmarks.accuracy.training import Ingested
 from benchmarks.accuracy.trials import CLOUD_FREE, cross_validate
 from maia_cloudmask.core.recipes import ALL_ANGLES, PUBLISHED
-from maia_cloudmask.core.settings import Box, Holdout, Native, SceneTyping
+from maia_cloudmask.core.typed.sections import Box, Holdout, Native, SceneTyping
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.thresholds.carrying import carried_thresholds
 from maia_cloudmask.methods.thresholds.file import (
@@ -23,7 +23,7 @@ from maia_cloudmask.methods.thresholds.file import (
     read_derived,
     read_thresholds,
 )
-from maia_cloudmask.planning.configuration import validate
+from maia_cloudmask.settings.configuration import validate
 from maia_cloudmask.stages import carrying, pixels, thresholds
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.segments import StoredScene

@@ -13,12 +13,12 @@ from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.layers import as_layers
 from maia_cloudmask.core.limits import possible_brf
 from maia_cloudmask.core.mask import Mask
-from maia_cloudmask.core.settings import MaskSettings
-from maia_cloudmask.methods.clear_sky.history import LAND_WIDTH, darkest_cluster, noise_of
+from maia_cloudmask.core.typed.sections import MaskSettings
 from maia_cloudmask.methods.clear_sky.model import ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
 from maia_cloudmask.methods.clear_sky.texture import roughness
+from maia_cloudmask.methods.clear_sky.training.history import LAND_WIDTH, darkest_cluster, noise_of
 from maia_cloudmask.methods.clear_sky.verdict import clear_sky_verdict
 from maia_cloudmask.methods.method import SIX_BANDS
 

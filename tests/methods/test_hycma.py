@@ -5,7 +5,6 @@ import pytest
 from made_up import made_up_scene
 from scipy.stats import skew
 
-from maia_cloudmask.core.validation import validated
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.hycma.constants import HycmaConstants
 from maia_cloudmask.methods.hycma.passes import (
@@ -17,6 +16,7 @@ from maia_cloudmask.methods.hycma.passes import (
     thermal_thresholds,
 )
 from maia_cloudmask.methods.hycma.verdict import hycma_verdict
+from maia_cloudmask.settings.validation import validated
 
 PAPER = HycmaConstants()
 CLOUD = {"green": 0.6, "red": 0.6, "nir": 0.6, "swir": 0.4, "bt11": 270, "height": 0}

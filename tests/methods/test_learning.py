@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.ensemble import HistGradientBoostingClassifier
 
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.bands import Band
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.learned import boosting
 from maia_cloudmask.methods.learned.file import read_model, write_model
 from maia_cloudmask.methods.learned.reservoir import Reservoir
 from maia_cloudmask.sensors.modis import planck
-from maia_cloudmask.store.provenance import Provenance
 
 
 @pytest.fixture(scope="module")

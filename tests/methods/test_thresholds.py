@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grouping import stable_order
 from maia_cloudmask.core.recipes import PUBLISHED, Recipe
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.thresholds.percentiles import derive_table, fill_nearest
 from maia_cloudmask.stages.thresholds import pool
 from maia_cloudmask.store.pixels import SCHEMA, write_pixels
-from maia_cloudmask.store.provenance import Provenance
 
 SHAPE = (10, 15, 12, 20)
 

@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.recipes import OBSERVABLES, TUNED
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.methods.thresholds import guard
 from maia_cloudmask.methods.thresholds.pooling import Samples, Tuner
 from maia_cloudmask.methods.thresholds.tuning import MARGIN, tune
 from maia_cloudmask.stages import tuning
 from maia_cloudmask.store.pixels import SCHEMA, write_pixels
-from maia_cloudmask.store.provenance import Provenance
 
 WATER, SNOW = 17, 19
 

@@ -8,13 +8,13 @@ from typer.testing import CliRunner
 
 import maia_cloudmask as mcm
 from maia_cloudmask.cli.main import app
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.recipes import OBSERVABLES
-from maia_cloudmask.core.settings import Holdout, Native
+from maia_cloudmask.core.typed.sections import Holdout, Native
 from maia_cloudmask.methods.thresholds.file import DATASETS
-from maia_cloudmask.planning.settings import Settings
+from maia_cloudmask.settings.schema import Settings
 from maia_cloudmask.stages import thresholds
 from maia_cloudmask.store.pixels import SCHEMA, write_pixels
-from maia_cloudmask.store.provenance import Provenance
 
 BETWEEN = {"surfaces": ["water"], "rule": "between", "percentile": 5}
 WATER = 17

@@ -13,12 +13,12 @@ from benchmarks.accuracy.haze import false_alarms_in_haze
 from benchmarks.accuracy.tables import scores
 from benchmarks.accuracy.training import Fold, Ingested, bin_of
 from benchmarks.accuracy.trials import cross_validate
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.layers import Layers, Status
 from maia_cloudmask.core.mask import Mask
 from maia_cloudmask.methods.learned.file import read_model, write_model
 from maia_cloudmask.methods.learned.guard import train_guarded
 from maia_cloudmask.methods.learned.physical import FROM_BAND, neighbourhood
-from maia_cloudmask.store.provenance import Provenance
 
 GRANULE = "2007001.0130"
 

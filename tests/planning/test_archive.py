@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from maia_cloudmask.archive.granule_folders import scan_archive
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.archive import scan_archive
-from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_settings import load_settings
 from maia_cloudmask.sensors.modis.names import parse_granule_name
 
 

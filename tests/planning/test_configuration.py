@@ -6,9 +6,10 @@ import yaml
 from projects import ROOT
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.configuration import load_settings, validate
-from maia_cloudmask.planning.settings import Settings
-from maia_cloudmask.store.yaml_settings import read_yaml
+from maia_cloudmask.planning.run_settings import load_settings
+from maia_cloudmask.settings.configuration import validate
+from maia_cloudmask.settings.schema import Settings
+from maia_cloudmask.settings.yaml_file import read_yaml
 
 REAL = {"granules": ["somewhere"]}
 TYPED = "# Zürich\nareas: [{name: Zürich, native: true}]\nmask:\n  activation: 2.5\n"

@@ -8,14 +8,15 @@ import pytest
 from projects import SMALL
 from series import save_apart, series
 
+from maia_cloudmask.archive.ingested import Manifest
+from maia_cloudmask.containers.tables import read_table
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning import pruning, summary
-from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_settings import load_settings
 from maia_cloudmask.planning.story import Story
-from maia_cloudmask.stages import granule_table, ingest
-from maia_cloudmask.store.ingested import Manifest
-from maia_cloudmask.store.tables import read_table
+from maia_cloudmask.stages.ingest import granule_table
+from maia_cloudmask.stages.ingest import granules as ingest
 
 OWN = {"scenes": ["own"], "areas": [{"name": "Small", "native": True}], "methods": ["clear-sky"]}
 FIRST, SECOND, THIRD = "2021182.1830", "2021183.1830", "2021184.1830"

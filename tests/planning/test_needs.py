@@ -6,10 +6,11 @@ import pytest
 from projects import SMALL_AREA, Project
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.configuration import load_settings
+from maia_cloudmask.planning.area_plan import AreaPlan
 from maia_cloudmask.planning.outputs import retire_outdated
-from maia_cloudmask.planning.plan import AreaPlan, Plan
-from maia_cloudmask.stages import kernels
+from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_settings import load_settings
+from maia_cloudmask.stages.ingest import kernels
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.configuration import validate
+from maia_cloudmask.settings.configuration import validate
 
 VIS = {"surfaces": ["land"], "rule": "above", "percentile": 99, "pool_doy": True}
 POOLED = {"methods": ["mine"], "recipes": {"mine": {"vis": VIS}}}

@@ -7,11 +7,11 @@ import pytest
 import xarray as xr
 from projects import SMALL
 
-from maia_cloudmask.planning.configuration import load_settings
+from maia_cloudmask.archive.ingested import Manifest
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_settings import load_settings
 from maia_cloudmask.planning.story import Story
-from maia_cloudmask.stages import ingest
-from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.stages.ingest import granules as ingest
 
 ANGLES = [f"{who}_{angle}_angle" for who in ("solar", "sensor") for angle in ("zenith", "azimuth")]
 

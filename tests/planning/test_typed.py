@@ -8,9 +8,9 @@ import yaml
 from snakemake.cli import parse_config
 
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.configuration import load_settings
-from maia_cloudmask.planning.shell_paths import expanded
-from maia_cloudmask.store.yaml_settings import read_yaml
+from maia_cloudmask.planning.run_settings import load_settings
+from maia_cloudmask.settings.shell_paths import expanded
+from maia_cloudmask.settings.yaml_file import read_yaml
 
 BOX = "areas: [{name: X, centre: [35.3, -118.6]}]"
 SAME = [

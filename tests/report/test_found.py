@@ -11,8 +11,11 @@ import xarray as xr
 from projects import succeeds
 from reports import check_headings
 
-from maia_cloudmask.core.grid import Grid
-from maia_cloudmask.core.settings import Holdout, MaskSettings, Native, SceneTyping
+from maia_cloudmask.archive.ingested import Store, write_manifest
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.containers.tables import write_table
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.typed.sections import Holdout, MaskSettings, Native, SceneTyping
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.planning.summary import confusion_matrix
@@ -21,9 +24,6 @@ from maia_cloudmask.report.opening import most_telling, usage
 from maia_cloudmask.sensors.scene_file.scene import read_stored
 from maia_cloudmask.stages import masks, report, verify
 from maia_cloudmask.stages.scenes import Batches
-from maia_cloudmask.store.ingested import Store, write_manifest
-from maia_cloudmask.store.provenance import Provenance
-from maia_cloudmask.store.tables import write_table
 from maia_cloudmask.verification.cover import Cover
 
 ROWS, COLUMNS = 10, 20

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import CloudTest, Recipe
 from maia_cloudmask.report import accuracy, cloudiness
-from maia_cloudmask.report.histograms import bounds
 from maia_cloudmask.report.maps import Frame, draw_shore, map_figure
+from maia_cloudmask.report.thesis.histograms import bounds
 from maia_cloudmask.report.tiles import value_tile
 from maia_cloudmask.verification.cover import Cover
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from manifests import region
 from projects import SMALL_AREA
 
-from maia_cloudmask.core.regrid import Target
+from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.sensors.modis import hdf4_streams
 from maia_cloudmask.sensors.modis.granule import Granule, read_granule, try_granule
 from maia_cloudmask.sensors.modis.hdf4 import open_hdf4

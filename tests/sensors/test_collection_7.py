@@ -14,7 +14,7 @@ from manifests import region
 from projects import SMALL, SMALL_AREA, Project, fails, succeeds
 from pyhdf.SD import SD
 
-from maia_cloudmask.core.regrid import Target
+from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.modis.granule import Granule, read_granule
 from maia_cloudmask.sensors.modis.swath_file import open_swath

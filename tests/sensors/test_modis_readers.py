@@ -8,8 +8,8 @@ from projects import CENTRE
 from pyorbital.astronomy import get_alt_az
 
 from maia_cloudmask.core.bands import MODIS_BANDS
-from maia_cloudmask.core.regrid import WHOLE
-from maia_cloudmask.core.sphere import unit_vectors
+from maia_cloudmask.core.grids.regrid import WHOLE
+from maia_cloudmask.core.grids.sphere import unit_vectors
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.modis.cloud_mask import read_first_byte
 from maia_cloudmask.sensors.modis.granule import Granule, read_granule

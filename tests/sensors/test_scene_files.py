@@ -6,11 +6,11 @@ import xarray as xr
 from projects import SMALL, Project, succeeds
 
 import maia_cloudmask as mcm
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.archive.scene_folders import scan_scenes
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.core.mask import Mask
-from maia_cloudmask.core.regrid import Target
-from maia_cloudmask.planning.scene_folders import scan_scenes
-from maia_cloudmask.sensors.scene_file.ingest import ingest_scene_files
+from maia_cloudmask.stages.ingest.scene_files import ingest_scene_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 BANDS = ["red", "green", "blue", "nir", "swir", "cirrus"]

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.sensors.scene_file.calibration import calibrate
 from maia_cloudmask.sensors.scene_file.export import scene_file_image
 from maia_cloudmask.sensors.scene_file.form import ANGLE_NAMES
 from maia_cloudmask.sensors.scene_file.stack import Stack, open_stack
 from maia_cloudmask.sensors.sensor import Request
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import read_scenes, write_batch
 
 

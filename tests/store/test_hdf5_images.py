@@ -2,9 +2,9 @@ import h5py
 import numpy as np
 import pytest
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.hdf5_images import read_image, store_image
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.hdf5_images import read_image, store_image
 
 
 @pytest.mark.parametrize("kind", ["u1", "i1", "<u2", "<i2", ">i2", "u4", "f4", "f8", "?"])

@@ -6,9 +6,9 @@ import time
 
 import pytest
 
+from maia_cloudmask.containers import isolation
+from maia_cloudmask.containers.isolation import IsolatedReader
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.store import isolation
-from maia_cloudmask.store.isolation import IsolatedReader
 
 
 def library(upset):

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from maia_cloudmask.cli.main import app
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.sources import named_grid
-from maia_cloudmask.planning.settings import Area
+from maia_cloudmask.settings.schema import Area
 from maia_cloudmask.store.grid_file import grid_of
 
 ALBERS = {

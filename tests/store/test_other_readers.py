@@ -14,7 +14,8 @@ from released import run_released
 
 from maia_cloudmask import read_surface, read_thresholds, scene_types
 from maia_cloudmask.cli.assessment import assess
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, PUBLISHED
 from maia_cloudmask.core.scene import Verdict
@@ -24,10 +25,9 @@ from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.thresholds.file import join_thresholds, write_thresholds
 from maia_cloudmask.sensors.modis.scene import read_modis
 from maia_cloudmask.sensors.sensor import Request
-from maia_cloudmask.stages import granule_table
+from maia_cloudmask.stages.ingest import granule_table
 from maia_cloudmask.store.pixels import SCHEMA, write_pixels
 from maia_cloudmask.store.product import Product, write_product
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.surface.file import check_place, join_surfaces, write_surface
 
 GRID = equal_area_grid(CENTRE, (40, 110))

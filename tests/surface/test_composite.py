@@ -5,9 +5,9 @@ import pytest
 from hdf_edits import datasets
 from manifests import manifest_of
 
-from maia_cloudmask.core.settings import Box, Holdout, SceneTyping
-from maia_cloudmask.methods.clear_sky.views import read_views
-from maia_cloudmask.planning.settings import Settings
+from maia_cloudmask.core.typed.sections import Box, Holdout, SceneTyping
+from maia_cloudmask.methods.clear_sky.training.views import read_views
+from maia_cloudmask.settings.schema import Settings
 from maia_cloudmask.stages import composite
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.segments import StoredScene

@@ -6,15 +6,15 @@ import pytest
 from hdf_edits import rewrite_hdf4
 from manifests import listing_of, region
 
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.archive.ingested import Manifest
+from maia_cloudmask.archive.mosaics import read_kernels
+from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.modis.hdf4 import open_hdf4
 from maia_cloudmask.sensors.modis.names import tile_entries
 from maia_cloudmask.simulate.hdf_eos import Dataset, write_hdf4
-from maia_cloudmask.stages.kernels import mosaic
-from maia_cloudmask.store.ingested import Manifest
+from maia_cloudmask.stages.ingest.kernels import mosaic
 from maia_cloudmask.surface.maiac import read_placement, read_red_weights
-from maia_cloudmask.surface.mosaics import read_kernels
 from maia_cloudmask.surface.sinusoidal import TILE_SIDE, project
 
 SINUSOIDAL = pyproj.Proj("+proj=sinu +R=6371007.181")

@@ -11,8 +11,8 @@ import rioxarray
 import xarray as xr
 
 import maia_cloudmask as mcm
-from maia_cloudmask.core.grid import Grid, Projected
-from maia_cloudmask.core.own_axes import OwnAxes
+from maia_cloudmask.core.grids.grid import Grid, Projected
+from maia_cloudmask.core.grids.own_axes import OwnAxes
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.surface.snow import read_snow_map
 

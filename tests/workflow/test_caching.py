@@ -148,7 +148,12 @@ def test_a_change_of_code_redoes_its_stage_and_what_follows(project, tmp_path, m
     assert after_editing("_version.py") == set()
     assert after_editing("report/page.html") == {"report"}
     assert after_editing("methods/thresholds/percentiles.py") == THRESHOLDS | MASKS | CONFIG
-    for name in ("core/regrid.py", "stages/ingest.py", "sensors/modis/hdf4.py", "surface/maiac.py"):
+    for name in (
+        "core/grids/regrid.py",
+        "stages/ingest/granules.py",
+        "sensors/modis/hdf4.py",
+        "surface/maiac.py",
+    ):
         assert kinds(after_editing(name)).isdisjoint({"ingest_day", "mosaic_kernels"})
 
 

@@ -17,10 +17,10 @@ from hdf_edits import rewrite_hdf4
 from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, fails, succeeds
 
+from maia_cloudmask.containers.isolation import isolated
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
-from maia_cloudmask.store.isolation import isolated
 
 
 def damage_the_middle(path):

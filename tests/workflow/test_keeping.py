@@ -12,15 +12,15 @@ from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, succeeds
 from released import run_released
 
+from maia_cloudmask.archive.ingested import Manifest
+from maia_cloudmask.archive.ledger import INGEST_VERSION
+from maia_cloudmask.archive.mosaics import read_kernels
+from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.planning import guards
-from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_settings import load_settings
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
-from maia_cloudmask.store.atomic import write_text
-from maia_cloudmask.store.ingested import Manifest
-from maia_cloudmask.store.ledger import INGEST_VERSION
-from maia_cloudmask.surface.mosaics import read_kernels
 
 SETTINGS = SMALL | {"granules": ["granules"], "kernels": ["tiles"]}
 SETTINGS |= {"surface": {"source": "klid", "clusters": 4}}

@@ -11,18 +11,19 @@ import pytest
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, succeeds
 from server import QUICK, Server, corrupt, status
 
+from maia_cloudmask.archive.ingested import Manifest
 from maia_cloudmask.cli.init import init
 from maia_cloudmask.download.errors import LoginError, TransferError
 from maia_cloudmask.download.scratch import Scratch
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning import guards
-from maia_cloudmask.planning.configuration import load_settings
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_settings import load_settings
+from maia_cloudmask.settings.yaml_file import read_yaml
 from maia_cloudmask.simulate.granules import simulate_granule
 from maia_cloudmask.simulate.schedule import Overpass
-from maia_cloudmask.stages import ingest, kernels
-from maia_cloudmask.store.ingested import Manifest
-from maia_cloudmask.store.yaml_settings import read_yaml
+from maia_cloudmask.stages.ingest import granules as ingest
+from maia_cloudmask.stages.ingest import kernels
 
 SIGNATURE = "s3cr3t-signature"
 JUNK = status(200, body=b"\0junk")
@@ -226,7 +227,7 @@ def test_thermal_bands_that_failed_are_read_from_a_sound_copy(granule, tmp_path)
 
 
 def test_scenes_do_not_pile_up_in_memory(server, listed, monkeypatch):
-    monkeypatch.setattr("maia_cloudmask.stages.reading._HELD_BYTES", 1)
+    monkeypatch.setattr("maia_cloudmask.stages.ingest.reading._HELD_BYTES", 1)
     made = run_jobs(listed, areas=TWO_AREAS, surface={"source": "flags"})
     assert len({record["segment"] for record in made["Inner", "scenes"].records}) == 5
     assert set(server.counts.values()) == {1}

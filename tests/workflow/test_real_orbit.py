@@ -11,7 +11,7 @@ import xarray as xr
 from projects import ORBIT, Project, agreement, false_alarms, succeeds
 from reports import check_in_a_browser, check_numbers
 
-from maia_cloudmask.core.settings import Holdout, Native, SceneTyping
+from maia_cloudmask.core.typed.sections import Holdout, Native, SceneTyping
 from maia_cloudmask.methods import method_named
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.stages import masks, thresholds, tuning

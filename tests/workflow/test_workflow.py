@@ -9,7 +9,7 @@ import pytest
 from hdf_edits import rewrite_hdf4, same_datasets
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, agreement, fails, succeeds
 
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.core.grids.grid import equal_area_grid
 
 METHODS = ["published", "revised", "tuned", "ml-maia"]
 

@@ -9,17 +9,17 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 from maia_cloudmask.core.seasons import batch_of, bins_around
-from maia_cloudmask.core.settings import plain
+from maia_cloudmask.core.typed.sections import plain
 from maia_cloudmask.core.terminal import printable
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods import METHODS
 from maia_cloudmask.planning import guards
-from maia_cloudmask.planning.configuration import load_settings
+from maia_cloudmask.planning.run_settings import load_settings
 from maia_cloudmask.planning.fingerprint import code_digest
 from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.planning.preflight import check_kernels
 from maia_cloudmask.planning.story import Story
-from maia_cloudmask.store.ledger import INGEST_VERSION
+from maia_cloudmask.archive.ledger import INGEST_VERSION
 
 
 @contextmanager

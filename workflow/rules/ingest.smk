@@ -117,7 +117,7 @@ rule granule_table:
             name=lambda w: w.area,
             strict=settings.strict,
         ),
-        code=code("granule_table"),
+        code=code("ingest.granule_table"),
         places=lambda w: area(w).index.places,
         # Any target then has work to do when these change, and so sets outdated files aside.
         choices=lambda w: {"methods": settings.methods, "source": area(w).source},

@@ -29,7 +29,7 @@ rule kernel_table:
         table=at("kernels.csv"),
     params:
         settings=given(years=plan.kernel_years),
-        code=code("kernels"),
+        code=code("ingest.kernels"),
     log:
         at("logs/kernel_table.log"),
     resources:

@@ -1,4 +1,4 @@
-from maia_cloudmask.stages.granule_table import write
+from maia_cloudmask.stages.ingest.granule_table import write
 from maia_cloudmask.stages.runner import run
 
 run(write, snakemake)

@@ -1,4 +1,4 @@
-from maia_cloudmask.stages.ingest import thermal
+from maia_cloudmask.stages.ingest.granules import thermal
 from maia_cloudmask.stages.runner import run
 
 run(thermal, snakemake)

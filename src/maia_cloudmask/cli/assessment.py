@@ -6,14 +6,14 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.images import read_picture
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Mask
-from maia_cloudmask.core.settings import Listed, Number, Section, Whole
-from maia_cloudmask.core.validation import validated
+from maia_cloudmask.core.typed.sections import Listed, Number, Section, Whole
 from maia_cloudmask.errors import InputError, require_file
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.images import read_picture
-from maia_cloudmask.store.yaml_settings import read_yaml
+from maia_cloudmask.settings.validation import validated
+from maia_cloudmask.settings.yaml_file import read_yaml
 from maia_cloudmask.verification import confusion
 from maia_cloudmask.verification.scores import OUTCOMES, percent, scores
 from maia_cloudmask.verification.visual_assessment import lasso, magic_wand
@@ -85,7 +85,7 @@ def _read_mask(path: Path) -> Array:
     with path.open("rb") as start:
         is_tiff = start.read(2) in (b"II", b"MM")
     if is_tiff:
-        from maia_cloudmask.store.geotiff import read_first_band  # needs the extra
+        from maia_cloudmask.containers.geotiff import read_first_band  # needs the extra
 
         mask = read_first_band(path)
     else:

@@ -118,7 +118,7 @@ def _convert_one(path: Path, output: Path, request: "Request") -> None:
 
 
 def _write(scene: "Scene", image: memoryview, output: Path) -> None:
-    from maia_cloudmask.store.atomic import write_bytes
+    from maia_cloudmask.containers.atomic import write_bytes
 
     write_bytes(output, image)
     size, label = " x ".join(map(str, scene.shape)), scene.label.source or "none"

@@ -14,10 +14,10 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
+from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.core.terminal import printable
 from maia_cloudmask.errors import DISPLAY_VARIABLE, suggest
 from maia_cloudmask.planning.story import TARGETS, Story
-from maia_cloudmask.store.atomic import write_text
 
 _MOST_LINES, _MOST_ERRORS = 58, 3
 _PLAIN_SECONDS = 600  # without a terminal, a line at each fifth of the jobs, or after this long

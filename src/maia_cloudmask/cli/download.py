@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from maia_cloudmask.download.earthdata import Remote
     from maia_cloudmask.download.login import Credentials
     from maia_cloudmask.download.present import Checked
-    from maia_cloudmask.planning.settings import Settings
+    from maia_cloudmask.settings.schema import Settings
 
 Sources = dict[str, list[str]]  # the settings `granules` and `kernels`
 _HEADER = "# Written by mcm download --links, format 1."
@@ -68,10 +68,10 @@ def download(
 
 def _settings_of_the_run(configfile: Path) -> "Settings":
     """Without the demo's area, which stands in only for as long as `granules` is empty."""
-    from maia_cloudmask.core.typed import understood
-    from maia_cloudmask.planning.configuration import is_simulation, load_settings
-    from maia_cloudmask.planning.settings import Settings
-    from maia_cloudmask.store.yaml_settings import read_yaml
+    from maia_cloudmask.core.typed.values import understood
+    from maia_cloudmask.planning.run_settings import is_simulation, load_settings
+    from maia_cloudmask.settings.schema import Settings
+    from maia_cloudmask.settings.yaml_file import read_yaml
 
     given = read_yaml(configfile)
     if not is_simulation(settings := load_settings(given)):
@@ -81,7 +81,7 @@ def _settings_of_the_run(configfile: Path) -> "Settings":
 
 
 def _folders(sources: Sources) -> Sources:
-    from maia_cloudmask.planning.links import is_list
+    from maia_cloudmask.archive.links import is_list
 
     folders = {key: [each for each in sources[key] if not is_list(each)] for key in sources}
     for key in (key for key in folders if not folders[key]):
@@ -121,8 +121,8 @@ def _print_needs(wanted: "Catalogue") -> None:
 
 
 def _write_lists(wanted: "Catalogue", sources: Sources, configfile: Path) -> None:
-    from maia_cloudmask.planning.links import is_list
-    from maia_cloudmask.store.atomic import write_text
+    from maia_cloudmask.archive.links import is_list
+    from maia_cloudmask.containers.atomic import write_text
 
     named = {key: next(filter(is_list, sources[key]), "") for key in sources}
     paths = {key: Path(named[key] or f"{configfile.stem}-{key}.txt") for key in sources}
@@ -180,7 +180,7 @@ def _fill_archive(
 def _still_needed(
     files: "dict[Path, Remote]", folders: Sources, checked: "Checked", quickly: bool
 ) -> "dict[Path, Remote]":
-    from maia_cloudmask.planning.folders import walk
+    from maia_cloudmask.archive.folders import walk
 
     places, needed = {path.name: path for path in files}, dict(files)
     existing = [folder for each in folders.values() for folder in each if Path(folder).exists()]

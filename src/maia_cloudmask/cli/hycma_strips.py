@@ -8,6 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.containers.geotiff import open_raster, resampled, write_geotiff
+from maia_cloudmask.containers.images import is_geotiff
+from maia_cloudmask.containers.netcdf import write_netcdf
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Verdict
 from maia_cloudmask.core.scene_time import scene_time
@@ -17,11 +21,7 @@ from maia_cloudmask.methods.hycma.passes import SOLAR_BANDS, PassOne, pass_one
 from maia_cloudmask.methods.hycma.verdict import cirrus_mask, finish
 from maia_cloudmask.sensors.landsat.bands import QUALITY, LandsatScene
 from maia_cloudmask.sensors.scene_file.header import scene_name
-from maia_cloudmask.store.geotiff import open_raster, resampled, write_geotiff
-from maia_cloudmask.store.images import is_geotiff
-from maia_cloudmask.store.netcdf import write_netcdf
 from maia_cloudmask.store.product import verdict_variables
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.verification.scores import percent
 from maia_cloudmask.verification.visual_assessment import stretched
 

@@ -43,7 +43,7 @@ def init(
     ] = False,
 ) -> None:
     """Write a commented configuration to start from."""
-    from maia_cloudmask.store.atomic import write_text
+    from maia_cloudmask.containers.atomic import write_text
 
     path = path / LOCAL_CONFIG if path.is_dir() else path
     if path.exists():
@@ -81,9 +81,9 @@ def quick_years(today: date) -> list[int]:
 
 def _area(typed: str, path: Path) -> tuple[str, str | dict[str, Any]]:
     """Its name, and its item of `areas`."""
-    from maia_cloudmask.core.coordinates import place
-    from maia_cloudmask.core.typed import unquoted
-    from maia_cloudmask.planning.target_areas import DEFAULT_SIZE_KM, TARGET_AREAS
+    from maia_cloudmask.core.typed.coordinates import place
+    from maia_cloudmask.core.typed.values import unquoted
+    from maia_cloudmask.settings.target_areas import DEFAULT_SIZE_KM, TARGET_AREAS
 
     typed = unquoted(typed.strip())
     names = {name.lower(): name for name in TARGET_AREAS}
@@ -110,7 +110,7 @@ def _commented(chosen: dict[str, Any]) -> str:
     """The defaults as comments, with the chosen settings in their places."""
     import yaml
 
-    from maia_cloudmask.planning.configuration import pipeline_folder
+    from maia_cloudmask.settings.configuration import pipeline_folder
 
     def written(value: Any) -> str:
         flow = yaml.safe_dump(
@@ -134,10 +134,10 @@ def _commented(chosen: dict[str, Any]) -> str:
 
 def _outlook(chosen: dict[str, Any]) -> str:
     """The place in words, so that a slip shows, and what a run will fetch and keep."""
-    from maia_cloudmask.core.validation import validated
     from maia_cloudmask.planning import estimate
-    from maia_cloudmask.planning.plan import AreaPlan
-    from maia_cloudmask.planning.settings import Settings
+    from maia_cloudmask.planning.area_plan import AreaPlan
+    from maia_cloudmask.settings.schema import Settings
+    from maia_cloudmask.settings.validation import validated
 
     settings = validated(Settings, chosen, "--area")
     area, (first, last) = AreaPlan(settings.areas[0], settings), settings.years

@@ -54,8 +54,8 @@ def hycma(
 ) -> None:
     """Mask Landsat Level-1 scenes with HyspIRI's two-pass algorithm."""
     from maia_cloudmask.cli.scene_search import scenes_and_outputs
-    from maia_cloudmask.core.validation import validated
     from maia_cloudmask.methods.hycma.constants import HycmaConstants
+    from maia_cloudmask.settings.validation import validated
 
     swath = {} if vswir_swath is None else {"vswir_swath_percent": vswir_swath}
     constants = validated(HycmaConstants, dict(map(_constant, constant or ())) | swath, "--set")
@@ -112,9 +112,9 @@ def browse(
 ) -> None:
     """Write a Landsat scene's browse picture, to pick cloud in."""
     from maia_cloudmask.cli import hycma_strips
+    from maia_cloudmask.containers.images import write_png
     from maia_cloudmask.sensors.landsat.bands import open_scene, scene_paths
     from maia_cloudmask.sensors.landsat.metadata import Metadata
-    from maia_cloudmask.store.images import write_png
 
     check_format(output, ".png")
     metadata = Metadata(mtl)
@@ -139,9 +139,9 @@ def assess(
 ) -> None:
     """Compare a mask with cloud that was picked by eye."""
     from maia_cloudmask.cli import assessment
-    from maia_cloudmask.store.images import read_painted, write_png
-    from maia_cloudmask.store.provenance import Provenance
-    from maia_cloudmask.store.tables import write_table
+    from maia_cloudmask.containers.images import read_painted, write_png
+    from maia_cloudmask.containers.provenance import Provenance
+    from maia_cloudmask.containers.tables import write_table
 
     check_format(output, ".csv", ".txt")
     check_format(reference, ".png")

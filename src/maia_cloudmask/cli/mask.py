@@ -178,10 +178,10 @@ def _write(
     operational: "OperationalSettings | None",
     masker: "SceneMasker",
 ) -> None:
+    from maia_cloudmask.containers.images import is_geotiff
     from maia_cloudmask.core.mask import describe_mask
     from maia_cloudmask.methods.thresholds.file import read_thresholds
     from maia_cloudmask.sensors.maia.output import write_operational
-    from maia_cloudmask.store.images import is_geotiff
     from maia_cloudmask.store.product import write_product
 
     scene, verdict, provenance = product.scene, product.verdict, product.provenance
@@ -204,9 +204,9 @@ def _mask_stack(
     stack: "Stack", output: Path, picture: Path | None, operational: bool, masker: "SceneMasker"
 ) -> None:
     """The picture is of the first scene that could be masked."""
+    from maia_cloudmask.containers.images import is_geotiff
     from maia_cloudmask.core.mask import describe_counts
     from maia_cloudmask.masking.stacks import StackMasker
-    from maia_cloudmask.store.images import is_geotiff
 
     if operational or is_geotiff(output):
         kind = "The operational layout" if operational else "A GeoTIFF"

@@ -58,7 +58,7 @@ Output = Annotated[
 
 
 def check_chosen_format(path: Path, chosen: Format | None) -> None:
-    from maia_cloudmask.store.images import is_geotiff
+    from maia_cloudmask.containers.images import is_geotiff
 
     if chosen and is_geotiff(path) != (chosen is Format.geotiff):
         suffix = ".tif" if chosen is Format.geotiff else ".nc"

@@ -21,9 +21,9 @@ def prune(
     They are listed first: those dropped, replaced, outside `years`, or on another grid.
     """
     from maia_cloudmask.planning import guards, pruning
-    from maia_cloudmask.planning.configuration import load_settings
     from maia_cloudmask.planning.plan import Plan
-    from maia_cloudmask.store.yaml_settings import read_yaml
+    from maia_cloudmask.planning.run_settings import load_settings
+    from maia_cloudmask.settings.yaml_file import read_yaml
 
     settings = load_settings(read_yaml(configfile))
     plan = Plan(settings)

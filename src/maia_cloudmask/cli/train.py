@@ -33,13 +33,13 @@ def train(
       mcm train my_scenes/ -o model.h5
       mcm train granules/ --area LosAngeles -o model.h5 --cores 8
     """
-    from maia_cloudmask.core.validation import validated
+    from maia_cloudmask.containers.atomic import naming_a_full_disk
     from maia_cloudmask.masking.progress import progress
     from maia_cloudmask.masking.search import find_scenes
     from maia_cloudmask.masking.sources import named_region
     from maia_cloudmask.masking.training import Training, train_model
     from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
-    from maia_cloudmask.store.atomic import naming_a_full_disk
+    from maia_cloudmask.settings.validation import validated
 
     given = {} if percentile is None else {"percentile": percentile}
     settings = validated(ClearSkySettings, given, "An option")

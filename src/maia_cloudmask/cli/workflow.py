@@ -37,7 +37,7 @@ def run(context: typer.Context) -> None:
       mcm run --dry-run --configfile la.yaml
       mcm run thresholds --profile slurm --configfile la.yaml
     """
-    from maia_cloudmask.planning.configuration import pipeline_folder
+    from maia_cloudmask.settings.configuration import pipeline_folder
 
     arguments = [part for argument in context.args for part in _split_option(argument)]
     arguments = _with_config_option(arguments)
@@ -142,9 +142,9 @@ def _tidy_copy(path: Path, folder: Path) -> Path:
     """Plain JSON, in the working folder, where cluster jobs can read it too."""
     import json
 
-    from maia_cloudmask.planning.fingerprint import digest
-    from maia_cloudmask.store.atomic import write_text
-    from maia_cloudmask.store.yaml_settings import read_yaml
+    from maia_cloudmask.containers.atomic import write_text
+    from maia_cloudmask.containers.digests import digest
+    from maia_cloudmask.settings.yaml_file import read_yaml
 
     text = json.dumps(read_yaml(path), default=str)
     copy = folder.absolute() / ".snakemake" / "maia-cloudmask" / f"config-{digest(text)}.json"

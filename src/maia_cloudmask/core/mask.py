@@ -26,7 +26,7 @@ from maia_cloudmask.core.recipes import (
     by_observable,
 )
 from maia_cloudmask.core.scene_types import SceneTypes
-from maia_cloudmask.core.settings import DTT_LIMIT
+from maia_cloudmask.core.typed.sections import DTT_LIMIT
 from maia_cloudmask.errors import InputError, suggest
 
 MIN_INDEX_THRESHOLD = 0.001

@@ -10,7 +10,7 @@ import numpy as np
 from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.dead_rows import restore_dead_rows
 from maia_cloudmask.core.geometry import Geometry
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.label import Label
 from maia_cloudmask.core.layers import Array, Layers
 from maia_cloudmask.core.mask import (
@@ -20,8 +20,8 @@ from maia_cloudmask.core.mask import (
 )
 from maia_cloudmask.core.observables import observables
 from maia_cloudmask.core.scene_types import UNKNOWN, SceneTypes, classify
-from maia_cloudmask.core.settings import FLAG_LAND_CLASSES
 from maia_cloudmask.core.surface_flags import surface_from_flags
+from maia_cloudmask.core.typed.sections import FLAG_LAND_CLASSES
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.download.earthdata import Box, Remote, search
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.planning.area_plan import AreaPlan
 from maia_cloudmask.planning.estimate import gigabytes_from_lists
-from maia_cloudmask.planning.plan import AreaPlan
-from maia_cloudmask.planning.settings import Settings
 from maia_cloudmask.sensors.modis.names import (
     CLOUD_MASK,
     RADIANCE,
@@ -21,6 +20,7 @@ from maia_cloudmask.sensors.modis.names import (
     parse_tile_name,
     product_name,
 )
+from maia_cloudmask.settings.schema import Settings
 from maia_cloudmask.store.grid_file import area_grid
 from maia_cloudmask.surface.sinusoidal import project, tiles_under
 

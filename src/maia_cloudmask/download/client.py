@@ -14,11 +14,11 @@ from urllib3.exceptions import HTTPError, InvalidHeader
 from urllib3.util import Retry
 
 from maia_cloudmask._version import __version__
+from maia_cloudmask.archive.links import Link
 from maia_cloudmask.download.checksums import checksum_of
 from maia_cloudmask.download.errors import GoneError, LoginError, TransferError
 from maia_cloudmask.download.login import ADVICE, Credentials
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.links import Link
 
 MAX_BYTES = 2 * 10**9  # no larger file could be read
 _BLOCK, _REDIRECTS, _LONGEST_WAIT = 2**16, 12, 600

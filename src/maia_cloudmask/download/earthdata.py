@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import requests
 
+from maia_cloudmask.archive.links import Link, is_checksum, is_remote
 from maia_cloudmask.download.client import Patience, cause_of, retry_after
 from maia_cloudmask.download.errors import LoginError
 from maia_cloudmask.download.login import ADVICE, Credentials
 from maia_cloudmask.errors import InputError, missing_extra
-from maia_cloudmask.planning.links import Link, is_checksum, is_remote
 
 try:
     import earthaccess

@@ -3,10 +3,10 @@
 from contextlib import suppress
 from pathlib import Path
 
+from maia_cloudmask.archive.folders import signature
+from maia_cloudmask.archive.links import Link
 from maia_cloudmask.download.checksums import checksum_of
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.planning.folders import signature
-from maia_cloudmask.planning.links import Link
 from maia_cloudmask.sensors.modis.hdf4 import open_hdf4
 
 

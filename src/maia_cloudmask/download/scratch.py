@@ -10,10 +10,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
 
+from maia_cloudmask.archive.links import Link, is_remote, read_links
+from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.download.errors import GoneError, LoginError
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.links import Link, is_remote, read_links
-from maia_cloudmask.store.atomic import write_text
 
 if TYPE_CHECKING:
     from maia_cloudmask.download.client import Client

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from queue import SimpleQueue
 
+from maia_cloudmask.archive.links import Link
 from maia_cloudmask.download.client import Client
 from maia_cloudmask.download.errors import GoneError, LoginError, TransferError
 from maia_cloudmask.download.login import Credentials
 from maia_cloudmask.download.present import hdf4_fault
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.links import Link
 
 FAILURES_IN_A_ROW = 20  # then it is the server or the network, not the files
 

@@ -4,19 +4,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from maia_cloudmask.core.settings import plain
-from maia_cloudmask.core.validation import validated
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.core.typed.sections import plain
 from maia_cloudmask.errors import InputError, spelled, suggest
 from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.methods import METHODS, method_named
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.method import MASK_SETTINGS, Method
-from maia_cloudmask.planning.configuration import validate
 from maia_cloudmask.sensors.maia.config_csv import read_config_csv
 from maia_cloudmask.sensors.maia.settings import OperationalSettings
-from maia_cloudmask.store import hdf5
+from maia_cloudmask.settings.configuration import validate
+from maia_cloudmask.settings.validation import validated
+from maia_cloudmask.settings.yaml_file import read_yaml
 from maia_cloudmask.store.stated_settings import Stated, stated_settings
-from maia_cloudmask.store.yaml_settings import read_yaml
 
 _FOLDERS = ("results", "granules", "scenes", "kernels")  # their variables need not be set here
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from maia_cloudmask.store.netcdf import (
+from maia_cloudmask.containers.netcdf import (
     GRID_MAPPING,
     IMAGE,
     Coordinate,

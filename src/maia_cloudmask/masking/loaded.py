@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.masking.gaps import explain_gaps
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.method import MASK_SETTINGS
 from maia_cloudmask.methods.thresholds.file import read_thresholds
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.product import Product
-from maia_cloudmask.store.provenance import Provenance
 
 
 class Loaded:

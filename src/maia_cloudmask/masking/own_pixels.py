@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.containers.netcdf import GRID_MAPPING, IMAGE, Coordinate
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.scene_file.form import POSITION
 from maia_cloudmask.sensors.scene_file.stack import Stack
 from maia_cloudmask.sensors.sensor import Request
-from maia_cloudmask.store.netcdf import GRID_MAPPING, IMAGE, Coordinate
 
 
 def position_moves(stack: Stack) -> bool:

@@ -4,16 +4,16 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from maia_cloudmask.core.grid import Grid
-from maia_cloudmask.core.own_axes import OwnAxes
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.grids.own_axes import OwnAxes
 from maia_cloudmask.core.scene import Scene, Verdict
-from maia_cloudmask.core.settings import Box, Native
+from maia_cloudmask.core.typed.sections import Box, Native
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.masking.sources import named_grid, sensor_of
 from maia_cloudmask.masking.surfaces import OwnSnow, SurfaceMaps
 from maia_cloudmask.sensors.sensor import Request
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import grid_of, has_grid, read_grid
 from maia_cloudmask.store.product import Product
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from maia_cloudmask.archive.folders import walk
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.planning.folders import walk
 from maia_cloudmask.sensors.modis.names import RADIANCE, parse_granule_name
 from maia_cloudmask.sensors.scene_file.header import SUFFIXES, is_scene_file, read_header
 

@@ -5,17 +5,17 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.archive.folders import walk
+from maia_cloudmask.containers.digests import file_digest
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.scene import Scene
-from maia_cloudmask.core.settings import GridFile, Region
-from maia_cloudmask.core.validation import validated
+from maia_cloudmask.core.typed.sections import GridFile, Region
 from maia_cloudmask.errors import InputError, require_file, spelled, suggest
-from maia_cloudmask.planning.fingerprint import file_digest
-from maia_cloudmask.planning.folders import walk
-from maia_cloudmask.planning.settings import Area
-from maia_cloudmask.planning.target_areas import TARGET_AREAS
 from maia_cloudmask.sensors import SENSORS
 from maia_cloudmask.sensors.sensor import Request, Sensor
+from maia_cloudmask.settings.schema import Area
+from maia_cloudmask.settings.target_areas import TARGET_AREAS
+from maia_cloudmask.settings.validation import validated
 from maia_cloudmask.store.grid_file import area_grid
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ import pickle
 from collections.abc import KeysView
 from typing import IO, Any
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.masking.shared_grid import Place
 from maia_cloudmask.masking.training_set import About, Taken
-from maia_cloudmask.methods.clear_sky.views import View
+from maia_cloudmask.methods.clear_sky.training.views import View
 
 
 class Spool:

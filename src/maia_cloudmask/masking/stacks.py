@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from maia_cloudmask.core.grids.own_axes import OwnAxes
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Mask, class_counts
-from maia_cloudmask.core.own_axes import OwnAxes
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.datasets import product_dataset, stack_dataset

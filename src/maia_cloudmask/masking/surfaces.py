@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.own_axes import OwnAxes
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.own_axes import OwnAxes
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.scene_types import FIRST_LAND, UNKNOWN
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.loaded import Loaded
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 from maia_cloudmask.surface.file import (
     cells_under,

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.seasons import doy_bin, scene_day
-from maia_cloudmask.core.settings import Holdout, Native, Region, SceneTyping, plain
+from maia_cloudmask.core.typed.sections import Holdout, Native, Region, SceneTyping, plain
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.progress import Progress
 from maia_cloudmask.masking.shared_grid import SharedGrid
@@ -18,10 +19,9 @@ from maia_cloudmask.masking.training_set import About, Source, Taken, read_train
 from maia_cloudmask.masking.workers import in_order
 from maia_cloudmask.methods.clear_sky.declaration import NAME
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
-from maia_cloudmask.methods.clear_sky.training import Fitter, write_model
-from maia_cloudmask.methods.clear_sky.views import gather_views, write_views
+from maia_cloudmask.methods.clear_sky.training.views import gather_views, write_views
+from maia_cloudmask.methods.clear_sky.training.year import Fitter, write_model
 from maia_cloudmask.store.grid_file import area_grid
-from maia_cloudmask.store.provenance import Provenance
 
 _REMEDY = "name an area to put them on"
 

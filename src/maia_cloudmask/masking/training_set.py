@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.scene_time import scene_time
 from maia_cloudmask.errors import InputError
@@ -18,7 +18,7 @@ from maia_cloudmask.masking.shared_grid import Place
 from maia_cloudmask.masking.skipped import DARK
 from maia_cloudmask.masking.sources import sensor_of
 from maia_cloudmask.masking.workers import in_order
-from maia_cloudmask.methods.clear_sky.views import View, view_of
+from maia_cloudmask.methods.clear_sky.training.views import View, view_of
 from maia_cloudmask.sensors.scene_file.header import read_header
 from maia_cloudmask.sensors.scene_file.stack import Stack, open_stack
 from maia_cloudmask.sensors.sensor import Request

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field, JsonValue
 
-from maia_cloudmask.core.settings import MaskSettings, Section
+from maia_cloudmask.core.typed.sections import MaskSettings, Section
 from maia_cloudmask.methods import method_named
 from maia_cloudmask.methods.method import Method, Setup
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from maia_cloudmask.core.recipes import Recipe
-from maia_cloudmask.core.settings import MaskSettings, Section
+from maia_cloudmask.core.typed.sections import MaskSettings, Section
 from maia_cloudmask.errors import InputError
 
 if TYPE_CHECKING:
-    from maia_cloudmask.core.grid import Grid
+    from maia_cloudmask.containers.provenance import Provenance
+    from maia_cloudmask.core.grids.grid import Grid
     from maia_cloudmask.core.layers import Array
     from maia_cloudmask.core.scene import Scene, Verdict
-    from maia_cloudmask.store.provenance import Provenance
     from maia_cloudmask.store.stated_settings import Stated
 
 Own = TypeVar("Own", bound=Section)

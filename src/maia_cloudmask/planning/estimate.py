@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from maia_cloudmask.core.seasons import DOY_BINS
-from maia_cloudmask.planning.plan import AreaPlan, Plan
+from maia_cloudmask.planning.area_plan import AreaPlan
+from maia_cloudmask.planning.plan import Plan
 
 GRANULE_GB = 0.2  # to transfer
 GB_AN_HOUR = 180  # 50 MB/s

@@ -1,11 +1,10 @@
-"""Digests that tell Snakemake when a job's code or files have changed."""
+"""Digests that tell Snakemake when a job's code has changed."""
 
-import hashlib
-import json
 import re
 from functools import cache
 from pathlib import Path
-from typing import Any
+
+from maia_cloudmask.containers.digests import digest
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^\s*from maia_cloudmask([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -14,19 +13,11 @@ _IMPORT = re.compile(r"^\s*from maia_cloudmask([\w.]*) import (\([^)]*\)|.*)", r
 _INERT = {"__init__.py", "_version.py", "errors.py"}
 
 
-def digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
-
-
-@cache
-def file_digest(path: str) -> str:
-    with Path(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
-
-
 @cache
 def code_digest(module: str) -> str:
     """Covers a module of this package, and all that it imports from it."""
+    if not _path(module.removeprefix("maia_cloudmask")).is_file():  # it would never change
+        raise ModuleNotFoundError(module)
     return digest([_source(path) for path in sorted(dependencies(module))])
 
 

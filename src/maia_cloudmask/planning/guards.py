@@ -9,22 +9,24 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import IO, Any
 
-from maia_cloudmask.core.settings import plain
+from maia_cloudmask.archive.holdings import grid_key, has_scenes
+from maia_cloudmask.archive.ingested import Manifest
+from maia_cloudmask.archive.ledger import INGEST_VERSION
+from maia_cloudmask.containers.atomic import write_text
+from maia_cloudmask.containers.digests import digest
+from maia_cloudmask.containers.wholeness import is_whole
+from maia_cloudmask.core.typed.sections import plain
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods import METHODS
-from maia_cloudmask.planning.fingerprint import code_digest, digest
-from maia_cloudmask.planning.holdings import grid_key, has_scenes
+from maia_cloudmask.planning.area_plan import AreaPlan
+from maia_cloudmask.planning.fingerprint import code_digest
 from maia_cloudmask.planning.outputs import (
     OUTDATED,
     damaged_extras,
     existing_files,
     retire_outdated,
 )
-from maia_cloudmask.planning.plan import AreaPlan, Plan
-from maia_cloudmask.store.atomic import write_text
-from maia_cloudmask.store.ingested import Manifest
-from maia_cloudmask.store.ledger import INGEST_VERSION
-from maia_cloudmask.store.wholeness import is_whole
+from maia_cloudmask.planning.plan import Plan
 
 # Lives and dies with Snakemake's own record of which settings made which file.
 _RECORD_ID = Path(".snakemake/maia-cloudmask/record-id")

@@ -4,8 +4,9 @@ import shutil
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from maia_cloudmask.planning.plan import AreaPlan, Plan
-from maia_cloudmask.store.wholeness import is_whole
+from maia_cloudmask.containers.wholeness import is_whole
+from maia_cloudmask.planning.area_plan import AreaPlan
+from maia_cloudmask.planning.plan import Plan
 
 OUTDATED = "outdated"
 _CONFIG_LINES = 5

@@ -3,19 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING
 
 from maia_cloudmask.core.seasons import describe_bin, in_runs, scene_year
 from maia_cloudmask.errors import InputError, suggest
-
-if TYPE_CHECKING:
-    from maia_cloudmask.planning.plan import AreaPlan
+from maia_cloudmask.planning.area_plan import AreaPlan
 
 _CROSSING_HOURS = {"terra": 10.5, "aqua": 13.5}  # local solar time at the equator, by day
 _DRIFTING_SINCE, _POLAR = 2022, 60
 
 
-def kernel_years(area: "AreaPlan", doy_bin: str) -> int:
+def kernel_years(area: AreaPlan, doy_bin: str) -> int:
     """The most years that any tile under the area has, of those that may be used."""
     tiles = area.inventory.lists[f"kernels/{doy_bin}"].entries
     held_out = area.settings.holdout.years
@@ -23,14 +20,14 @@ def kernel_years(area: "AreaPlan", doy_bin: str) -> int:
     return max(usable.values(), default=0)
 
 
-def kernel_sentence(area: "AreaPlan") -> str:
+def kernel_sentence(area: AreaPlan) -> str:
     years = {int(name): kernel_years(area, name) for name in area.bins}
     thin = [index for index, count in years.items() if count < area.settings.surface.min_years]
     gaps = f"too few in DOY bins {in_runs(thin)}" if thin else "no DOY bin has too few"
     return f"Kernels: up to {max(years.values())} years of {', '.join(area.tiles)}; {gaps}."
 
 
-def check_kernels(area: "AreaPlan", doy_bins: Sequence[str]) -> None:
+def check_kernels(area: AreaPlan, doy_bins: Sequence[str]) -> None:
     """Refuse if none of these DOY bins can get a surface map, though it has daylight."""
     listed = area.inventory.lists.get(f"kernels/{doy_bins[0]}") if doy_bins else None
     if area.source != "klid" or not listed or listed.disposable or area.area.water_file:
@@ -61,7 +58,7 @@ def check_names(setting: str, names: Sequence[str], scenes: Collection[str], nou
         raise InputError(f"{setting}: no {noun} is named {name}. {suggest(name, nearest)}")
 
 
-def check_position(area: "AreaPlan") -> list[str]:
+def check_position(area: AreaPlan) -> list[str]:
     """A sun-synchronous satellite passes a longitude at known hours, which granules' names hold.
 
     Near a pole it passes at most hours, so there the names can give only a warning.

@@ -6,10 +6,11 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from maia_cloudmask.planning.plan import AreaPlan
-from maia_cloudmask.store import hdf5, ledger
-from maia_cloudmask.store.ingested import KINDS, segment_records
-from maia_cloudmask.store.ledger import Record
+from maia_cloudmask.archive import ledger
+from maia_cloudmask.archive.ingested import KINDS, segment_records
+from maia_cloudmask.archive.ledger import Record
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.planning.area_plan import AreaPlan
 from maia_cloudmask.store.segments import read_scenes, write_batch
 
 _NOUNS = {

@@ -7,10 +7,11 @@ from functools import cached_property
 from pathlib import Path
 
 from maia_cloudmask.core.seasons import in_runs, scene_year
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.planning import summary
+from maia_cloudmask.planning.area_plan import AreaPlan
 from maia_cloudmask.planning.estimate import GRANULE_GB, estimate
-from maia_cloudmask.planning.plan import AreaPlan, Plan
+from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.planning.preflight import kernel_sentence
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
 

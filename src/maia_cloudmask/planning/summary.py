@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 from pathlib import Path
 
-from maia_cloudmask.store.tables import read_description, read_table, table_provenance
-from maia_cloudmask.store.wholeness import is_whole
+from maia_cloudmask.containers.tables import read_description, read_table, table_provenance
+from maia_cloudmask.containers.wholeness import is_whole
 from maia_cloudmask.verification.balance import lopsided
 from maia_cloudmask.verification.confusion_table import read_confusion
 from maia_cloudmask.verification.scores import OUTCOMES, RULE, SPLIT_NAMES, percent, scores, total

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from PIL import Image
 
+from maia_cloudmask.containers.atomic import write_bytes
+from maia_cloudmask.containers.images import png_of
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.store.atomic import write_bytes
-from maia_cloudmask.store.images import png_of
 
 NO_VALUE = "#8c8c8c"
 MASK_COLOURS = {"cloudy": "#ffffff", "clear": "#0072b2", "bad": "#d55e00", "missing": "#000000"}

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.scene_types import GEOMETRY_SHAPE, scene_id_names
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.methods import method_named
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.clear_sky.declaration import NAME as CLEAR_SKY

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
 
+from maia_cloudmask.containers import hdf5
 from maia_cloudmask.core.mask import Mask
 from maia_cloudmask.core.scene_types import FIRST_LAND
 from maia_cloudmask.core.seasons import first_day
@@ -23,7 +24,6 @@ from maia_cloudmask.report.exhibits import (
 )
 from maia_cloudmask.report.maps import Frame, map_figure
 from maia_cloudmask.report.tiles import scene_tiles, true_colour_tile, verdict_tiles
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name
 from maia_cloudmask.surface.file import read_surface
 from maia_cloudmask.verification.confusion import SWEEP, sweep_bins

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from maia_cloudmask.core.scene_time import scene_time
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.report import canvas
 from maia_cloudmask.report.evidence import Evidence

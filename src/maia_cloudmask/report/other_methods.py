@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from maia_cloudmask.containers.hdf5 import read_provenance
 from maia_cloudmask.methods import method_named
 from maia_cloudmask.methods.method import Method
 from maia_cloudmask.report.bit_comparison import bit_comparison
 from maia_cloudmask.report.evidence import SCORES, Evidence, scored, summed
 from maia_cloudmask.report.examples import chosen_scenes
 from maia_cloudmask.report.exhibits import COLOURS, Exhibit, chart, left_out
-from maia_cloudmask.store.hdf5 import read_provenance
 from maia_cloudmask.verification.scores import OUTCOMES, SPLIT_NAMES
 
 

@@ -11,13 +11,14 @@ import pandas as pd
 
 from maia_cloudmask._version import __version__
 from maia_cloudmask.core.seasons import scene_date
-from maia_cloudmask.report import accuracy, cloudiness, examples, findings, opening, single_tests
+from maia_cloudmask.report import accuracy, cloudiness, examples, findings, opening
 from maia_cloudmask.report.doubts import doubts
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.exhibits import Exhibit, Picture
-from maia_cloudmask.report.histograms import clear_and_cloudy
 from maia_cloudmask.report.other_methods import other_exhibits
-from maia_cloudmask.report.threshold_tables import threshold_exhibits
+from maia_cloudmask.report.thesis import single_tests
+from maia_cloudmask.report.thesis.histograms import clear_and_cloudy
+from maia_cloudmask.report.thesis.threshold_tables import threshold_exhibits
 from maia_cloudmask.verification.balance import lopsided
 from maia_cloudmask.verification.scores import RULE, SPLIT_NAMES
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
-from maia_cloudmask.core.settings import DTT_LIMIT
+from maia_cloudmask.core.typed.sections import DTT_LIMIT
 from maia_cloudmask.report import canvas
 
 _COLUMNS = 4

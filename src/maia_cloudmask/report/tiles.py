@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex, to_rgba_array
 
+from maia_cloudmask.containers.images import png_of
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene, Verdict
-from maia_cloudmask.core.settings import DTT_LIMIT
+from maia_cloudmask.core.typed.sections import DTT_LIMIT
 from maia_cloudmask.report import canvas
 from maia_cloudmask.report.exhibits import Tile
 from maia_cloudmask.report.maps import Frame
 from maia_cloudmask.report.quicklook import label_classes, layer_colours, layer_range, shown_tests
-from maia_cloudmask.store.images import png_of
 
 _PIXELS = 400
 _BLACK_AND_WHITE = (0.1, 0.9)  # the air alone is brighter than the one, and thick cloud the other

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from maia_cloudmask.core.grid import Grid
+    from maia_cloudmask.core.grids.grid import Grid
     from maia_cloudmask.core.scene import Scene
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.core.grids.regrid import ROWS_PER_SCAN
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import ROWS_PER_SCAN
 from maia_cloudmask.core.seasons import scene_day, scene_seed
 from maia_cloudmask.sensors.modis.geolocation import ANGLES
 from maia_cloudmask.sensors.modis.names import CLOUD_MASK, GEOLOCATION, RADIANCE, product_name

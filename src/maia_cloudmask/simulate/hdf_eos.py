@@ -9,9 +9,9 @@ import numpy as np
 from pyhdf.SD import SD, SDC
 
 from maia_cloudmask._version import __version__
+from maia_cloudmask.containers.atomic import atomic
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.sensors.modis.hdf4 import DTYPES, SIMULATED_ATTRIBUTE
-from maia_cloudmask.store.atomic import atomic
 
 _TYPE_CODES = {np.dtype(dtype): code for code, dtype in DTYPES.items()}
 _DEFLATE_LEVEL = 4

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from maia_cloudmask.core import sphere
 from maia_cloudmask.core.geometry import Geometry
+from maia_cloudmask.core.grids import sphere
+from maia_cloudmask.core.grids.regrid import ROWS_PER_SCAN
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import ROWS_PER_SCAN
 
 SCANS, COLUMNS = 203, 1354
 ALTITUDE_KM = 705.0

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.core.grid import equal_area_grid
+from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.seasons import first_day
 from maia_cloudmask.simulate import world

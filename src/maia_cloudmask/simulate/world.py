@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.special import expit
 
-from maia_cloudmask.core import sphere
+from maia_cloudmask.core.grids import sphere
 from maia_cloudmask.core.layers import Array
 
 _TEXTURE_SIZE = 512

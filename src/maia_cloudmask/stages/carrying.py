@@ -9,11 +9,11 @@ from maia_cloudmask.core import surface_flags
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.recipes import SURFACES, Recipe
 from maia_cloudmask.core.scene_types import table_shape
-from maia_cloudmask.core.settings import Holdout
-from maia_cloudmask.methods.clear_sky.clear_views import clear_views, possibly_clear
-from maia_cloudmask.methods.clear_sky.history import THIN
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.methods.clear_sky.physics import Light, Shape, fit_shape
-from maia_cloudmask.methods.clear_sky.views import (
+from maia_cloudmask.methods.clear_sky.training.clear_views import clear_views, possibly_clear
+from maia_cloudmask.methods.clear_sky.training.history import THIN
+from maia_cloudmask.methods.clear_sky.training.views import (
     BANDS,
     View,
     Views,

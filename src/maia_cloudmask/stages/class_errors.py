@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.containers.tables import write_table
 from maia_cloudmask.core.recipes import PUBLISHED
 from maia_cloudmask.report.canvas import save_png
 from maia_cloudmask.report.evidence import summed
 from maia_cloudmask.report.exhibits import chart, legend_below, style
-from maia_cloudmask.store.provenance import Provenance
-from maia_cloudmask.store.tables import write_table
 from maia_cloudmask.verification.counts import read_counts
 from maia_cloudmask.verification.scores import SPLIT_NAMES
 

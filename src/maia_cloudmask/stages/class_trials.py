@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from maia_cloudmask.core.recipes import PUBLISHED
-from maia_cloudmask.core.settings import Holdout, MaskSettings, SceneTyping
+from maia_cloudmask.core.typed.sections import Holdout, MaskSettings, SceneTyping
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.stages import masks, pixels, surface, thresholds
 from maia_cloudmask.stages.scenes import Batches

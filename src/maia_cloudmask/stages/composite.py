@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from maia_cloudmask.core.seasons import describe_bin
-from maia_cloudmask.core.settings import Gridded, Holdout, OwnFile
 from maia_cloudmask.core.surface_flags import without_coast
+from maia_cloudmask.core.typed.sections import Gridded, Holdout, OwnFile
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.methods.clear_sky.clear_views import clear_views, possibly_clear
-from maia_cloudmask.methods.clear_sky.views import gather_views, views_around, write_views
+from maia_cloudmask.methods.clear_sky.training.clear_views import clear_views, possibly_clear
+from maia_cloudmask.methods.clear_sky.training.views import gather_views, views_around, write_views
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.grid_file import grid_of
 from maia_cloudmask.surface.file import read_water_map, write_problem, write_surface

@@ -9,7 +9,7 @@ import numpy as np
 
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.seasons import batch_of
-from maia_cloudmask.core.settings import Holdout, Native
+from maia_cloudmask.core.typed.sections import Holdout, Native
 from maia_cloudmask.masking.gaps import explain_gaps
 from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.masking.shared_grid import Place

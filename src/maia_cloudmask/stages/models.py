@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.tables import write_table
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.method import Learner, Lesson
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.stages.shared_grid import read_sharing
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.tables import write_table
 
 
 def sample(

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.containers.tables import write_description
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.pixels import TYPE_COLUMNS, Columns, PixelFile, write_pixels
-from maia_cloudmask.store.provenance import Provenance
-from maia_cloudmask.store.tables import write_description
 
 
 def partition(batches: Batches, pixels: Path) -> None:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.containers.tables import write_description
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.product import write_product
-from maia_cloudmask.store.tables import write_description
 
 
 def one(batches: Batches, product: Path, method: Choice, trained: Path | None = None) -> None:

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from maia_cloudmask.containers.atomic import write_text
+from maia_cloudmask.containers.tables import table_provenance, write_table
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.seasons import batch_of
-from maia_cloudmask.core.settings import Holdout, SceneTyping
+from maia_cloudmask.core.typed.sections import Holdout, SceneTyping
 from maia_cloudmask.masking.loaded import Loaded
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.report.evidence import Evidence
 from maia_cloudmask.report.page import build
 from maia_cloudmask.stages.scenes import Batches
-from maia_cloudmask.store.atomic import write_text
 from maia_cloudmask.store.grid_file import area_grid
-from maia_cloudmask.store.tables import table_provenance, write_table
 
 
 def write(

@@ -7,20 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.archive.ingested import Manifest
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.label import UNLABELLED
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.seasons import first_day
-from maia_cloudmask.core.settings import Holdout, SceneTyping, plain
+from maia_cloudmask.core.typed.sections import Holdout, SceneTyping, plain
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.modis import scene as modis
 from maia_cloudmask.sensors.scene_file import scene as scene_file
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import area_grid
-from maia_cloudmask.store.ingested import Manifest
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
 from maia_cloudmask.surface.file import read_surface
 

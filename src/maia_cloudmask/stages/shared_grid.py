@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from maia_cloudmask.core.grid import Grid
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.archive.ingested import Manifest
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.masking.shared_grid import Place, SharedGrid
 from maia_cloudmask.sensors.scene_file.form import PLATFORM
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import has_grid, read_grid, write_grid
-from maia_cloudmask.store.ingested import Manifest
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import read_position
 
 log = logging.getLogger(__name__)

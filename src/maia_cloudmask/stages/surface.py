@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from maia_cloudmask.archive.ingested import Manifest
+from maia_cloudmask.archive.mosaics import read_kernels
+from maia_cloudmask.containers import hdf5
 from maia_cloudmask.core.seasons import describe_bin, first_day, scene_year
-from maia_cloudmask.core.settings import Clustering, Gridded, OwnFile, plain
 from maia_cloudmask.core.surface_flags import without_coast
+from maia_cloudmask.core.typed.sections import Clustering, Gridded, OwnFile, plain
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in
 from maia_cloudmask.store.grid_file import grid_of
-from maia_cloudmask.store.ingested import Manifest
 from maia_cloudmask.surface.file import (
     check_place,
     join_surfaces,
@@ -22,7 +23,6 @@ from maia_cloudmask.surface.file import (
     write_problem,
     write_surface,
 )
-from maia_cloudmask.surface.mosaics import read_kernels
 
 _WORRYING_PERCENT = 10
 _GUESSES = {

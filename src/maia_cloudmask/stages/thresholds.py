@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import LOWER, OBSERVABLES, CloudTest, Recipe
 from maia_cloudmask.core.scene_types import scene_id_of, table_shape
 from maia_cloudmask.core.seasons import in_runs
-from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout, MaskSettings, Region
+from maia_cloudmask.core.typed.sections import FLAG_CLASSES_USED, Holdout, MaskSettings, Region
 from maia_cloudmask.methods.thresholds.carried_samples import Samples
 from maia_cloudmask.methods.thresholds.carrying import MIN_SCENES
 from maia_cloudmask.methods.thresholds.file import (
@@ -25,10 +27,8 @@ from maia_cloudmask.methods.thresholds.percentiles import derive_table, fill_nea
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.sensors.maia.config_csv import write_config_csv
 from maia_cloudmask.stages.carrying import carried_tables
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import travelling_grid
 from maia_cloudmask.store.pixels import PixelFile
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
 log = logging.getLogger(__name__)

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grouping import stable_order
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, Recipe
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS, scene_id_names, table_shape
 from maia_cloudmask.core.seasons import bins_apart, scene_seed
-from maia_cloudmask.core.settings import FLAG_CLASSES_USED, Holdout
+from maia_cloudmask.core.typed.sections import FLAG_CLASSES_USED, Holdout
 from maia_cloudmask.methods.thresholds.file import write_thresholds
 from maia_cloudmask.methods.thresholds.guard import guarded_column
 from maia_cloudmask.methods.thresholds.pooling import (
@@ -22,8 +24,6 @@ from maia_cloudmask.methods.thresholds.pooling import (
     sample_limit,
 )
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.provenance import Provenance
 
 _FIELDS = ("values", "kept", "counts", "scene")
 

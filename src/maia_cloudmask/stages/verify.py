@@ -6,9 +6,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.containers.tables import remove_table, write_table
 from maia_cloudmask.methods import METHODS, method_named
-from maia_cloudmask.store.provenance import Provenance
-from maia_cloudmask.store.tables import remove_table, write_table
 from maia_cloudmask.verification.confusion import KINDS, named
 from maia_cloudmask.verification.confusion_table import KEY
 from maia_cloudmask.verification.counts import Counts, read_counts

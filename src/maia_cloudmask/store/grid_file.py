@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.core import sphere
-from maia_cloudmask.core.grid import Grid, Projected, equal_area_grid
-from maia_cloudmask.core.settings import Box, Gridded, GridFile, Native, Region
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.core.grids import sphere
+from maia_cloudmask.core.grids.grid import Grid, Projected, equal_area_grid
+from maia_cloudmask.core.typed.sections import Box, Gridded, GridFile, Native, Region
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.store import hdf5, maia_grid
+from maia_cloudmask.store import maia_grid
 
 MAX_CELLS = 2000 * 2000
 _LATITUDE, _LONGITUDE = "Geolocation/Latitude", "Geolocation/Longitude"

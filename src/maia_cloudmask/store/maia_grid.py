@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.core.even_axes import even_axis
-from maia_cloudmask.core.grid import Grid, Projected
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.core.grids.even_axes import even_axis
+from maia_cloudmask.core.grids.grid import Grid, Projected
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.store import hdf5
 
 POSITION = "Geometric_Parameters/Latitude", "Geometric_Parameters/Longitude"
 _MAPPING = "Albers_Equal_Area"

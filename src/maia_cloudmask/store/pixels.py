@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from maia_cloudmask.containers.atomic import atomic
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.recipes import OBSERVABLES
 from maia_cloudmask.core.scene_time import time_text
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.store.atomic import atomic
-from maia_cloudmask.store.provenance import Provenance
 
 TYPE_COLUMNS = ("sza_bin", "vza_bin", "raa_bin", "scene_id")
 _FLOATS = (*OBSERVABLES, "height")

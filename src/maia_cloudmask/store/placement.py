@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Grid
-from maia_cloudmask.store.atomic import write_text
-from maia_cloudmask.store.dimensions import add_axis, describe, lay_on
+from maia_cloudmask.containers.atomic import write_text
+from maia_cloudmask.containers.dimensions import add_axis, describe, lay_on
+from maia_cloudmask.core.grids.grid import Grid
 
 _DEGREES = {"Longitude": "degrees_east", "Latitude": "degrees_north"}
 

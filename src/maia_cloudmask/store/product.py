@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.core.cloud_distance import cloud_distance
+from maia_cloudmask.containers.atomic import write_bytes
+from maia_cloudmask.containers.netcdf import Coordinate, Variable, flags, measured, netcdf_image
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.cloud_distance import cloud_distance
 from maia_cloudmask.core.label import CLASS_NAMES
 from maia_cloudmask.core.layers import Status
 from maia_cloudmask.core.mask import Distances, Mask
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.scene_time import scene_time
 from maia_cloudmask.core.scene_types import scene_id_names
-from maia_cloudmask.store.atomic import write_bytes
-from maia_cloudmask.store.netcdf import Coordinate, Variable, flags, measured, netcdf_image
-from maia_cloudmask.store.provenance import Provenance
 
 _OBSERVABLES = {
     "vis": "BRF in the red",

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.containers.geotiff import placement, write_geotiff
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.store.geotiff import placement, write_geotiff
 from maia_cloudmask.store.product import verdict_variables
-from maia_cloudmask.store.provenance import Provenance
 
 
 def write_product_geotiff(

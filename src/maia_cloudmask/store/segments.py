@@ -1,18 +1,17 @@
 """Ingested scenes: one HDF5 file a batch, one group a scene, in the instrument's own integers."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.hdf5_images import read_image, read_number, store_image
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.bands import Band
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.hdf5_images import read_image, read_number, store_image
-from maia_cloudmask.store.ledger import Record
-from maia_cloudmask.store.provenance import Provenance
 
 INT16_FILL = -32767
 _KIND = "scenes"
@@ -33,7 +32,9 @@ class StoredScene:
 
 
 def write_batch(
-    path: Path, results: Iterable[tuple[Record, StoredScene | None]], provenance: Provenance
+    path: Path,
+    results: Iterable[tuple[Mapping[str, object], StoredScene | None]],
+    provenance: Provenance,
 ) -> None:
     with hdf5.create(path, _KIND, provenance) as file:
         records, groups = [], file.create_group("scenes")

@@ -11,10 +11,9 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from maia_cloudmask.core.layers import Array
-from maia_cloudmask.store.atomic import atomic
-from maia_cloudmask.store.dimensions import describe
-from maia_cloudmask.store.netcdf import (
+from maia_cloudmask.containers.atomic import atomic
+from maia_cloudmask.containers.dimensions import describe
+from maia_cloudmask.containers.netcdf import (
     IMAGE,
     Coordinate,
     Variable,
@@ -24,8 +23,9 @@ from maia_cloudmask.store.netcdf import (
     links_to,
     position_coordinates,
 )
+from maia_cloudmask.containers.unfailing import unfailing
+from maia_cloudmask.core.layers import Array
 from maia_cloudmask.store.product import Product
-from maia_cloudmask.store.unfailing import unfailing
 
 STACK = ("time", *IMAGE)
 _PIXELS_A_CHUNK = 2**17  # small scenes share a chunk

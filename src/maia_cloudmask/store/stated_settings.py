@@ -5,11 +5,11 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, Field, JsonValue, ValidationError
 
+from maia_cloudmask.containers import hdf5
 from maia_cloudmask.core.limits import LARGEST_SURFACE_CODE
 from maia_cloudmask.core.recipes import PUBLISHED, Recipe
-from maia_cloudmask.core.settings import FLAG_LAND_CLASSES, Native, Region
+from maia_cloudmask.core.typed.sections import FLAG_LAND_CLASSES, Native, Region
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.store import hdf5
 
 _Classes = Annotated[int, Field(ge=1, le=LARGEST_SURFACE_CODE, strict=True)]
 _Angle = Annotated[float, Field(ge=0, le=90, strict=True)]

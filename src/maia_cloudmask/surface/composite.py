@@ -6,7 +6,7 @@ from maia_cloudmask.core import scene_types, surface_flags
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.clear_sky.physics import Light, brightness, fit_shape
-from maia_cloudmask.methods.clear_sky.views import Views
+from maia_cloudmask.methods.clear_sky.training.views import Views
 from maia_cloudmask.surface.classes import SurfaceMap, classes_by_brightness, painted, some_of
 
 _FITTED_CELLS = 5000

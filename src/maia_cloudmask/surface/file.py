@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.dimensions import add_axis, lay_on
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.grids.regrid import nearest_cells
 from maia_cloudmask.core.layers import Array, as_float32
 from maia_cloudmask.core.limits import LARGEST_SURFACE_CODE, within
-from maia_cloudmask.core.regrid import nearest_cells
 from maia_cloudmask.core.scene_types import COAST, FIRST_LAND, UNKNOWN, surface_codes
 from maia_cloudmask.core.seasons import doy_bin
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.modis.mod35 import land_sea_flags
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.dimensions import add_axis, lay_on
 from maia_cloudmask.store.doy_groups import bins_in, group_name, group_of
 from maia_cloudmask.store.grid_file import has_grid, read_grid, write_grid
 from maia_cloudmask.store.placement import name_grid_axes, place, write_sidecar
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
 _KIND = "surface"

@@ -10,12 +10,12 @@ import xarray as xr
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.images import check_size
+from maia_cloudmask.containers.netcdf import flag_values
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError, missing_extra, require_file
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.images import check_size
-from maia_cloudmask.store.netcdf import flag_values
 from maia_cloudmask.surface.snow_map import DEGREES, SnowMap
 
 __all__ = ["SnowMap", "read_snow_map", "split_variable"]
@@ -189,7 +189,7 @@ def _in_units_of(crs: CRS | None, axis: xr.DataArray, name: str) -> Array:
 
 def _from_geotiff(path: Path) -> SnowMap:
     try:
-        from maia_cloudmask.store.geotiff import open_raster
+        from maia_cloudmask.containers.geotiff import open_raster
     except InputError:
         raise missing_extra("GeoTIFFs", "landsat") from None
     with open_raster(path) as raster:

@@ -8,11 +8,11 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from maia_cloudmask.core import sphere
-from maia_cloudmask.core.even_axes import even_degrees
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids import sphere
+from maia_cloudmask.core.grids.even_axes import even_degrees
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.grids.own_axes import Labels, OwnAxes
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.own_axes import Labels, OwnAxes
 from maia_cloudmask.errors import InputError
 
 DEGREES = "EPSG:4326"

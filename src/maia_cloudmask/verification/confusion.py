@@ -7,7 +7,7 @@ import numpy as np
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Activation, Distances, decisive_distance, fired_tests
 from maia_cloudmask.core.recipes import OBSERVABLES
-from maia_cloudmask.core.settings import DTT_LIMIT
+from maia_cloudmask.core.typed.sections import DTT_LIMIT
 from maia_cloudmask.verification.scores import COUNTS
 
 KINDS = 6  # of outcome: the last two are unclassified, and labelled cloudy or clear

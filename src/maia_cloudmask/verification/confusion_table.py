@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from maia_cloudmask.store.tables import read_table
+from maia_cloudmask.containers.tables import read_table
 from maia_cloudmask.verification.scores import UNCLASSIFIED_CLOUDY
 
 KEY = ("method", "split", "scene_id")

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.verification.cover import Cover
 
 _MAPS = "maps"

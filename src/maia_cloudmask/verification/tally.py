@@ -9,7 +9,7 @@ from maia_cloudmask.core.mask import Mask
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS
 from maia_cloudmask.core.seasons import SEASONS, scene_season
-from maia_cloudmask.core.settings import Holdout, MaskSettings
+from maia_cloudmask.core.typed.sections import Holdout, MaskSettings
 from maia_cloudmask.verification import confusion
 from maia_cloudmask.verification.scores import SPLITS
 

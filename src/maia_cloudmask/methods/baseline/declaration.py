@@ -1,18 +1,9 @@
 """The baseline learns nothing."""
 
 from functools import partial
-from typing import Annotated
 
-from pydantic import Field
-
-from maia_cloudmask.core.settings import Number, Section
+from maia_cloudmask.methods.baseline.settings import BaselineSettings
 from maia_cloudmask.methods.method import Masker, Method, Setup
-
-
-class BaselineSettings(Section):
-    water_nir: Annotated[Number, Field(gt=0, le=2)] = 0.045
-    snow_ndsi: Annotated[Number, Field(ge=-1, le=1)] = 0.4
-    land_blue: Annotated[Number, Field(gt=0, le=2)] = 0.2
 
 
 def _masker(setup: Setup[BaselineSettings]) -> Masker:

@@ -8,7 +8,7 @@ from maia_cloudmask.core.observables import normalised_difference
 from maia_cloudmask.core.recipes import SURFACES
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
 from maia_cloudmask.core.scene_types import scene_id_of
-from maia_cloudmask.methods.baseline.declaration import BaselineSettings
+from maia_cloudmask.methods.baseline.settings import BaselineSettings
 
 
 def baseline_margin(scene: Scene, constants: BaselineSettings) -> Array:

@@ -4,7 +4,7 @@ from maia_cloudmask.core.layers import Array, Status
 from maia_cloudmask.core.mask import Mask
 from maia_cloudmask.core.scene import Verdict
 from maia_cloudmask.methods.clear_sky.haze import Smoke
-from maia_cloudmask.methods.clear_sky.history import THIN
+from maia_cloudmask.methods.clear_sky.training.history import THIN
 from maia_cloudmask.methods.clear_sky.verdict import Basis
 
 

@@ -31,17 +31,17 @@ def _masker(setup: Setup[ClearSkySettings]) -> Masker:
 
 
 def _sample(setup: Setup[ClearSkySettings], lesson: Lesson, path: Path) -> None:
-    from maia_cloudmask.methods.clear_sky.views import gather_views, view_of, write_views
+    from maia_cloudmask.methods.clear_sky.training.views import gather_views, view_of, write_views
 
     views = map(view_of, lesson.scenes) if lesson.shape else ()
     write_views(path, gather_views(views, lesson.shape or (1, 1)), lesson.provenance, lesson.grid)
 
 
 def _fit(setup: Setup[ClearSkySettings], samples: Sequence[Path], model: Path, seed: int) -> None:
+    from maia_cloudmask.containers.hdf5 import read_provenance
+    from maia_cloudmask.containers.provenance import Provenance
     from maia_cloudmask.methods.clear_sky.file import read_history_grid
-    from maia_cloudmask.methods.clear_sky.training import Fitter, write_model
-    from maia_cloudmask.store.hdf5 import read_provenance
-    from maia_cloudmask.store.provenance import Provenance
+    from maia_cloudmask.methods.clear_sky.training.year import Fitter, write_model
 
     fit, grid = Fitter(samples, seed), read_history_grid(samples[0])
     provenance = Provenance().merged(*map(read_provenance, samples))

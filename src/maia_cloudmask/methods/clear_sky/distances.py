@@ -8,7 +8,7 @@ import numpy as np
 from maia_cloudmask.core.layers import Array, Status, blank, flag
 from maia_cloudmask.core.mask import Distances, Mask, cloud_mask
 from maia_cloudmask.core.recipes import OBSERVABLES
-from maia_cloudmask.core.settings import MaskSettings
+from maia_cloudmask.core.typed.sections import MaskSettings
 
 # MOD35's limits at 1.38 um. Dry air shows more of the ground, so a cell's history may raise them.
 _CIRRUS_OVER_WATER, _CIRRUS_OVER_LAND, _TIMES_USUAL = 0.0125, 0.035, 3

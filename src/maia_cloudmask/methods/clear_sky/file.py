@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.hdf5_images import store_image
+from maia_cloudmask.containers.provenance import CELL_TOLERANCE_VERSION, Provenance
 from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.layers import as_float32
 from maia_cloudmask.core.limits import possible, within
 from maia_cloudmask.core.seasons import bins_apart, bins_around
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.clear_sky.model import MODELLED, PERMANENT, SEASONAL, ClearSky
 from maia_cloudmask.methods.clear_sky.physics import Shape
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name
 from maia_cloudmask.store.grid_file import has_grid, read_grid, write_grid
-from maia_cloudmask.store.hdf5_images import store_image
-from maia_cloudmask.store.provenance import CELL_TOLERANCE_VERSION, Provenance
 
 _FARTHEST_BINS = 3  # the ground of another season is no guide
 _OF_EVERY_VERSION = (*MODELLED, "cirrus", "svi", *PERMANENT)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.seasons import doy_bin
-from maia_cloudmask.core.settings import MaskSettings
+from maia_cloudmask.core.typed.sections import MaskSettings
 from maia_cloudmask.methods.clear_sky.file import read_clear_sky, read_history_grid
 from maia_cloudmask.methods.clear_sky.placing import Placement
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings

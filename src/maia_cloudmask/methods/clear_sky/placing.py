@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.grids.regrid import nearest_cells
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import nearest_cells
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.methods.clear_sky.model import ClearSky
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from maia_cloudmask.core.settings import Number, Section
+from maia_cloudmask.core.typed.sections import Number, Section
 
 USUAL_PERCENTILE = 99.5
 

@@ -13,7 +13,7 @@ from maia_cloudmask.core.layers import Array, Status, blank, flag
 from maia_cloudmask.core.mask import Mask, any_bad
 from maia_cloudmask.core.observables import normalised_difference, spatial_variability
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
-from maia_cloudmask.core.settings import MaskSettings
+from maia_cloudmask.core.typed.sections import MaskSettings
 from maia_cloudmask.methods.clear_sky import distances, ground, haze, snow
 from maia_cloudmask.methods.clear_sky.distances import Test
 from maia_cloudmask.methods.clear_sky.model import MODELLED, ClearSky

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from maia_cloudmask.core.settings import Number, Section
+from maia_cloudmask.core.typed.sections import Number, Section
 from maia_cloudmask.errors import InputError
 
 

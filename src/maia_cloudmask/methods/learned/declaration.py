@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from maia_cloudmask.core.settings import Number, Section, Whole
+from maia_cloudmask.core.typed.sections import Number, Section, Whole
 from maia_cloudmask.methods.method import SIX_BANDS, Learner, Lesson, Masker, Method, Setup
 
 if TYPE_CHECKING:

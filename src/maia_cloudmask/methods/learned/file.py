@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.learned.forest import LEAF, MAX_NODES, Forest
 from maia_cloudmask.methods.learned.physical import SURFACES
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import write_grid
-from maia_cloudmask.store.provenance import Provenance
 
 _ARRAYS = ("feature", "threshold", "missing_left", "left", "right", "value")
 _MAX_TREES = 5000

@@ -9,8 +9,8 @@ from scipy import ndimage
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.observables import normalised_difference, whiteness
 from maia_cloudmask.core.scene import Scene
-from maia_cloudmask.methods.baseline.declaration import BaselineSettings
 from maia_cloudmask.methods.baseline.rule import baseline_margin
+from maia_cloudmask.methods.baseline.settings import BaselineSettings
 from maia_cloudmask.methods.clear_sky.physics import Light
 from maia_cloudmask.methods.learned.air import RAYLEIGH_DEPTH, nir_glint, without_air
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.seasons import scene_seed
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.learned.features import features, shortwave_band, usable
@@ -14,9 +16,7 @@ from maia_cloudmask.methods.learned.file import write_model
 from maia_cloudmask.methods.learned.physical import fit_for_trees, physical_features
 from maia_cloudmask.methods.learned.reservoir import Reservoir
 from maia_cloudmask.methods.method import Lesson
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.grid_file import travelling_grid
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
 log = logging.getLogger(__name__)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from maia_cloudmask.core.settings import Section
+from maia_cloudmask.core.typed.sections import Section
 from maia_cloudmask.methods.method import Masker, Method, Setup
 
 if TYPE_CHECKING:

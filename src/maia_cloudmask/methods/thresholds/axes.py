@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from maia_cloudmask.containers.dimensions import add_axis, lay_on
 from maia_cloudmask.core.scene_types import AZIMUTH_STEP, GEOMETRY_SHAPE, VZA_STEP, scene_id_names
-from maia_cloudmask.store.dimensions import add_axis, lay_on
 
 _SUNS, _VIEWS, _AZIMUTHS = GEOMETRY_SHAPE
 _BINNED = {  # edges, long name and units

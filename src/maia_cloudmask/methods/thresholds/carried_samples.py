@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.recipes import OBSERVABLES
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.scene_types import scene_id_of
 from maia_cloudmask.core.seasons import bins_apart, scene_seed
-from maia_cloudmask.methods.clear_sky.clear_views import History
-from maia_cloudmask.methods.clear_sky.history import THIN
 from maia_cloudmask.methods.clear_sky.physics import CALMEST, WINDIEST, Light
-from maia_cloudmask.methods.clear_sky.views import BANDS, View, Views
+from maia_cloudmask.methods.clear_sky.training.clear_views import History
+from maia_cloudmask.methods.clear_sky.training.history import THIN
+from maia_cloudmask.methods.clear_sky.training.views import BANDS, View, Views
 from maia_cloudmask.methods.thresholds.carrying import SAMPLE_SIZE, Pixels
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.provenance import Provenance
 
 _ANGLES = ("solar_zenith", "view_zenith", "azimuth_difference")
 _COLUMNS = tuple(dict.fromkeys((*BANDS, *OBSERVABLES, *_ANGLES, "height")))

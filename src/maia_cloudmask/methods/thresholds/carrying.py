@@ -16,7 +16,7 @@ from maia_cloudmask.core.observables import normalised_difference, whiteness
 from maia_cloudmask.core.recipes import CloudTest
 from maia_cloudmask.core.scene_types import AZIMUTH_STEP, GEOMETRY_BINS, GEOMETRY_SHAPE, VZA_STEP
 from maia_cloudmask.methods.clear_sky.physics import CALMEST, WINDIEST, Light, Shape
-from maia_cloudmask.methods.clear_sky.views import BANDS
+from maia_cloudmask.methods.clear_sky.training.views import BANDS
 from maia_cloudmask.methods.thresholds.percentiles import histogram_mode
 from maia_cloudmask.methods.thresholds.snow import carried_ndsi, snow_anisotropy
 

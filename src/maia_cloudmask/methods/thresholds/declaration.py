@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from maia_cloudmask.core.recipes import ALL_ANGLES, PUBLISHED, REVISED, TUNED, Recipe
-from maia_cloudmask.core.settings import MaskSettings, Section
+from maia_cloudmask.core.typed.sections import MaskSettings, Section
 from maia_cloudmask.methods.method import MASK_SETTINGS, SIX_BANDS, Masker, Method, Setup
 
 

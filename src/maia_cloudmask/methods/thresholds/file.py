@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import TWO_SIDED_VERSION, Provenance
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.limits import LARGEST_SURFACE_CODE, possible_thresholds
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import LOWER, PUBLISHED, Recipe
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS, GEOMETRY_SHAPE
 from maia_cloudmask.core.seasons import doy_bin, first_day
-from maia_cloudmask.core.settings import plain
+from maia_cloudmask.core.typed.sections import plain
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.thresholds.axes import name_axes
-from maia_cloudmask.store import hdf5
 from maia_cloudmask.store.doy_groups import bins_in, group_name, group_of
 from maia_cloudmask.store.grid_file import write_grid
 from maia_cloudmask.store.placement import name_grid_axes
-from maia_cloudmask.store.provenance import TWO_SIDED_VERSION, Provenance
 from maia_cloudmask.store.stated_settings import stated_settings
 
 # In the order of the operational program's output.

@@ -8,7 +8,7 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import distance
 from maia_cloudmask.core.recipes import OBSERVABLES, CloudTest
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS
-from maia_cloudmask.methods.baseline.declaration import BaselineSettings
+from maia_cloudmask.methods.baseline.settings import BaselineSettings
 from maia_cloudmask.methods.thresholds.percentiles import squared_bin_distances
 from maia_cloudmask.methods.thresholds.pooling import POOLED_SCENES, Samples, Tuner
 from maia_cloudmask.methods.thresholds.tuning import tune

@@ -11,7 +11,7 @@ from maia_cloudmask.core.grouping import run_edges, stable_order
 from maia_cloudmask.core.label import CLOUDY
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS, GEOMETRY_SHAPE
-from maia_cloudmask.core.settings import Holdout
+from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.store.pixels import TYPE_COLUMNS, Columns, PixelFile
 
 

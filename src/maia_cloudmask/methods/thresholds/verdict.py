@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.containers.hdf5 import read_provenance
 from maia_cloudmask.core.layers import Layers
 from maia_cloudmask.core.mask import Distances, Thresholds, cloud_mask, distance_to_threshold
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.seasons import doy_bin, first_day
-from maia_cloudmask.core.settings import MaskSettings
+from maia_cloudmask.core.typed.sections import MaskSettings
 from maia_cloudmask.methods.method import Masker
 from maia_cloudmask.methods.thresholds.file import read_thresholds
-from maia_cloudmask.store.hdf5 import read_provenance
 
 
 def threshold_masker(file: Path, mask: MaskSettings) -> Masker:

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.core.grid import Projected
+from maia_cloudmask.containers.geotiff import Raster, open_raster, resampled
+from maia_cloudmask.containers.images import check_size
+from maia_cloudmask.core.grids.grid import Projected
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.landsat.metadata import LandsatBand, Metadata
 from maia_cloudmask.sensors.landsat.scan_gaps import REACH, chilled_by_gap
-from maia_cloudmask.store.geotiff import Raster, open_raster, resampled
-from maia_cloudmask.store.images import check_size
 
 QUALITY = "QUALITY_L1_PIXEL"  # BQA in Collection 1, QA_PIXEL in Collection 2
 _STRIP_ROWS = 512

@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
+from maia_cloudmask.containers.text import MAX_BYTES
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.store.text import MAX_BYTES
 
 MAX_BUNDLE_BYTES = 4_000_000_000  # a whole scene unpacks to under 2 GB
 MAX_BUNDLE_FILES = 1000

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyproj
 
-from maia_cloudmask.core.grid import Grid, Projected
+from maia_cloudmask.core.grids.grid import Grid, Projected
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.surface_flags import LAND

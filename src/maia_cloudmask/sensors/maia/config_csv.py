@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from maia_cloudmask._version import __version__
+from maia_cloudmask.containers.atomic import write_text
+from maia_cloudmask.containers.provenance import FORMAT_VERSION
+from maia_cloudmask.containers.text import read_text
 from maia_cloudmask.core.mask import activation_values
 from maia_cloudmask.core.recipes import TEST_GROUPS
-from maia_cloudmask.core.settings import DTT_LIMIT, MaskSettings
+from maia_cloudmask.core.typed.sections import DTT_LIMIT, MaskSettings
 from maia_cloudmask.errors import InputError, suggest
-from maia_cloudmask.store.atomic import write_text
-from maia_cloudmask.store.provenance import FORMAT_VERSION
-from maia_cloudmask.store.text import read_text
 
 _SETTINGS = {
     "glint_angle": ["Sun-glint exclusion angle"],

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.bands import MAIA_BANDS
 from maia_cloudmask.core.layers import Array, Status
 from maia_cloudmask.core.mask import Distances, Thresholds, activation_values, cloud_mask
@@ -13,8 +15,6 @@ from maia_cloudmask.methods.thresholds.file import DATASETS
 from maia_cloudmask.methods.thresholds.verdict import threshold_distances
 from maia_cloudmask.sensors.maia.scene import ANGLES, BAD, MISSING
 from maia_cloudmask.sensors.maia.settings import OperationalSettings
-from maia_cloudmask.store import hdf5
-from maia_cloudmask.store.provenance import Provenance
 
 
 def write_operational(

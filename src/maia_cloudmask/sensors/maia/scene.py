@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from maia_cloudmask.containers import hdf5
 from maia_cloudmask.core.bands import MAIA_BANDS
 from maia_cloudmask.core.geometry import Geometry
 from maia_cloudmask.core.label import Label
@@ -14,7 +15,6 @@ from maia_cloudmask.core.scene_types import UNKNOWN
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.maia.radiance import Radiance, radiance_brf
 from maia_cloudmask.sensors.sensor import Request
-from maia_cloudmask.store import hdf5
 
 ANGLES = {
     "solar_zenith": "solar_zenith_angle",

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from maia_cloudmask.core.settings import DTT_LIMIT, MaskSettings, Number, Whole
+from maia_cloudmask.core.typed.sections import DTT_LIMIT, MaskSettings, Number, Whole
 
 
 class OperationalSettings(MaskSettings):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from maia_cloudmask.core.grids.regrid import Window
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import Window
 from maia_cloudmask.sensors.modis.swath_file import SwathFile
 
 _MASK, _QUALITY = "Cloud_Mask", "Quality_Assurance"

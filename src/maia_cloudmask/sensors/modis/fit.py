@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from maia_cloudmask.core import sphere
+from maia_cloudmask.core.grids import sphere
+from maia_cloudmask.core.grids.regrid import TIE_POINT_STEP, Window
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import TIE_POINT_STEP, Window
 from maia_cloudmask.sensors.modis.geolocation import Geolocation
 from maia_cloudmask.sensors.modis.swath_file import SwathFile
 

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from maia_cloudmask.core.grids.regrid import ROWS_PER_SCAN, TIE_POINT_STEP, WHOLE, Window
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import ROWS_PER_SCAN, TIE_POINT_STEP, WHOLE, Window
 from maia_cloudmask.sensors.modis.swath_file import SwathFile
 from maia_cloudmask.sensors.modis.tie_points import TiePoints
 

@@ -9,10 +9,11 @@ from typing import Literal
 
 import numpy as np
 
+from maia_cloudmask.containers.isolation import IsolatedReader
 from maia_cloudmask.core.bands import FILL_COUNT, MODIS_BANDS, THERMAL_BANDS, Band
 from maia_cloudmask.core.geometry import NIGHT_ZENITH
+from maia_cloudmask.core.grids.regrid import TIE_POINT_STEP, WHOLE, Resampler, Target, Window
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import TIE_POINT_STEP, WHOLE, Resampler, Target, Window
 from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.sensors.modis import cloud_mask as mod35_file
 from maia_cloudmask.sensors.modis import mod35
@@ -26,7 +27,6 @@ from maia_cloudmask.sensors.modis.names import CLOUD_MASK, GEOLOCATION, RADIANCE
 from maia_cloudmask.sensors.modis.radiance import MAX_COLUMNS, RadianceFile
 from maia_cloudmask.sensors.modis.swath_file import SwathFile, open_swath
 from maia_cloudmask.sensors.modis.triples import Outcome
-from maia_cloudmask.store.isolation import IsolatedReader
 from maia_cloudmask.store.segments import INT16_FILL, StoredScene
 
 Part = Literal["geometry", "solar", "thermal", "surface"]

@@ -10,10 +10,10 @@ import numpy as np
 from pyhdf.error import HDF4Error
 from pyhdf.SD import SD, SDC
 
+from maia_cloudmask.containers.packed import unpacked
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.modis.hdf4_streams import MAGIC, Box, DamageError, Streams
-from maia_cloudmask.store.packed import unpacked
 
 MAX_FILE_BYTES = 2 * 10**9
 MAX_ELEMENTS = 300_000_000  # the largest dataset of a whole granule has 44 million

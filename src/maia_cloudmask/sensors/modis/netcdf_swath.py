@@ -10,6 +10,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from maia_cloudmask.containers.packed import unpacked
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.modis.hdf4 import (
@@ -19,7 +20,6 @@ from maia_cloudmask.sensors.modis.hdf4 import (
     Index,
     raise_passing_error,
 )
-from maia_cloudmask.store.packed import unpacked
 
 _CLASSIC = b"CDF"
 SIGNATURES = (b"\x89HDF", _CLASSIC)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maia_cloudmask.core.bands import FILL_COUNT, THERMAL_BANDS, Band
-from maia_cloudmask.core.regrid import Window
+from maia_cloudmask.core.grids.regrid import Window
 from maia_cloudmask.sensors.modis.hdf4 import Hdf4File, Index
 from maia_cloudmask.sensors.modis.swath_file import SwathFile
 

@@ -12,11 +12,11 @@ from maia_cloudmask.core.bands import (
     Band,
 )
 from maia_cloudmask.core.geometry import Geometry
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.core.label import Label
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.limits import HEIGHT, possible
-from maia_cloudmask.core.regrid import Target
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.seasons import scene_day
 from maia_cloudmask.errors import InputError

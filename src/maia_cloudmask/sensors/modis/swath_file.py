@@ -5,11 +5,11 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol
 
+from maia_cloudmask.containers.packed import first_bytes
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.modis.hdf4 import Index, open_hdf4
 from maia_cloudmask.sensors.modis.netcdf_swath import SIGNATURES, open_netcdf_swath
-from maia_cloudmask.store.packed import first_bytes
 
 
 class SwathFile(Protocol):

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maia_cloudmask.core import sphere
+from maia_cloudmask.core.grids import sphere
+from maia_cloudmask.core.grids.regrid import ROWS_PER_SCAN, TIE_POINT_STEP
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import ROWS_PER_SCAN, TIE_POINT_STEP
 
 _FIRST_TIE = 2  # tie points sit at rows and columns 2, 7, 12, ...
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from maia_cloudmask.core.regrid import Window
+from maia_cloudmask.core.grids.regrid import Window
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.errors import InputError, require_file
 from maia_cloudmask.sensors.satpy import bands

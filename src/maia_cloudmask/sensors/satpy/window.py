@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from maia_cloudmask.core import sphere
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids import sphere
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.grids.regrid import Window
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.regrid import Window
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.scene_file.form import MAX_PIXELS
 from maia_cloudmask.sensors.sensor import Request

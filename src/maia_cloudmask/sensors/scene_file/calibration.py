@@ -6,7 +6,7 @@ import numpy as np
 
 from maia_cloudmask.core.bands import MODIS_WAVELENGTHS
 from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.label import CLEAR, UNLABELLED, Label
 from maia_cloudmask.core.layers import Array, Layers, Status, flag, screened
 from maia_cloudmask.core.limits import (

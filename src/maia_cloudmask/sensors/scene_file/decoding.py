@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from maia_cloudmask.containers.netcdf import flag_values
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.limits import MAX_BRF
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.scene_file.form import COUNTS_REMEDY, MEANINGS
-from maia_cloudmask.store.netcdf import flag_values
 
 
 @dataclass(frozen=True)

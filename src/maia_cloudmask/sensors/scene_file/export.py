@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from maia_cloudmask.containers.netcdf import Variable, flags, measured, netcdf_image
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.geometry import NIGHT_ZENITH
 from maia_cloudmask.core.layers import Array, Status
 from maia_cloudmask.core.scene import Scene
@@ -9,9 +11,7 @@ from maia_cloudmask.core.scene_time import time_text
 from maia_cloudmask.methods.method import SIX_BANDS
 from maia_cloudmask.sensors.scene_file.header import BAD_BANDS, TIME
 from maia_cloudmask.sensors.scene_file.scene import TEMPERATURES, band_bits
-from maia_cloudmask.store.netcdf import Variable, flags, measured, netcdf_image
 from maia_cloudmask.store.product import angle_variables
-from maia_cloudmask.store.provenance import Provenance
 
 
 def scene_file_image(scene: Scene, origin: str, *, surface: bool = True) -> memoryview:

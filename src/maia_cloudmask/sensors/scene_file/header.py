@@ -70,7 +70,7 @@ def is_unknown_netcdf(path: Path) -> bool:
         return False
     if is_classic(path):
         return True
-    from maia_cloudmask.store import hdf5
+    from maia_cloudmask.containers import hdf5
 
     try:
         with hdf5.open_file(path) as file:
@@ -87,7 +87,7 @@ def read_header(path: Path) -> Header:
             return _header(dataset.variables, dataset.attrs, list(dataset.variables), path)
     import h5py
 
-    from maia_cloudmask.store import hdf5
+    from maia_cloudmask.containers import hdf5
 
     with hdf5.open_file(path) as file, reading(path):
         held = {name: file.get(name) for name in file}
@@ -128,7 +128,7 @@ class _Variable:
 
     @cached_property
     def attrs(self) -> dict[str, Any]:
-        from maia_cloudmask.store import hdf5
+        from maia_cloudmask.containers import hdf5
 
         stored = self._dataset.attrs
         words = ("units", "calendar", *TIME_ATTRIBUTES)

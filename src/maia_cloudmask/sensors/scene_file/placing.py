@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from maia_cloudmask.core import sphere
-from maia_cloudmask.core.grid import Grid
+from maia_cloudmask.core.grids import sphere
+from maia_cloudmask.core.grids.grid import Grid
+from maia_cloudmask.core.grids.regrid import WHOLE, Resampler, Target
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.limits import (
     possible,
 )
-from maia_cloudmask.core.regrid import WHOLE, Resampler, Target
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.sensors.scene_file.calibration import calibrate

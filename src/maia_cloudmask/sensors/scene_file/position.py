@@ -11,7 +11,7 @@ import xarray as xr
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from maia_cloudmask.core.grid import Grid, Projected
+from maia_cloudmask.core.grids.grid import Grid, Projected
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.sensors.scene_file.decoding import stated_units
 from maia_cloudmask.sensors.scene_file.form import POSITION

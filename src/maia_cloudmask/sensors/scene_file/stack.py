@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 import numpy as np
 import xarray as xr
 
+from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.errors import InputError, UnreadableFileError, require_file
@@ -22,7 +23,6 @@ from maia_cloudmask.sensors.scene_file.plausibility import is_all_fill
 from maia_cloudmask.sensors.scene_file.position import Position
 from maia_cloudmask.sensors.scene_file.wavelengths import stated_wavelengths
 from maia_cloudmask.sensors.sensor import Request
-from maia_cloudmask.store.provenance import Provenance
 from maia_cloudmask.store.segments import StoredScene
 
 _Fields = dict[str, Array]

@@ -1,0 +1,1 @@
+"""Which files the user has, and which of them are ingested."""

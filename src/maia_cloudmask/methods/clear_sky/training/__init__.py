@@ -1,0 +1,1 @@
+"""From scenes to each cell's history."""

@@ -1,0 +1,1 @@
+"""The figures of the thesis, for the methods that they concern."""
