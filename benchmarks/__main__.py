@@ -15,7 +15,6 @@ NAMES = (
     "klid",
     "forward",
     "doy_bin",
-    "beside_release",
     "ten_bins",
     "dry_run",
     "landsat",

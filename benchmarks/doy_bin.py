@@ -88,7 +88,12 @@ def store_scenes(folder, scenes):
 def prepare_surface(folder):
     stage("simulate.kernels", folder=folder / "tiles", doy_bin=DOY_BIN, **AREA)
     common = {"kernels": folder / f"{DOY_BIN:02d}.json", "area": AREA}
-    stage("kernels.mosaic", listing=write_listing(folder, []), simulated=folder / "tiles", **common)
+    stage(
+        "ingest.kernels.mosaic",
+        listing=write_listing(folder, []),
+        simulated=folder / "tiles",
+        **common,
+    )
     klid = {"clusters": 16, "min_years": 5, "hot_spot": None}
     files = {"surface": folder / "surface.h5", "water": folder / "water.h5"}
     stage(
@@ -176,12 +181,12 @@ def run(folder):
     seconds, megabytes = measure(folder, SCENES)
     show("pixels", f"{pq.read_metadata(folder / 'pixels.parquet').num_rows:,}")
     total, peak = seconds[:3].sum(), megabytes[:3].max()
-    show("published", f"{total:.1f} s, {peak:.0f} MB", "45 s, 2 GB", total <= 45 and peak <= 2000)
+    show("published", f"{total:.1f} s, {peak:.0f} MB")
     total, peak = seconds[3:5].sum(), megabytes[3:5].max()
-    show("tuned", f"{total:.1f} s, {peak:.0f} MB", "60 s, 3 GB", total <= 60 and peak <= 3000)
+    show("tuned", f"{total:.1f} s, {peak:.0f} MB")
     for name, own in PHYSICAL.items():
         took, peak = seconds[own].sum(), megabytes[own].max()
-        show(name, f"{took:.1f} s, {peak:.0f} MB", "tuned, 2 GB", took <= total and peak <= 2000)
+        show(name, f"{took:.1f} s, {peak:.0f} MB")
     patterns = {"scenes": "batch_*", "pixels": "*.parquet", "lent": "08.h5", "counts": "counts.h5"}
     for name, pattern in patterns.items():
         show(

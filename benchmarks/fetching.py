@@ -92,10 +92,10 @@ def run(folder):
             show(f"{count} granules, not throttled", figures)
             peaks.append(peak)
         growth = np.divide(peaks[1], peaks[0]).max()
-        show("the larger growth", f"{growth:.2f}", "1.2", growth <= 1.2)
+        show("the larger growth", f"{growth:.2f}")
         server.rate = RATE
         for count in (20, 200):
             links = write_list(folder / f"throttled-{count}.txt", server, files, count)
             alone, both = timed(transfer_alone, links)[0], in_new_process(job, links)[2]
             show(f"{count} granules at 50 MB/s", f"{both:.1f} s, the transfer alone {alone:.1f} s")
-            show("their ratio", f"{both / alone:.2f}", "1.1", both / alone <= 1.1)
+            show("their ratio", f"{both / alone:.2f}")

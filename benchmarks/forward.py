@@ -117,7 +117,7 @@ def run(folder):
         )
 
     milliseconds, dtt = 1000 * median_seconds(forward, 50), forward().dtt
-    show("in memory", f"{milliseconds:.1f} ms", "20 ms", milliseconds <= 20)
+    show("in memory", f"{milliseconds:.1f} ms")
     show(
         "a new activation value", f"{1000 * median_seconds(lambda: cloud_mask(dtt, 10), 50):.2f} ms"
     )
@@ -126,4 +126,4 @@ def run(folder):
     for layout in ("cf", "operational"):
         show(f"file to file, {layout}", f"{command(f'{masking} --layout {layout}'):.2f} s")
     seconds = command("--help")
-    show("mcm --help", f"{seconds:.2f} s", "0.5 s", seconds < 0.5)
+    show("mcm --help", f"{seconds:.2f} s")

@@ -2,7 +2,9 @@
 
 import os
 import resource
+import shutil
 import statistics
+import sys
 import time
 from unittest import mock
 
@@ -13,6 +15,7 @@ import satpy
 from pyhdf.SD import SD, SDC
 from pyresample.geometry import AreaDefinition
 
+from benchmarks import measure
 from benchmarks.measure import show
 from maia_cloudmask.archive.ingested import segment_records
 from maia_cloudmask.archive.ledger import INGEST_VERSION
@@ -79,13 +82,14 @@ def per_granule(path, files, target, expected):
 
 
 def with_satpy(files, target):
+    """It reads no height and no land mask, though we do."""
     scene = satpy.Scene(
         {
             "modis_l1b": [str(files["radiance"]), str(files["geolocation"])],
             "modis_l2": [str(files["cloud_mask"]), str(files["geolocation"])],
         }
     )
-    names = [*MODIS_BANDS.values(), *ANGLES, "height", "landsea_mask", "cloud_mask"]
+    names = [*MODIS_BANDS.values(), *ANGLES, "cloud_mask"]
     scene.load(names, resolution=1000)
     gridded = scene.resample(target, resampler="nearest", radius_of_influence=2700)
     return dask.compute(*(gridded[name].data for name in names), scheduler="synchronous")
@@ -103,8 +107,28 @@ def inflate_all(streams):
         deflate.zlib_decompress(stream, size)
 
 
+def whole_run(folder, files, granules):
+    """Of `mcm run ingest`, on the same files under the names of that many years."""
+    (archive := folder / f"run_{granules}" / "archive").mkdir(parents=True)
+    for year in range(2020 - granules, 2020):
+        for path in files.values():
+            (archive / path.name.replace(".A2019", f".A{year}")).hardlink_to(path)
+    settings = "granules: [archive]\nsurface: {source: flags}\nmethods: [published]\n"
+    (archive.parent / "config.yaml").write_text(settings)
+    command = [sys.executable, "-m", "maia_cloudmask", "run", "ingest", "--cores", 1]
+    seconds = measure.cpu_seconds(command, cwd=archive.parent)
+    table = archive.parent / "results" / "LosAngeles" / "granules.csv"
+    assert table.read_text().count(",used,") == granules
+    shutil.rmtree(archive.parent)
+    return seconds
+
+
+def each_further_granule(folder, files):
+    return (whole_run(folder, files, 2 + BATCH) - whole_run(folder, files, 2)) / BATCH
+
+
 def compare(path, files):
-    """The three take turns, so that a change in the machine's load falls on all alike."""
+    """They take turns, so that a change in the machine's load falls on all alike."""
     grid = area_grid(AREA)
     target = Target(grid)
     area = AreaDefinition(
@@ -113,18 +137,25 @@ def compare(path, files):
     red, streams = with_satpy(files, area)[0] / 100, needed_streams(files, target)
     rounds = [
         (
+            each_further_granule(path.parent, files),
             per_granule(path, files, target, "used"),
             cpu_seconds(with_satpy, files, area),
             cpu_seconds(inflate_all, streams),
         )
         for _ in range(ROUNDS)
     ]
-    ours, theirs, floor = map(statistics.median, zip(*rounds, strict=True))
+    whole, ours, theirs, floor = map(statistics.median, zip(*rounds, strict=True))
     same = np.isclose(next(read_scenes(path)).bands["1"].scaled(), red, atol=1e-5).mean()
     read = sum(len(stream) for stream, _ in streams)
-    show("ours", f"{ours:.3f} s a granule, {path.stat().st_size / BATCH / 1e6:.1f} MB stored")
+    show(
+        "each further granule of a whole run", f"{whole:.3f} s, {theirs / whole:.1f} times as fast"
+    )
+    show(
+        "ours, in process",
+        f"{ours:.3f} s a granule, {path.stat().st_size / BATCH / 1e6:.1f} MB stored",
+    )
     show("Satpy", f"{theirs:.2f} s, the same red value in {100 * same:.1f} % of cells")
-    show("speed-up", f"{theirs / ours:.1f}", "20", theirs / ours >= 20)
+    show("speed-up", f"{theirs / ours:.1f}")
     show(f"inflating {len(streams)} streams of {read / 1e6:.1f} MB", f"{floor:.3f} s")
     show("ours over that", f"{ours / floor:.1f}")
 

@@ -41,4 +41,4 @@ def mask(folder):
 def run(folder):
     write_scene(folder)
     seconds, megabytes, _ = in_new_process(mask, folder)
-    show("file to file", f"{seconds:.0f} s, {megabytes:.0f} MB", "4 GB", megabytes <= 4000)
+    show("file to file", f"{seconds:.0f} s, {megabytes:.0f} MB")

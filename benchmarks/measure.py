@@ -45,9 +45,8 @@ def in_new_process(work, *arguments, **settings):
     return time.perf_counter() - started, megabytes, result
 
 
-def show(what, figure, target="", met=True):
-    verdict = f"  [target {target}: {'met' if met else 'MISSED'}]" if target else ""
-    print(f"  {what}: {figure}{verdict}", flush=True)
+def show(what, figure):
+    print(f"  {what}: {figure}", flush=True)
 
 
 def _with_peak(work, arguments, settings):

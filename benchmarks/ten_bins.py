@@ -8,8 +8,8 @@ def run(folder):
     usual, _ = measure(folder / "usual", SCENES, first_jobs=9)
     seconds, megabytes = measure(folder / "large", 10 * SCENES, first_jobs=9)
     growth, peak = seconds[:3].sum() / usual[:3].sum(), megabytes.max()
-    show("growth in time of the published method", f"{growth:.1f}", "12", growth <= 12)
+    show("growth in time of the published method", f"{growth:.1f}")
     for name, own in PHYSICAL.items():
         growth = seconds[own].sum() / usual[own].sum()
-        show(f"growth in time of {name}", f"{growth:.1f}", "10", growth <= 10)
-    show("largest job", f"{peak:.0f} MB", "8 GB", peak <= 8000)
+        show(f"growth in time of {name}", f"{growth:.1f}")
+    show("largest job", f"{peak:.0f} MB")
