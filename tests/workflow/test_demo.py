@@ -19,6 +19,7 @@ from hdf_edits import datasets
 from PIL import Image
 from projects import CENTRE, ROOT, Project, agreement, fails, succeeds
 from reports import check_in_a_browser, check_numbers
+from series import series
 
 import maia_cloudmask as mcm
 
@@ -170,13 +171,35 @@ def test_each_methods_picture_of_a_scene_has_the_agreement_written_above_it(demo
 
 def test_the_manuals_python_examples_run(demo, monkeypatch):
     monkeypatch.chdir(demo.folder)
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    pages = [page for page in ROOT.glob("docs/*.md") if page.name != "tutorial.md"]
     blocks = [
         re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL) for page in pages
     ]
     names = {}
     exec("".join(block for page in blocks for block in page), names)
     assert (names["mask"][151:159, 11:19] == 0).all()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_tutorial_and_the_readmes_python(demo, tmp_path, monkeypatch, capsys):
+    def blocks(page, language):
+        return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S))
+
+    (tmp_path / "results").symlink_to(demo.folder / "results")
+    commands = blocks("docs/tutorial.md", "bash")
+    script = f'mcm() {{ {shlex.quote(sys.executable)} -m maia_cloudmask "$@"; }}\n{commands}'
+    subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=warm.environment(), check=True)
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("docs/tutorial.md", "python"), {})
+    printed = dict(re.findall(r"(?m)^(\S+): (\d+)% cloudy", capsys.readouterr().out))
+    table = demo.table("cloud_fraction.csv").query("method == 'clear-sky'").set_index("scene")
+    assert len(printed) == 4
+    for scene, percent in printed.items():
+        assert int(percent) == pytest.approx(100 * table.cloud_fraction[scene], abs=1)
+
+    stack, cloudy = series()
+    exec(blocks("README.md", "python"), names := {"stack": stack})
+    np.testing.assert_array_equal(names["product"].cloud_mask == 0, cloudy)
 
 
 def test_the_report_in_a_browser(demo):
