@@ -58,7 +58,7 @@ def job(links):
         "surface": {"source": "flags"},
     }
     area = Plan(load_settings(settings)).areas["Small"]
-    area.inventory.save(area.plan_folder)
+    area.inputs.save(area.plan_folder)
     manifest = area.folder / "cache/ingest/scenes/01.json"
     seconds, _ = timed(ingest.day, manifest, area.listing("scenes", "01"), area.region)
     assert {record["status"] for record in Manifest(manifest).records} == {"used"}

@@ -18,7 +18,7 @@ from pyresample.geometry import AreaDefinition
 from benchmarks import measure
 from benchmarks.measure import show
 from maia_cloudmask.archive.ingested import segment_records
-from maia_cloudmask.archive.ledger import INGEST_VERSION
+from maia_cloudmask.archive.record_matching import INGEST_VERSION
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.bands import MODIS_BANDS
 from maia_cloudmask.core.grids.regrid import Target

@@ -4,9 +4,9 @@ import json
 
 from pydantic import TypeAdapter
 
-from maia_cloudmask.archive.granule_folders import scan_archive
+from maia_cloudmask.archive.file_list import FileList
+from maia_cloudmask.archive.granule_folders import scan_granules
 from maia_cloudmask.archive.ingested import Manifest, Store, write_manifest
-from maia_cloudmask.archive.listings import Listing
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.typed.sections import Region
 from maia_cloudmask.stages.ingest import granules as ingest
@@ -17,14 +17,14 @@ def region(area):
 
 
 def listing_of(folder, entries, keep=False):
-    listed = Listing(str(folder / "store"), keep, entries)
+    listed = FileList(str(folder / "store"), keep, entries)
     (folder / "list.json").write_text(json.dumps(listed._asdict()))
     return str(folder / "list.json")
 
 
 def ingest_folder(folder, area, platform="terra", keep=False):
     """The granules in a folder, all of DOY bin 1."""
-    entries = scan_archive([str(folder)], platform, (2000, 2099)).entries
+    entries = scan_granules([str(folder)], platform, (2000, 2099)).entries
     ingest.day(folder / "01.json", listing_of(folder, entries, keep), region(area))
     return Manifest(folder / "01.json")
 

@@ -55,7 +55,7 @@ class Ingested:
         own = self.real.settings(data.absolute() / self.real.source, self.folder)
         self.settings = validate(merge(usual | own, changes or {}))
         self.area = Plan(self.settings).areas[self.real.area]
-        self.area.inventory.save(self.area.plan_folder)
+        self.area.inputs.save(self.area.plan_folder)
         self.bins = self.area.bins
         records = [r for b in self.bins for r in Manifest(self.manifest("scenes", b)).records]
         used = {record["scene"] for record in records if record["status"] == "used"}

@@ -46,7 +46,7 @@ def told(monkeypatch, capsys):
 def batches_of(source, **more):
     plan = Plan(load_settings(NATIVE | {"scenes": [str(source)]} | more))
     area = plan.areas["Own"]
-    area.inventory.save(area.plan_folder)
+    area.inputs.save(area.plan_folder)
     manifest = Path(f"{area.bins[0]}.json")
     ingest.day(manifest, area.listing("scenes", manifest.stem), area.region)
     return plan, Batches(area.typing, manifest)
@@ -127,7 +127,7 @@ def test_the_estimate_for_a_real_stack_goes_by_its_scenes_own_size(data):
     pixels.partition(batches, area.folder / "pixels.parquet")
     files = [*area.folder.glob("ingested/*/scenes/*.h5"), area.folder / "pixels.parquet"]
     stored = sum(path.stat().st_size for path in files)
-    taken = stored / len(batches.manifest.records) * len(area.inventory.scenes) / 1e9
+    taken = stored / len(batches.manifest.records) * len(area.inputs.scenes) / 1e9
     promised = estimate(plan, area)
     assert not promised.upper_bound
     assert taken / 2 < promised.gigabytes < 2 * taken

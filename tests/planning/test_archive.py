@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from maia_cloudmask.archive.granule_folders import scan_archive
+from maia_cloudmask.archive.granule_folders import scan_granules
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.planning.run_settings import load_settings
@@ -18,7 +18,7 @@ def triple(folder, scene="2017004.1730", rest="061.2017314123114.hdf", prefix="M
 
 
 def scan(folder, years=(2002, 2019)):
-    return scan_archive([str(folder)], "terra", years)[0]
+    return scan_granules([str(folder)], "terra", years)[0]
 
 
 def plan(folder, **settings):
@@ -153,7 +153,7 @@ def test_a_cluster_job_needs_no_archive(tmp_path):
     files = triple(tmp_path / "archive")
     scanned = plan(tmp_path / "archive")
     area = scanned.areas["LosAngeles"]
-    area.inventory.save(area.plan_folder)
+    area.inputs.save(area.plan_folder)
     for path in files:
         path.unlink()
     assert Plan(scanned.settings, scan=False).areas["LosAngeles"].index == area.index

@@ -13,8 +13,8 @@ from maia_cloudmask.containers.tables import read_table
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.planning import pruning, summary
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_messages import RunMessages
 from maia_cloudmask.planning.run_settings import load_settings
-from maia_cloudmask.planning.story import Story
 from maia_cloudmask.stages.ingest import granule_table
 from maia_cloudmask.stages.ingest import granules as ingest
 
@@ -32,7 +32,7 @@ def ingested(given=OWN, **changes):
     """The plan, and the scenes that later stages would read."""
     plan = Plan(load_settings(given | changes))
     area = plan.areas["Small"]
-    area.inventory.save(area.plan_folder)
+    area.inputs.save(area.plan_folder)
     manifests = [area.folder / f"{name}.json" for name in area.bins]
     listings = [area.listing("scenes", name) for name in area.bins]
     for manifest, listing in zip(manifests, listings, strict=True):
@@ -65,15 +65,15 @@ def test_an_excluded_scene_is_listed_unused_and_stays_stored():
 
 
 def test_a_kept_scene_is_named_until_it_is_excluded():
-    assert "Kept" not in Story(ingested(removed_granules="keep")[0]).preflight[0]
+    assert "Kept" not in RunMessages(ingested(removed_granules="keep")[0]).preflight[0]
     Path("own/day_1.nc").unlink()
     plan, scenes = ingested(removed_granules="keep")
     assert SECOND in scenes
-    assert f"gone or changed: {SECOND}. To leave a scene out" in Story(plan).preflight[0]
+    assert f"gone or changed: {SECOND}. To leave a scene out" in RunMessages(plan).preflight[0]
     for choice in ("keep", "drop"):
         plan, scenes = ingested(removed_granules=choice, exclude=SECOND)
         assert (scenes, plan.warnings) == ([FIRST, THIRD], [])
-        assert "Kept" not in Story(plan).preflight[0]
+        assert "Kept" not in RunMessages(plan).preflight[0]
 
 
 def test_a_slip_in_exclude_is_refused():
@@ -98,7 +98,7 @@ def test_thermal_bands_outlive_a_touched_and_then_deleted_granule(granule, tmp_p
     os.utime(paths[0], (1e9, 1e9))
     ingested(given)
     still_there = Plan(load_settings(given | {"methods": ["hycma"]})).areas["Small"]
-    assert still_there.inventory.unread == {"thermal/01"}
+    assert still_there.inputs.unread == {"thermal/01"}
     shutil.rmtree("archive")
     assert thermal_scenes() == [("2019011.1850", True)]
     surplus = pruning.surplus(Plan(load_settings(given)).areas["Small"])

@@ -63,7 +63,7 @@ def test_settings_that_made_maps_or_tables_still_do(given, tiles):
 
 def test_kept_kernels_still_make_maps(given, tiles):
     area = area_of(given, kernels=[str(tiles)], years=[2018, 2018])
-    area.inventory.save(area.plan_folder)
+    area.inputs.save(area.plan_folder)
     manifest = area.folder / "cache/ingest/kernels/01.json"
     kernels.mosaic(kernels=manifest, listing=area.listing("kernels", "01"), area=area.region)
     assert area_of(given, removed_granules="keep").source == "klid"

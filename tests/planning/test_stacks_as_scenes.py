@@ -14,8 +14,8 @@ from maia_cloudmask.archive.ingested import Manifest, Store
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_messages import RunMessages
 from maia_cloudmask.planning.run_settings import load_settings
-from maia_cloudmask.planning.story import Story
 from maia_cloudmask.sensors.scene_file import stack
 from maia_cloudmask.stages.ingest import granule_table
 from maia_cloudmask.stages.ingest import granules as ingest
@@ -54,7 +54,7 @@ def planned(area=NATIVE, **more):
     usual = {key: SMALL[key] for key in SMALL.keys() - {"years"}}
     given = {"areas": [area], "scenes": ["own"], "surface": {"source": "flags"}} | more
     plan = Plan(load_settings(usual | given))
-    plan.areas["Own"].inventory.save(plan.areas["Own"].plan_folder)
+    plan.areas["Own"].inputs.save(plan.areas["Own"].plan_folder)
     return plan, plan.areas["Own"]
 
 
@@ -86,7 +86,7 @@ def test_a_stack_is_named_by_its_folder_or_itself(scenes):
     write(made())
     plan, area = planned(scenes=scenes)
     assert ingested(area) == REDS
-    assert "4 scenes of 2019" in Story(plan).preflight[0]
+    assert "4 scenes of 2019" in RunMessages(plan).preflight[0]
     assert not any("same time" in warning for warning in plan.warnings)
 
 
@@ -105,11 +105,11 @@ def test_a_stack_ingested_in_part_is_not_opened_by_planning_and_loses_no_scene(m
     assert len(ingested(area, area.bins[:1])) == 2
     looked = calls_of(scene_times, "read_header", monkeypatch)
     _, area = planned()
-    assert (area.inventory.scenes, area.inventory.new, looked) == (set(REDS), 2, [])
+    assert (area.inputs.scenes, area.inputs.new, looked) == (set(REDS), 2, [])
     (area.plan_folder / "scene_times.json").write_text("[cut")
     _, area = planned()
-    assert (area.inventory.new, ingested(area)) == (2, REDS)
-    assert planned()[1].inventory.new == 0
+    assert (area.inputs.new, ingested(area)) == (2, REDS)
+    assert planned()[1].inputs.new == 0
 
 
 def test_bad_scenes_are_listed_and_named_in_one_note(caplog):
@@ -165,10 +165,10 @@ def test_a_stack_replaced_after_planning_gives_no_scene_another_time():
 def test_a_stack_that_an_earlier_release_refused_is_read_now():
     write(made())
     _, area = planned()
-    entry = area.inventory.lists[f"scenes/{area.bins[0]}"].entries[0]
+    entry = area.inputs.lists[f"scenes/{area.bins[0]}"].entries[0]
     refusal = {key: entry[key] for key in entry.keys() - {"stacks"}}
     refusal |= {"status": "unreadable", "reason": "It must be one image."}
-    Store(area.holdings.store.folder).append(
+    Store(area.ingested.store.folder).append(
         "scenes", f"2019_{area.bins[0]}", [(refusal, None)], Provenance({})
     )
     (area.plan_folder / "scene_times.json").unlink()

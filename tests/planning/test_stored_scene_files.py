@@ -9,8 +9,8 @@ from projects import SMALL
 
 from maia_cloudmask.archive.ingested import Manifest
 from maia_cloudmask.planning.plan import Plan
+from maia_cloudmask.planning.run_messages import RunMessages
 from maia_cloudmask.planning.run_settings import load_settings
-from maia_cloudmask.planning.story import Story
 from maia_cloudmask.stages.ingest import granules as ingest
 
 ANGLES = [f"{who}_{angle}_angle" for who in ("solar", "sensor") for angle in ("zenith", "azimuth")]
@@ -34,7 +34,7 @@ def run(*folders):
     own = {"areas": [{"name": "Own", "native": True}], "removed_granules": "keep"}
     plan = Plan(load_settings(SMALL | own | {"scenes": list(folders)}))
     area = plan.areas["Own"]
-    area.inventory.save(area.plan_folder)
+    area.inputs.save(area.plan_folder)
     ingest.day(path := area.folder / "37.json", area.listing("scenes", "37"), area.region)
     return plan, [scene.fields["red"].max() for scene in Manifest(path).scenes()]
 
@@ -45,9 +45,9 @@ def test_another_file_of_the_same_name_and_size_is_read_and_a_moved_one_is_not(t
         assert run(folder)[1] == [red]
     (tmp_path / "second").rename(tmp_path / "moved")
     for plan, reds in (run("moved"), run()):
-        assert (plan.areas["Own"].inventory.new, reds) == (0, [0.5])
-        assert "1 scene file of 2021" in Story(plan).preflight[0]
-        assert "Years used" not in Story(plan).preflight[0]
+        assert (plan.areas["Own"].inputs.new, reds) == (0, [0.5])
+        assert "1 scene file of 2021" in RunMessages(plan).preflight[0]
+        assert "Years used" not in RunMessages(plan).preflight[0]
 
 
 def test_two_files_of_one_time_are_both_used_once_a_minute_is_changed(tmp_path):

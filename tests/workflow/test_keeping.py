@@ -13,8 +13,8 @@ from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, succeeds
 from released import run_released
 
 from maia_cloudmask.archive.ingested import Manifest
-from maia_cloudmask.archive.ledger import INGEST_VERSION
 from maia_cloudmask.archive.mosaics import read_kernels
+from maia_cloudmask.archive.record_matching import INGEST_VERSION
 from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.planning import guards
 from maia_cloudmask.planning.plan import Plan

@@ -70,7 +70,7 @@ def run_jobs(settings, **changes):
     """Every ingest job, whether or not Snakemake would run it. Returns the manifests."""
     plan, made = Plan(load_settings(settings | changes)), {}
     for name, area in plan.areas.items():
-        area.inventory.save(area.plan_folder)
+        area.inputs.save(area.plan_folder)
         [doy_bin] = area.bins
         kinds = plan.ingest_kinds + ["kernels"] * (area.source == "klid")
         paths = {kind: area.folder / f"cache/ingest/{kind}/{doy_bin}.json" for kind in kinds}
@@ -142,7 +142,7 @@ def test_a_file_that_is_gone_is_listed_and_spares_the_larger(server, listed, pro
         assert f"{server.url(gone)} is gone" in record["reason"]
     assert len(server.counts) == 15 - spared
     assert {name for name, count in server.counts.items() if count > 1} == {gone}
-    assert not Plan(load_settings(listed)).areas["Small"].inventory.unread
+    assert not Plan(load_settings(listed)).areas["Small"].inputs.unread
 
     server.reset()
     assert statuses(run_jobs(listed)["Inner", "scenes"]) == {"used": 4, "night": 1}
@@ -222,7 +222,7 @@ def test_thermal_bands_that_failed_are_read_from_a_sound_copy(granule, tmp_path)
     for content, expected in ((bytes(len(sound)), "unreadable"), (sound, "used")):
         radiance.write_bytes(content)
         plan = Plan(load_settings(settings | {"methods": ["hycma"]}))
-        assert plan.areas["Small"].inventory.unread == {"thermal/01"}
+        assert plan.areas["Small"].inputs.unread == {"thermal/01"}
         assert statuses(run_jobs(settings, methods=["hycma"])["Small", "thermal"]) == {expected: 1}
 
 
@@ -253,7 +253,7 @@ def test_a_passing_fault_is_not_recorded_and_costs_only_its_batch(server, listed
     server.always(names(server, "MOD03.*")[-1], status(503))
     with pytest.raises(TransferError, match="HTTP 503"):
         run_jobs(listed)
-    stored = Plan(load_settings(listed)).areas["Small"].holdings.records["scenes"]
+    stored = Plan(load_settings(listed)).areas["Small"].ingested.records["scenes"]
     assert {(r["scene"][:4], r["status"]) for each in stored.values() for r in each} == {
         ("2018", "used")
     }

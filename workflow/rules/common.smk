@@ -18,8 +18,8 @@ from maia_cloudmask.planning.run_settings import load_settings
 from maia_cloudmask.planning.fingerprint import code_digest
 from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.planning.preflight import check_kernels
-from maia_cloudmask.planning.story import Story
-from maia_cloudmask.archive.ledger import INGEST_VERSION
+from maia_cloudmask.planning.run_messages import RunMessages
+from maia_cloudmask.archive.record_matching import INGEST_VERSION
 
 
 @contextmanager
@@ -41,8 +41,8 @@ with plain_errors():
 for warning in plan.warnings:
     logger.warning(printable(f"Warning: {warning}"), extra={"repeated": True})
 if workflow.is_main_process:
-    story = Story(plan)
-    logger.info(printable("\n".join(story.preflight)), extra={"story": story})
+    messages = RunMessages(plan)
+    logger.info(printable("\n".join(messages.preflight)), extra={"messages": messages})
 
 ENVIRONMENT = "../../envs/environment.yaml"
 KNOWN = {name: settings.method(name) for name in [*METHODS, *settings.recipes]}
@@ -206,4 +206,4 @@ def end_run():
         guards.end_whole_run(plan)
     for warning in plan.warnings:
         logger.warning(printable(f"Warning: {warning}"), extra={"repeated": True})
-    logger.info(printable("\n".join(story.ending())))
+    logger.info(printable("\n".join(messages.ending())))

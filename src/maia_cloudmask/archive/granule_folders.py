@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from maia_cloudmask.archive.folders import signature, walk_or_list
-from maia_cloudmask.archive.ledger import Entry
+from maia_cloudmask.archive.record_matching import Entry
 from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.sensors.modis.names import (
     CLOUD_MASK,
@@ -21,7 +21,7 @@ from maia_cloudmask.sensors.modis.names import (
 from maia_cloudmask.sensors.modis.triples import lacking, triples
 
 
-class Archive(NamedTuple):
+class FolderScan(NamedTuple):
     entries: list[Entry]  # the granules within `years`, in order of time
     scenes: set[str]  # of all years
     warnings: list[str]
@@ -29,9 +29,9 @@ class Archive(NamedTuple):
     unnamed: Sequence[dict[str, str]] = ()  # rows for the files whose time is unknown
 
 
-def scan_archive(
+def scan_granules(
     folders: Sequence[str], platform: str, years: Sequence[int], skip: Path | None = None
-) -> Archive:
+) -> FolderScan:
     by_scene: dict[str, dict[str, GranuleName]] = defaultdict(dict)
     others: Counter[str] = Counter()
     misnamed: dict[str, list[str]] = defaultdict(list)
@@ -53,7 +53,7 @@ def scan_archive(
     if all("status" in entry for entry in entries):
         found = " ".join([_describe(entries, sorted(by_scene), others, platform, years), *warnings])
         problem = f"No usable {platform.title()} granule in {', '.join(folders)}: {found}"
-    return Archive(entries, set(by_scene), warnings, problem)
+    return FolderScan(entries, set(by_scene), warnings, problem)
 
 
 def _entry(names: dict[str, GranuleName]) -> Entry:

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from maia_cloudmask.archive.ledger import INGEST_VERSION, Record, current_records, present
+from maia_cloudmask.archive.record_matching import INGEST_VERSION, Record, current_records, present
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.containers.tables import read_description, write_description
 from maia_cloudmask.errors import InputError

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from maia_cloudmask.archive.folders import signature, walk
-from maia_cloudmask.archive.granule_folders import Archive
-from maia_cloudmask.archive.ledger import Entry, Record
+from maia_cloudmask.archive.granule_folders import FolderScan
+from maia_cloudmask.archive.record_matching import Entry, Record
 from maia_cloudmask.archive.scene_times import Known, look_into, recorded
 from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.errors import InputError
@@ -21,7 +21,7 @@ def scan_scenes(
     skip: Path,
     stored: Iterable[Record],
     known: Known | None = None,
-) -> Archive:
+) -> FolderScan:
     """A file that is unchanged since a `stored` record saw it, or is `known`, is not opened.
 
     Afterwards, `known` holds the files that were found.
@@ -52,7 +52,7 @@ def scan_scenes(
     cause = f"its {len(holders)} scenes lie outside `years`." if holders else cause
     problem = "" if chosen else f"No usable scene in {', '.join(sources)}: {cause}"
     entries = [_entry(scene, holders[scene], known) for scene in chosen]
-    return Archive(entries, set(holders), warnings, problem, unnamed)
+    return FolderScan(entries, set(holders), warnings, problem, unnamed)
 
 
 def _scene_files(sources: Sequence[str], skip: Path) -> Iterator[str]:

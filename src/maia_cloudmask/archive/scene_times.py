@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from maia_cloudmask.archive.ledger import Record, Signature, predates_stacks
+from maia_cloudmask.archive.record_matching import Record, Signature, predates_stacks
 from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.scene_file.header import read_header, scene_name

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maia_cloudmask.archive.ledger import Record, current_records
+from maia_cloudmask.archive.record_matching import Record, current_records
 from maia_cloudmask.containers import hdf5
 from maia_cloudmask.containers.atomic import atomic
 from maia_cloudmask.containers.provenance import Provenance

@@ -17,7 +17,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.core.terminal import printable
 from maia_cloudmask.errors import DISPLAY_VARIABLE, suggest
-from maia_cloudmask.planning.story import TARGETS, Story
+from maia_cloudmask.planning.run_messages import TARGETS, RunMessages
 
 _MOST_LINES, _MOST_ERRORS = 58, 3
 _PLAIN_SECONDS = 600  # without a terminal, a line at each fifth of the jobs, or after this long
@@ -29,7 +29,7 @@ class Display:
         self, in_full: Callable[[logging.LogRecord], str], dry_run: bool, quiet: Collection[str]
     ) -> None:
         self._in_full, self._dry_run, self._quiet = in_full, dry_run, quiet
-        self._story: Story | None = None
+        self._messages: RunMessages | None = None
         self._full_log: list[str] = []  # of a dry run, for which Snakemake writes none
         self._logs: dict[int, list[str]] = {}  # of each job
         self._failures: dict[int, str] = {}
@@ -44,8 +44,8 @@ class Display:
         given, event = vars(record), str(getattr(record, "event", ""))
         if self._dry_run and not event.startswith("debug"):
             self._full_log.append(self._in_full(record))
-        if "story" in given:
-            self._story = given["story"]
+        if "messages" in given:
+            self._messages = given["messages"]
         elif event == "run_info" or record.getMessage().startswith(_NOTHING_TO_DO):
             self._begin(record.getMessage(), given.get("stats", {}).get("total", 0))
         elif event in ("job_info", "job_finished", "job_error", "group_error"):
@@ -64,15 +64,17 @@ class Display:
         if self._bar:
             self._bar.stop()
         failed, log = bool(self._failures or self._errors), self._log_file()
-        story = self._story if self._begun else None
-        ending = story.ending() if story and not (failed or self._dry_run) else []
-        warnings = [f"Warning: {text}" for text in (self._story.warnings if self._story else ())]
-        warnings = list(dict.fromkeys(warnings + self._warnings)) if story or failed else []
+        messages = self._messages if self._begun else None
+        ending = messages.ending() if messages and not (failed or self._dry_run) else []
+        warnings = [
+            f"Warning: {text}" for text in (self._messages.warnings if self._messages else ())
+        ]
+        warnings = list(dict.fromkeys(warnings + self._warnings)) if messages or failed else []
         room = max(_MOST_LINES - self._lines - len(ending) - 2, 4 if self._dry_run else 12)
         if len(warnings) > room:
             warnings[room - 1 :] = [f"Warning: {len(warnings) - room + 1} more are in the logs."]
         self._say(*[""] * bool(warnings + ending), *warnings, *ending)
-        if self._dry_run and story and not failed:
+        if self._dry_run and messages and not failed:
             self._say(f"This was a dry run. Each job and its reason: {log}")
         if failed:
             self._complain(log)
@@ -94,7 +96,7 @@ class Display:
         if self._begun:
             return
         self._begun = True
-        self._say(*self._story.preflight if self._story else ())
+        self._say(*self._messages.preflight if self._messages else ())
         console = Console(stderr=True)
         if self._dry_run or not jobs:
             self._say(table.rstrip())
@@ -127,7 +129,7 @@ class Display:
             print(f"{jobs} failed. What is done is kept. The full log: {log}", file=sys.stderr)
 
     def _log_file(self) -> Path | None:
-        folder = (self._story.folder if self._story else Path()) / ".snakemake" / "log"
+        folder = (self._messages.folder if self._messages else Path()) / ".snakemake" / "log"
         if self._dry_run and self._begun:
             with suppress(OSError):
                 name = f"{datetime.now():%Y-%m-%dT%H%M%S.%f}.snakemake.log"

@@ -31,7 +31,7 @@ def prune(
         raise InputError(f"{configfile} sets no `granules`, so it does not say what is in use.")
     for area in plan.areas.values():
         guards.lock(area)
-        area.holdings.adopt_old_files()
+        area.ingested.adopt_old_files()
     unwanted = {area: pruning.surplus(area) for area in Plan(settings).areas.values()}
     lines = [f"  {a.area.name}: {line}" for a, each in unwanted.items() for line in each.lines()]
     if not lines:

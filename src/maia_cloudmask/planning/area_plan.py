@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from maia_cloudmask.archive.holdings import Holdings, has_kernels
-from maia_cloudmask.archive.inventory import Index, Inventory, list_path
-from maia_cloudmask.archive.ledger import Entry
-from maia_cloudmask.archive.listings import Listing
+from maia_cloudmask.archive.area_records import AreaRecords, has_kernels
+from maia_cloudmask.archive.file_list import FileList
+from maia_cloudmask.archive.job_inputs import Index, JobInputs, list_path
+from maia_cloudmask.archive.record_matching import Entry
 from maia_cloudmask.containers.digests import file_digest
 from maia_cloudmask.containers.wholeness import is_whole
 from maia_cloudmask.core.seasons import batch_of, scene_year
@@ -35,7 +35,7 @@ def _is_intact(product: Path, index: Path) -> bool:
 
 
 class AreaPlan:
-    inventory: Inventory
+    inputs: JobInputs
 
     def __init__(self, area: Area, settings: Settings, simulated: bool = False) -> None:
         self.area = area
@@ -75,7 +75,7 @@ class AreaPlan:
         if self.settings.removed_granules != "keep" or not has_kernels(self.folder):
             return False
         first, last = self.settings.years
-        kept = self.holdings.absent_from(
+        kept = self.ingested.absent_from(
             [], "kernels", lambda tile: first <= scene_year(tile["scene"]) <= last
         )
         return any(tile["status"] == "used" for tile in kept)
@@ -104,12 +104,12 @@ class AreaPlan:
         return list(map(tile_name, under))
 
     @cached_property
-    def holdings(self) -> Holdings:
-        return Holdings(self.folder, self.region, self.settings.removed_granules == "keep")
+    def ingested(self) -> AreaRecords:
+        return AreaRecords(self.folder, self.region, self.settings.removed_granules == "keep")
 
     @property
     def index(self) -> Index:
-        return self.inventory.index
+        return self.inputs.index
 
     @cached_property
     def bins(self) -> list[str]:
@@ -127,15 +127,15 @@ class AreaPlan:
 
     def listed(
         self, entries: list[Entry], sources: Sequence[str], others: Sequence["AreaPlan"] = ()
-    ) -> Listing:
+    ) -> FileList:
         links = [str(Path(source).absolute()) for source in sources if Path(source).is_file()]
-        shared = [(str(area.holdings.store.folder), area.region) for area in others if links]
-        return Listing(
-            str(self.holdings.store.folder), self.holdings.keep, entries, False, links, shared
+        shared = [(str(area.ingested.store.folder), area.region) for area in others if links]
+        return FileList(
+            str(self.ingested.store.folder), self.ingested.keep, entries, False, links, shared
         )
 
-    def simulated(self, entries: list[Entry]) -> Listing:
-        return Listing(str(self.folder / "cache" / "simulated"), False, entries, True)
+    def simulated(self, entries: list[Entry]) -> FileList:
+        return FileList(str(self.folder / "cache" / "simulated"), False, entries, True)
 
     @cached_property
     def scene_megapixels(self) -> float:
@@ -171,7 +171,7 @@ class AreaPlan:
             whole = index.exists() and is_whole(index)
             for scene in json.loads(index.read_bytes())["scenes"] if whole else ():
                 product = self.folder / "products" / method / f"{scene}.nc"
-                if scene in self.inventory.scenes and not _is_intact(product, index):
+                if scene in self.inputs.scenes and not _is_intact(product, index):
                     yield str(product)
 
     def simulated_granules(self) -> Iterator[Entry]:

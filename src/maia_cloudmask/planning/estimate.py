@@ -27,14 +27,14 @@ class Estimate:
 
 
 def estimate(plan: Plan, area: AreaPlan) -> Estimate:
-    scenes, methods = len(area.inventory.scenes), len(plan.methods)
+    scenes, methods = len(area.inputs.scenes), len(plan.methods)
     known = _megapixels_of_scene_files(area) if area.area.native else 0
     megapixels = known or area.scene_megapixels
     thermal = plan.needs_thermal or area.index.from_links
     tabled = 0 if area.masks_only else scenes * megapixels
     gigabytes = _gigabytes(area, scenes, len(area.bins), megapixels, thermal, _products(area))
     seconds = (
-        area.inventory.new * _GRANULE_SECONDS
+        area.inputs.new * _GRANULE_SECONDS
         + tabled * _PIXEL_SECONDS
         + methods * scenes * megapixels * _METHOD_SECONDS
         + len(area.bins) * (3 + 3 * methods) * _JOB_SECONDS
@@ -72,14 +72,14 @@ def _gigabytes(
 
 def _megapixels_of_scene_files(area: AreaPlan) -> float:
     """The mean over the scenes whose size is known, or 0."""
-    files = area.inventory.scene_files.values()
+    files = area.inputs.scene_files.values()
     sizes = [file.pixels for file in files for _ in file.scenes if file.pixels]
     return sum(sizes) / len(sizes) / 1e6 if sizes else 0
 
 
 def _products(area: AreaPlan) -> int:
     """Of each method."""
-    settings, scenes = area.settings, area.inventory.scenes
+    settings, scenes = area.settings, area.inputs.scenes
     if settings.products == "none":
         return 0
     if settings.products == "all" or settings.holdout.row_blocks:

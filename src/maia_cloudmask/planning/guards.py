@@ -9,9 +9,9 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import IO, Any
 
-from maia_cloudmask.archive.holdings import grid_key, has_scenes
+from maia_cloudmask.archive.area_records import grid_key, has_scenes
 from maia_cloudmask.archive.ingested import Manifest
-from maia_cloudmask.archive.ledger import INGEST_VERSION
+from maia_cloudmask.archive.record_matching import INGEST_VERSION
 from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.containers.digests import digest
 from maia_cloudmask.containers.wholeness import is_whole
@@ -54,7 +54,7 @@ def unsound_files(plan: Plan) -> list[str]:
         damaged += [str(path) for path in files if not is_whole(path)]
         damaged += map(str, damaged_extras(area))
         stale += [str(path) for path in files if path.stat().st_mtime < since]
-        stale += [str(area.folder / f"cache/ingest/{name}.json") for name in area.inventory.unread]
+        stale += [str(area.folder / f"cache/ingest/{name}.json") for name in area.inputs.unread]
         stale += [str(path) for path in files if _has_lost_a_segment(path)]
     if damaged:
         plan.warnings.append(f"Damaged files are made anew: {len(damaged)}, such as {damaged[0]}.")
@@ -85,9 +85,9 @@ def begin_run(plan: Plan, targets: Collection[str]) -> None:
         write_text(_RECORD_ID, uuid.uuid4().hex)
     for area in plan.areas.values():
         lock(area)
-        area.holdings.adopt_old_files()
+        area.ingested.adopt_old_files()
         shutil.rmtree(area.folder / "cache" / "scratch", ignore_errors=True)
-        area.inventory.save(area.plan_folder)
+        area.inputs.save(area.plan_folder)
         last, since = _last_run(area), _trusted_since(area)
         changed = bool(last) and _run(area) not in last["runs"]
         if retired := retire_outdated(plan, area, targets, changed):

@@ -3,9 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
-from maia_cloudmask.archive.inventory import Inventory
+from maia_cloudmask.archive.job_inputs import JobInputs
 from maia_cloudmask.archive.scene_times import load_known
-from maia_cloudmask.archive.survey import Survey
+from maia_cloudmask.archive.selection import Selection
 from maia_cloudmask.core.seasons import batch_of, scene_year
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.thresholds.declaration import untuned_note
@@ -41,7 +41,7 @@ class Plan:
             self._scan()
         else:
             for area in self.areas.values():
-                area.inventory = Inventory.load(area.plan_folder)
+                area.inputs = JobInputs.load(area.plan_folder)
 
     @property
     def ingest_kinds(self) -> list[str]:
@@ -92,40 +92,44 @@ class Plan:
             raise InputError(f"results: {results} is a file. Name a folder.")
 
     def _scan(self) -> None:
-        holdings, scenes = [area.holdings for area in self.areas.values()], set[str]()
+        all_ingested, scenes = [area.ingested for area in self.areas.values()], set[str]()
         exclude = set(self.settings.exclude)
         known = load_known(area.plan_folder for area in self.areas.values())
-        survey = Survey(self.settings, holdings, self.warnings, known)
+        selection = Selection(self.settings, all_ingested, self.warnings, known)
         for name, area in self.areas.items():
-            held, area.inventory = area.holdings, Inventory(scene_files=known)
-            self.warnings += [f"{path} is damaged, and is passed over." for path in held.damaged]
+            ingested, area.inputs = area.ingested, JobInputs(scene_files=known)
+            self.warnings += [
+                f"{path} is damaged, and is passed over." for path in ingested.damaged
+            ]
             if self.simulated:
                 granules = area.simulated(list(area.simulated_granules()))
             else:
                 later = list(self.areas.values())[list(self.areas).index(name) + 1 :]
-                granules = area.listed(survey.granules(name, held), self.settings.granules, later)
-            area.inventory.add_granules(granules, held, self.settings.holdout, exclude)
+                granules = area.listed(
+                    selection.granules(name, ingested), self.settings.granules, later
+                )
+            area.inputs.add_granules(granules, ingested, self.settings.holdout, exclude)
             entries = [entry for entry in granules.entries if entry["scene"] not in exclude]
             if not entries:
                 raise InputError(f"exclude: no scene is left for {name}.")
-            area.index.unnamed = [] if self.simulated else list(survey.archive.unnamed)
+            area.index.unnamed = [] if self.simulated else list(selection.scan.unnamed)
             self.warnings += check_position(area)
             scenes |= {entry["scene"] for entry in granules.entries}
-            scenes |= set() if self.simulated else survey.archive.scenes
+            scenes |= set() if self.simulated else selection.scan.scenes
             for kind in ("thermal", "night"):
                 methods = [method.name for method in self.methods if getattr(method, kind)]
                 if methods and not self.simulated:
-                    unread = survey.check_bands(name, held, kind, entries, methods)
-                    area.inventory.unread |= {f"{kind}/{batch_of(each)[-2:]}" for each in unread}
+                    unread = selection.check_bands(name, ingested, kind, entries, methods)
+                    area.inputs.unread |= {f"{kind}/{batch_of(each)[-2:]}" for each in unread}
                     if area.index.from_links:
                         area.index.to_fetch |= Counter(f"{kind}/{batch_of(s)[-2:]}" for s in unread)
             wanted = area.source == "klid" and not self.simulated_kernels
-            tiles = survey.tiles(name, held) if wanted else []
+            tiles = selection.tiles(name, ingested) if wanted else []
             tiles = [tile for tile in tiles if tile["scene"][8:] in area.tiles]
             real = area.listed(tiles, self.settings.kernels)
-            area.inventory.add_tiles(area.simulated([]) if self.simulated_kernels else real, held)
+            area.inputs.add_tiles(area.simulated([]) if self.simulated_kernels else real, ingested)
         noun = "scene" if any(entry["platform"] == PLATFORM for entry in entries) else "granule"
-        stored = {scene for held in holdings for scene in held.records["scenes"]}
+        stored = {scene for ingested in all_ingested for scene in ingested.records["scenes"]}
         check_names("exclude", self.settings.exclude, scenes | stored, noun)
         check_names("holdout.scenes", self.settings.holdout.scenes, scenes, noun)
         years = {scene_year(entry["scene"]) for entry in entries}

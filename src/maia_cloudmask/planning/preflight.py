@@ -14,7 +14,7 @@ _DRIFTING_SINCE, _POLAR = 2022, 60
 
 def kernel_years(area: AreaPlan, doy_bin: str) -> int:
     """The most years that any tile under the area has, of those that may be used."""
-    tiles = area.inventory.lists[f"kernels/{doy_bin}"].entries
+    tiles = area.inputs.lists[f"kernels/{doy_bin}"].entries
     held_out = area.settings.holdout.years
     usable = Counter(t["scene"][8:] for t in tiles if scene_year(t["scene"]) not in held_out)
     return max(usable.values(), default=0)
@@ -29,12 +29,12 @@ def kernel_sentence(area: AreaPlan) -> str:
 
 def check_kernels(area: AreaPlan, doy_bins: Sequence[str]) -> None:
     """Refuse if none of these DOY bins can get a surface map, though it has daylight."""
-    listed = area.inventory.lists.get(f"kernels/{doy_bins[0]}") if doy_bins else None
+    listed = area.inputs.lists.get(f"kernels/{doy_bins[0]}") if doy_bins else None
     if area.source != "klid" or not listed or listed.disposable or area.area.water_file:
         return
     least, longitude = area.settings.surface.min_years, area.extent["centre"][1]
     most = max(kernel_years(area, name) for name in doy_bins)
-    lists = (area.inventory.lists.get(f"scenes/{name}") for name in doy_bins)
+    lists = (area.inputs.lists.get(f"scenes/{name}") for name in doy_bins)
     scenes = [entry["scene"] for each in lists if each for entry in each.entries]
     if most >= least or not any(7 < _solar_hour(scene, longitude) < 17 for scene in scenes):
         return
@@ -63,10 +63,10 @@ def check_position(area: AreaPlan) -> list[str]:
 
     Near a pole it passes at most hours, so there the names can give only a warning.
     """
-    if area.area.centre is None or area.settings.scenes or not area.inventory.new:
+    if area.area.centre is None or area.settings.scenes or not area.inputs.new:
         return []
     (latitude, longitude), platform = area.area.centre, area.settings.platform
-    scenes, width = area.inventory.scenes, area.extent["size_km"][0]
+    scenes, width = area.inputs.scenes, area.extent["size_km"][0]
     if abs(longitude) > _POLAR or not all(
         _may_see(scene, platform, longitude, latitude, width) for scene in scenes
     ):

@@ -6,9 +6,9 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from maia_cloudmask.archive import ledger
+from maia_cloudmask.archive import record_matching
 from maia_cloudmask.archive.ingested import KINDS, segment_records
-from maia_cloudmask.archive.ledger import Record
+from maia_cloudmask.archive.record_matching import Record
 from maia_cloudmask.containers import hdf5
 from maia_cloudmask.planning.area_plan import AreaPlan
 from maia_cloudmask.store.segments import read_scenes, write_batch
@@ -37,33 +37,38 @@ class Surplus(NamedTuple):
 
 def surplus(area: AreaPlan) -> Surplus:
     """What has new files that no run has read stays, as do excluded scenes and idle tiles."""
-    held, wanted = area.holdings, list[Record]()
-    for name, listing in area.inventory.lists.items():
+    ingested, wanted = area.ingested, list[Record]()
+    for name, listing in area.inputs.lists.items():
         kind = name.partition("/")[0]
         for entry in listing.entries:
-            unread = ledger.needs_reading(entry, held.of(kind, entry), held.keep)
-            own = held.of(kind, entry) if unread else [held.in_use(kind, entry)]
+            unread = record_matching.needs_reading(entry, ingested.of(kind, entry), ingested.keep)
+            own = ingested.of(kind, entry) if unread else [ingested.in_use(kind, entry)]
             own = [record for record in own if "version" in record]
-            wanted += [*own, ledger.covering(entry, held.of(kind, entry), held.keep) or entry]
+            wanted += [
+                *own,
+                record_matching.covering(entry, ingested.of(kind, entry), ingested.keep) or entry,
+            ]
             for more in ("thermal", "night") if kind == "scenes" else ():
-                wanted += filter(None, (ledger.companion(r, held.of(more, entry)) for r in own))
+                wanted += filter(
+                    None, (record_matching.companion(r, ingested.of(more, entry)) for r in own)
+                )
     kept = {(record.get("segment"), record["scene"]) for record in wanted}
     for kind, scene in product(KINDS[:-1], area.settings.exclude):
-        kept |= {(record.get("segment"), scene) for record in held.records[kind].get(scene, ())}
+        kept |= {(record.get("segment"), scene) for record in ingested.records[kind].get(scene, ())}
     records: dict[Path, list[Record]] = {}
     for kind in KINDS if area.source == "klid" else KINDS[:-1]:
-        for record in (record for each in held.records[kind].values() for record in each):
+        for record in (record for each in ingested.records[kind].values() for record in each):
             if "segment" in record and (record["segment"], record["scene"]) not in kept:
                 records.setdefault(Path(record["segment"]), []).append(record)
-    grids = held.store.folder.parent.glob("*/")
-    return Surplus(dict(sorted(records.items())), [g for g in grids if g != held.store.folder])
+    grids = ingested.store.folder.parent.glob("*/")
+    return Surplus(dict(sorted(records.items())), [g for g in grids if g != ingested.store.folder])
 
 
 def remove(area: AreaPlan, unwanted: Surplus) -> None:
     """A segment is replaced whole, under its own name, so that the manifests stay true."""
     for segment, records in unwanted.records.items():
-        if segment in area.holdings.old_files:
-            area.holdings.old_files[segment].path.unlink(missing_ok=True)
+        if segment in area.ingested.old_files:
+            area.ingested.old_files[segment].path.unlink(missing_ok=True)
         names = {record["scene"] for record in records}
         staying = [each for each in segment_records(segment) or () if each["scene"] not in names]
         results = (

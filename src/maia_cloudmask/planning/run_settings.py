@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from maia_cloudmask.archive.holdings import has_scenes
+from maia_cloudmask.archive.area_records import has_scenes
 from maia_cloudmask.core.typed.sections import Section
 from maia_cloudmask.core.typed.values import understood
 from maia_cloudmask.errors import InputError

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from maia_cloudmask.archive.file_list import read_file_list
 from maia_cloudmask.archive.ingested import Manifest
-from maia_cloudmask.archive.ledger import Record, located
-from maia_cloudmask.archive.listings import read_listing
+from maia_cloudmask.archive.record_matching import Record, located
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.containers.tables import write_table
 from maia_cloudmask.errors import InputError
@@ -39,7 +39,7 @@ def write(
     scene_files = any(record["platform"] == PLATFORM for record in records.values())
     noun = "scene" if scene_files else "granule"
     faults = {scene for scene, record in records.items() if record["status"] != "used"}
-    for entry in (entry for path in listings for entry in read_listing(path).entries):
+    for entry in (entry for path in listings for entry in read_file_list(path).entries):
         record = records[entry["scene"]]
         if "segment" not in record or "signatures" not in entry:
             record |= {key: entry[key] for key in ("files", "reason") if entry.get(key)}

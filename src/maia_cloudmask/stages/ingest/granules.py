@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.archive import ledger
+from maia_cloudmask.archive import record_matching
+from maia_cloudmask.archive.file_list import read_file_list
 from maia_cloudmask.archive.ingested import Manifest, write_manifest
-from maia_cloudmask.archive.ledger import Record
-from maia_cloudmask.archive.listings import read_listing
+from maia_cloudmask.archive.record_matching import Record
 from maia_cloudmask.containers import hdf5
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.typed.sections import Gridded, Region
@@ -22,7 +22,7 @@ from maia_cloudmask.store.grid_file import grid_of, write_grid
 
 def day(scenes: Path, listing: str, area: Region) -> None:
     """The six solar bands, geometry, height and flags of the daylit granules."""
-    listed, provenance = read_listing(listing), Provenance({"area": area})
+    listed, provenance = read_file_list(listing), Provenance({"area": area})
     with scratch_for(listed, scenes) as scratch:
         if listed.link_files:
             intake = fetch_for_all(listed, area, scenes.stem, scratch)
@@ -66,39 +66,43 @@ def water(
         hdf5.store(file, "surface_flags", flags)
         write_grid(file, grid)
         # A gone or damaged granule may come later, with nothing changed that the plan could see.
-        awaited = {r["scene"] for each in manifests for r in each.records if ledger.may_mend(r)}
+        awaited = {
+            r["scene"] for each in manifests for r in each.records if record_matching.may_mend(r)
+        }
         file.attrs["made_from"] = made_from if awaited.isdisjoint(names) else ""
 
 
 def _more_bands(manifest: Path, scenes: Path, status: str, listing: str, area: Region) -> None:
     """The plan has told the user of any granule that is gone and was never read for these."""
-    listed, provenance = read_listing(listing), Provenance({"area": area})
+    listed, provenance = read_file_list(listing), Provenance({"area": area})
     intake = Intake(listed, KIND_OF_MORE[status], manifest.stem, provenance)
     entries = {entry["scene"]: entry for entry in listed.entries}
     granules = [record for record in Manifest(scenes).records if record["platform"] != PLATFORM]
     wanted = [record for record in granules if record["status"] == status]
 
     def stored(record: Record) -> Record | None:
-        return ledger.companion(record, intake.stored[record["scene"]])
+        return record_matching.companion(record, intake.stored[record["scene"]])
 
     def files(record: Record) -> Triple:
         entry = entries[record["scene"]]
-        return entry["files"] if listed.disposable else ledger.located(record, entry) or {}
+        return entry["files"] if listed.disposable else record_matching.located(record, entry) or {}
 
     def is_new(record: Record) -> bool:
         scene = record["scene"]
-        return ledger.lacks_companion(record, entries[scene], intake.stored[scene])
+        return record_matching.lacks_companion(record, entries[scene], intake.stored[scene])
 
     def read(record: Record) -> Result:
         found, scene = reader.more(record, files(record))
-        now = ledger.present(entries[record["scene"]])
+        now = record_matching.present(entries[record["scene"]])
         return found | ({} if scene else {"failed_on": now}), scene
 
     def add(records: list[Record]) -> None:
         intake.add(scratch.each(records, lambda record: reversed(files(record).values())), read)
 
     reachable = list(filter(files, wanted))
-    failed = [each for each in reachable if not is_new(each) and ledger.may_mend(stored(each))]
+    failed = [
+        each for each in reachable if not is_new(each) and record_matching.may_mend(stored(each))
+    ]
     with scratch_for(listed, manifest) as scratch:
         reader = AreaReader(area, scratch)
         add(list(filter(is_new, reachable)))

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 
-from maia_cloudmask.archive import ledger
+from maia_cloudmask.archive import record_matching
+from maia_cloudmask.archive.file_list import FileList
 from maia_cloudmask.archive.ingested import Records, Store
-from maia_cloudmask.archive.ledger import Entry, Record
-from maia_cloudmask.archive.listings import Listing
+from maia_cloudmask.archive.record_matching import Entry, Record
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.seasons import batch_of
 from maia_cloudmask.download.errors import LoginError, TransferError
@@ -21,7 +21,7 @@ Reader = Callable[[Entry], Result]
 log = logging.getLogger(__name__)
 
 
-def scratch_for(listing: Listing, manifest: Path) -> Scratch:
+def scratch_for(listing: FileList, manifest: Path) -> Scratch:
     name = f"{manifest.parent.name}-{manifest.stem}"
     return Scratch(
         Path(listing.store).parent.parent / "cache" / "scratch" / name, listing.link_files
@@ -29,7 +29,7 @@ def scratch_for(listing: Listing, manifest: Path) -> Scratch:
 
 
 class Intake:
-    def __init__(self, listing: Listing, kind: str, doy_bin: str, provenance: Provenance) -> None:
+    def __init__(self, listing: FileList, kind: str, doy_bin: str, provenance: Provenance) -> None:
         self._listing, self._kind, self._provenance = listing, kind, provenance
         self._store = Store(Path(listing.store))
         for segment in self._store.segments(kind, doy_bin) if listing.disposable else ():
@@ -41,16 +41,20 @@ class Intake:
     def wants(self, entry: Entry) -> bool:
         """A job that runs anyway asks again for what a server lacked, or sent damaged."""
         stored, keep = self._of(entry), self._listing.keep
-        may_mend = ledger.may_mend(ledger.covering(entry, stored, keep))
+        may_mend = record_matching.may_mend(record_matching.covering(entry, stored, keep))
         return entry["scene"] not in self._fresh and (
-            (may_mend and self._asks_again) or ledger.needs_reading(entry, stored, keep)
+            (may_mend and self._asks_again) or record_matching.needs_reading(entry, stored, keep)
         )
 
     def take(self, entries: Sequence[Entry], ingest: Callable[[list[Entry]], None]) -> None:
         """Those that are wanted: first the new, and then those that a server failed to give."""
         keep = self._listing.keep
         ingest(
-            [e for e in filter(self.wants, entries) if ledger.needs_reading(e, self._of(e), keep)]
+            [
+                e
+                for e in filter(self.wants, entries)
+                if record_matching.needs_reading(e, self._of(e), keep)
+            ]
         )
         with self.asking_again():
             ingest(list(filter(self.wants, entries)))
@@ -66,7 +70,9 @@ class Intake:
 
     def likeliest_files(self, entry: Entry) -> list[str]:
         """First any that failed last time, and the largest last, since it may then be spared."""
-        faults = " ".join(each["reason"] for each in self._of(entry) if ledger.may_mend(each))
+        faults = " ".join(
+            each["reason"] for each in self._of(entry) if record_matching.may_mend(each)
+        )
         largest_last = reversed(entry["files"].values())
         return sorted(largest_last, key=lambda path: path not in faults)
 
@@ -76,7 +82,7 @@ class Intake:
         self.take(entries, lambda some: self.add(scratch.each(some, self.likeliest_files), read))
         if self._listing.disposable:
             return list(self._fresh.values())
-        return [ledger.in_use(each, self._of(each), keep) for each in entries]
+        return [record_matching.in_use(each, self._of(each), keep) for each in entries]
 
     def add(self, entries: Iterable[Entry], read: Reader) -> None:
         """A year to a segment, so that a killed job loses little."""

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from maia_cloudmask.archive.file_list import read_file_list
 from maia_cloudmask.archive.ingested import Manifest, write_manifest
-from maia_cloudmask.archive.ledger import Entry, Record, Signature
-from maia_cloudmask.archive.listings import read_listing
+from maia_cloudmask.archive.record_matching import Entry, Record, Signature
 from maia_cloudmask.containers.isolation import isolated
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.containers.tables import write_table
@@ -35,7 +35,7 @@ def mosaic(kernels: Path, listing: str, area: Gridded, simulated: Path | None = 
     """Each year's red weights for one DOY bin, from the tiles under the area."""
     grid = grid_of(area)
     x, y = project(grid.latitude, grid.longitude)
-    tiles, listed = [tile_name(tile) for tile in tiles_under(x, y)], read_listing(listing)
+    tiles, listed = [tile_name(tile) for tile in tiles_under(x, y)], read_file_list(listing)
     made: dict[str, Signature] = {
         str(path): [] for path in (simulated.glob("*.hdf") if simulated else ())
     }

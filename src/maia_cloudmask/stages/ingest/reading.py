@@ -5,9 +5,9 @@ from functools import cached_property, partial
 from itertools import groupby
 from pathlib import Path
 
-from maia_cloudmask.archive.ledger import Entry, Record
+from maia_cloudmask.archive.file_list import FileList
 from maia_cloudmask.archive.links import is_remote
-from maia_cloudmask.archive.listings import Listing
+from maia_cloudmask.archive.record_matching import Entry, Record
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.core.seasons import batch_of
@@ -90,7 +90,7 @@ class AreaReader:
         return outcome._replace(reason=self._scratch.in_words(outcome.reason)), scene
 
 
-def fetch_for_all(listing: Listing, area: Region, doy_bin: str, scratch: Scratch) -> Intake:
+def fetch_for_all(listing: FileList, area: Region, doy_bin: str, scratch: Scratch) -> Intake:
     """Ingest the granules that are URLs: all their bands, for all areas, so as to fetch them once.
 
     Returns this area's intake of scenes.

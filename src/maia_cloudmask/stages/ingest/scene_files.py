@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maia_cloudmask.archive.ledger import Entry, Record
+from maia_cloudmask.archive.record_matching import Entry, Record
 from maia_cloudmask.core.geometry import NIGHT_ZENITH
 from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.errors import InputError

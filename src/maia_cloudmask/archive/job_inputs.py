@@ -11,12 +11,12 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from maia_cloudmask.archive import ledger
+from maia_cloudmask.archive import record_matching
+from maia_cloudmask.archive.area_records import AreaRecords
+from maia_cloudmask.archive.file_list import FileList
 from maia_cloudmask.archive.folders import signature, walk_or_list
-from maia_cloudmask.archive.holdings import Holdings
-from maia_cloudmask.archive.ledger import Entry
 from maia_cloudmask.archive.links import is_remote
-from maia_cloudmask.archive.listings import Listing
+from maia_cloudmask.archive.record_matching import Entry
 from maia_cloudmask.archive.scene_times import Known, save_known
 from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.containers.digests import digest
@@ -45,9 +45,9 @@ class Index:
 
 
 @dataclass
-class Inventory:
+class JobInputs:
     index: Index = field(default_factory=Index)
-    lists: dict[str, Listing] = field(default_factory=dict)  # named <kind>/<DOY bin>
+    lists: dict[str, FileList] = field(default_factory=dict)  # named <kind>/<DOY bin>
     scenes: set[str] = field(default_factory=set)
     new: int = 0  # scenes still to read
     lacking: int = 0  # scenes that lack a file
@@ -56,11 +56,15 @@ class Inventory:
     scene_files: Known = field(default_factory=dict)
 
     @classmethod
-    def load(cls, folder: Path) -> "Inventory":
+    def load(cls, folder: Path) -> "JobInputs":
         return cls(Index(**json.loads((folder / _INDEX).read_text(encoding="utf-8"))))
 
     def add_granules(
-        self, granules: Listing, held: Holdings, holdout: Holdout, exclude: Collection[str] = ()
+        self,
+        granules: FileList,
+        ingested: AreaRecords,
+        holdout: Holdout,
+        exclude: Collection[str] = (),
     ) -> None:
         index = self.index
         index.excluded = [
@@ -70,21 +74,30 @@ class Inventory:
         ]
         entries = [entry for entry in granules.entries if entry["scene"] not in exclude]
         granules = granules._replace(entries=entries)
-        self.kept = [entry["scene"] for entry in entries if held.outlives_its_files(entry)]
+        self.kept = [entry["scene"] for entry in entries if ingested.outlives_its_files(entry)]
         self.scenes = {entry["scene"] for entry in entries}
         index.from_links = bool(granules.link_files)
-        index.granules = self._add("scenes", granules, held, ())
-        self.lacking = sum(held.in_use("scenes", e).get("status") == "incomplete" for e in entries)
-        self.new = sum(ledger.needs_reading(e, held.of("scenes", e), held.keep) for e in entries)
+        index.granules = self._add("scenes", granules, ingested, ())
+        self.lacking = sum(
+            ingested.in_use("scenes", e).get("status") == "incomplete" for e in entries
+        )
+        self.new = sum(
+            record_matching.needs_reading(e, ingested.of("scenes", e), ingested.keep)
+            for e in entries
+        )
         index.granule_counts = dict(Counter(map(batch_of, sorted(self.scenes))))
-        index.places = digest([[list(ledger.present(each)), each["files"]] for each in entries])
-        usable = [e for e in entries if "status" not in e or "version" in held.in_use("scenes", e)]
+        index.places = digest(
+            [[list(record_matching.present(each)), each["files"]] for each in entries]
+        )
+        usable = [
+            e for e in entries if "status" not in e or "version" in ingested.in_use("scenes", e)
+        ]
         earliest = _water_map_granules(usable, holdout)
         index.water_scenes = [entry["scene"] for entry in earliest]
-        index.water = _digest("scenes", granules._replace(entries=earliest), held)
+        index.water = _digest("scenes", granules._replace(entries=earliest), ingested)
 
-    def add_tiles(self, tiles: Listing, held: Holdings) -> None:
-        self.index.kernels = self._add("kernels", tiles, held, self.index.granules)
+    def add_tiles(self, tiles: FileList, ingested: AreaRecords) -> None:
+        self.index.kernels = self._add("kernels", tiles, ingested, self.index.granules)
 
     def save(self, folder: Path) -> None:
         for name, listing in self.lists.items():
@@ -95,28 +108,28 @@ class Inventory:
         write_text(folder / _INDEX, json.dumps(asdict(self.index)))
 
     def _add(
-        self, kind: str, listing: Listing, held: Holdings, also: Iterable[str]
+        self, kind: str, listing: FileList, ingested: AreaRecords, also: Iterable[str]
     ) -> dict[str, str]:
         by_bin: dict[str, list[Entry]] = defaultdict(list, {name: [] for name in also})
         for entry in listing.entries:
             by_bin[doy_bin := batch_of(entry["scene"])[-2:]].append(entry)
             if not listing.disposable:
-                self._note_work(kind, doy_bin, entry, held)
+                self._note_work(kind, doy_bin, entry, ingested)
         digests = {}
         for name in sorted(by_bin):
             self.lists[f"{kind}/{name}"] = listing._replace(entries=by_bin[name])
-            digests[name] = _digest(kind, self.lists[f"{kind}/{name}"], held)
+            digests[name] = _digest(kind, self.lists[f"{kind}/{name}"], ingested)
         return digests
 
-    def _note_work(self, kind: str, doy_bin: str, entry: Entry, held: Holdings) -> None:
+    def _note_work(self, kind: str, doy_bin: str, entry: Entry, ingested: AreaRecords) -> None:
         name, to_fetch = f"{kind}/{doy_bin}", self.index.to_fetch
         remote = any(map(is_remote, entry["signatures"]))
-        if ledger.needs_reading(entry, held.of(kind, entry), held.keep):
+        if record_matching.needs_reading(entry, ingested.of(kind, entry), ingested.keep):
             self.unread.add(name)
             if remote:
                 to_fetch[name] = 1 + to_fetch.get(name, 0)
         for each in (kind, "thermal", "night") if remote else ():
-            if any(map(ledger.may_mend, held.of(each, entry)[-1:])):
+            if any(map(record_matching.may_mend, ingested.of(each, entry)[-1:])):
                 to_fetch.setdefault(f"{each}/{doy_bin}", 0)  # asking again takes a connection
 
 
@@ -141,10 +154,12 @@ def scan_tiles(folders: Sequence[str], years: Sequence[int], skip: Path) -> tupl
     return tile_entries(signatures), problem
 
 
-def _digest(kind: str, listing: Listing, held: Holdings) -> str:
+def _digest(kind: str, listing: FileList, ingested: AreaRecords) -> str:
     if listing.disposable:
         return digest([entry["scene"] for entry in listing.entries])
-    return digest([ledger.identity(e, held.of(kind, e), held.keep) for e in listing.entries])
+    return digest(
+        [record_matching.identity(e, ingested.of(kind, e), ingested.keep) for e in listing.entries]
+    )
 
 
 def _water_map_granules(entries: Iterable[Entry], holdout: Holdout) -> list[Entry]:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
-from maia_cloudmask.archive.ledger import Entry
+from maia_cloudmask.archive.record_matching import Entry
 from maia_cloudmask.core.typed.sections import Region
 
 
-class Listing(NamedTuple):
+class FileList(NamedTuple):
     store: str  # the folder of the ingested scenes
     keep: bool  # whether a scene outlives its files
     entries: list[Entry]
@@ -21,7 +21,7 @@ class Listing(NamedTuple):
     shared_with: Sequence[tuple[str, Region]] = ()
 
 
-def read_listing(path: str | Path) -> Listing:
-    listed = Listing(**json.loads(Path(path).read_text(encoding="utf-8")))
+def read_file_list(path: str | Path) -> FileList:
+    listed = FileList(**json.loads(Path(path).read_text(encoding="utf-8")))
     sharing = TypeAdapter(list[tuple[str, Region]]).validate_python(listed.shared_with)
     return listed._replace(shared_with=sharing)

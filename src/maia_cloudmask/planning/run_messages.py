@@ -20,7 +20,7 @@ _AREAS_IN_FULL, _AREAS_IN_BRIEF = 2, 12
 _NAMED = 3
 
 
-class Story:
+class RunMessages:
     def __init__(self, plan: Plan) -> None:
         self._plan, self.warnings, self.folder = plan, plan.warnings, Path.cwd()
 
@@ -43,19 +43,19 @@ class Story:
             ]
 
     def _of(self, area: AreaPlan) -> list[str]:
-        plan, settings, inventory = self._plan, area.settings, area.inventory
-        years = {scene_year(scene) for scene in inventory.scenes}
+        plan, settings, inputs = self._plan, area.settings, area.inputs
+        years = {scene_year(scene) for scene in inputs.scenes}
         # Kept scene files need no `scenes`.
-        entries = [entry for each in inventory.lists.values() for entry in each.entries]
+        entries = [entry for each in inputs.lists.values() for entry in each.entries]
         files = any(entry.get("platform") == PLATFORM for entry in entries)
         noun = "scene file" if files else "simulated granule" if plan.simulated else "granule"
         if any(entry.get("stacks") for entry in entries):
             noun = "scene"
         found = (
-            f"{area.area.name}: {_counted(len(inventory.scenes), noun)} of {in_runs(years)}, in "
+            f"{area.area.name}: {_counted(len(inputs.scenes), noun)} of {in_runs(years)}, in "
             f"{_counted(len(area.bins), 'DOY bin')} ({in_runs(map(int, area.bins))})."
         )
-        found += f" {inventory.lacking:,} lack a file." * bool(inventory.lacking)
+        found += f" {inputs.lacking:,} lack a file." * bool(inputs.lacking)
         if area.index.excluded:
             found += f" Excluded: {len(area.index.excluded):,} more."
         limited = not files or "years" in settings.model_fields_set
@@ -64,10 +64,10 @@ class Story:
         if area.source == "klid" and not plan.simulated_kernels:
             sentences.append(kernel_sentence(area))
         sentences.append(self._expected(area))
-        return [*sentences, _kept(inventory.kept)] if inventory.kept else sentences
+        return [*sentences, _kept(inputs.kept)] if inputs.kept else sentences
 
     def _expected(self, area: AreaPlan) -> str:
-        cost, new = estimate(self._plan, area), area.inventory.new
+        cost, new = estimate(self._plan, area), area.inputs.new
         fetched = sum(n for name, n in area.index.to_fetch.items() if name.startswith("scenes"))
         time = (
             f"{cost.seconds / 3600:.1f} core-hours"

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from maia_cloudmask.archive import ledger
-from maia_cloudmask.archive.granule_folders import Archive, scan_archive
-from maia_cloudmask.archive.holdings import Holdings
-from maia_cloudmask.archive.inventory import scan_tiles
-from maia_cloudmask.archive.ledger import Entry, Record
+from maia_cloudmask.archive import record_matching
+from maia_cloudmask.archive.area_records import AreaRecords
+from maia_cloudmask.archive.granule_folders import FolderScan, scan_granules
+from maia_cloudmask.archive.job_inputs import scan_tiles
 from maia_cloudmask.archive.links import is_list
+from maia_cloudmask.archive.record_matching import Entry, Record
 from maia_cloudmask.archive.scene_folders import scan_scenes
 from maia_cloudmask.archive.scene_times import Known
 from maia_cloudmask.core.seasons import scene_year
@@ -27,48 +27,53 @@ _NO_KERNELS = (
 )
 
 
-class Survey:
+class Selection:
     """The folders are listed once, for all areas."""
 
     def __init__(
-        self, settings: Settings, held: Sequence[Holdings], warnings: list[str], known: Known
+        self, settings: Settings, ingested: Sequence[AreaRecords], warnings: list[str], known: Known
     ) -> None:
         """`known` is brought up to date when the scene files are listed."""
         self._settings, self._warnings, self._known = settings, warnings, known
         self._missing: dict[str, Path] = {}
-        stored = (r for each in held for some in each.records["scenes"].values() for r in some)
+        stored = (r for each in ingested for some in each.records["scenes"].values() for r in some)
         self._scene_files = [record for record in stored if record["platform"] == PLATFORM]
         self._by_files = bool(settings.scenes or (self._scene_files and not settings.granules))
 
     @cached_property
-    def archive(self) -> Archive:
+    def scan(self) -> FolderScan:
         settings, results = self._settings, Path(self._settings.results)
         if self._by_files:
             folders = self._existing("scenes", settings.scenes)
             years = self._years("scenes")
-            archive = scan_scenes(folders, years, results, self._scene_files, self._known)
+            scan = scan_scenes(folders, years, results, self._scene_files, self._known)
         else:
             folders = self._existing("granules", settings.granules)
-            archive = scan_archive(folders, settings.platform, settings.years, results)
-        self._warnings += archive.warnings
-        return archive
+            scan = scan_granules(folders, settings.platform, settings.years, results)
+        self._warnings += scan.warnings
+        return scan
 
-    def granules(self, name: str, held: Holdings) -> list[Entry]:
-        return self._entries(name, held, "scenes", self.archive.entries, self.archive.problem)
+    def granules(self, name: str, ingested: AreaRecords) -> list[Entry]:
+        return self._entries(name, ingested, "scenes", self.scan.entries, self.scan.problem)
 
-    def tiles(self, name: str, held: Holdings) -> list[Entry]:
-        return self._entries(name, held, "kernels", *self._tiles)
+    def tiles(self, name: str, ingested: AreaRecords) -> list[Entry]:
+        return self._entries(name, ingested, "kernels", *self._tiles)
 
     def check_bands(
-        self, name: str, held: Holdings, kind: str, entries: Sequence[Entry], methods: Sequence[str]
+        self,
+        name: str,
+        ingested: AreaRecords,
+        kind: str,
+        entries: Sequence[Entry],
+        methods: Sequence[str],
     ) -> list[str]:
         """Say which bands can no longer be had. Returns the scenes for which they can."""
         who = " and ".join(methods)
         if self._by_files:  # all their bands are ingested at once
-            if not any(held.in_use("scenes", entry).get("thermal") for entry in entries):
+            if not any(ingested.in_use("scenes", entry).get("thermal") for entry in entries):
                 raise InputError(f"No scene file has `bt_11`, so take {who} out of `methods`.")
             return []
-        lacking = held.lacking(kind, entries)
+        lacking = ingested.lacking(kind, entries)
         if lacking[False] and kind == "night":
             self._warnings.append(
                 f"{who} cannot be verified on {len(lacking[False])} of {name}'s night granules, "
@@ -101,7 +106,7 @@ class Survey:
         return [folder for folder in folders if Path(folder).exists()]
 
     def _entries(
-        self, name: str, held: Holdings, kind: str, entries: list[Entry], problem: str
+        self, name: str, ingested: AreaRecords, kind: str, entries: list[Entry], problem: str
     ) -> list[Entry]:
         noun = "granules" if kind == "scenes" and not self._by_files else kind
         platform, years = PLATFORM if self._by_files else self._settings.platform, self._years(kind)
@@ -111,12 +116,12 @@ class Survey:
             return fits and scene_year(record["scene"]) in years
 
         readable = [entry for entry in entries if "status" not in entry]
-        gone = [r for r in held.absent_from(readable, kind, wanted) if r["status"] == "used"]
+        gone = [r for r in ingested.absent_from(readable, kind, wanted) if r["status"] == "used"]
         absent = self._missing.get(noun)
         missing = f"{noun}: {absent} does not exist." if absent else ""
-        if (missing or problem) and not (held.keep and gone):
-            stored = any(map(ledger.best, held.records[kind].values()))
-            if not (held.keep and stored and not problem):
+        if (missing or problem) and not (ingested.keep and gone):
+            stored = any(map(record_matching.best, ingested.records[kind].values()))
+            if not (ingested.keep and stored and not problem):
                 listed = noun != "scenes" and is_list(str(absent))
                 cause = f"{missing} {_NO_LIST if listed else _NO_FOLDER}" if missing else problem
                 kept = f" {name} has {len(gone)} ingested ones. {_KEEP}" * bool(gone)
@@ -125,16 +130,16 @@ class Survey:
             self._warnings.append(f"{missing} {name} goes on with what it has ingested.")
         if kind == "scenes":
             gone = [record for record in gone if record["scene"] not in self._settings.exclude]
-        if gone and not held.keep:
+        if gone and not ingested.keep:
             what = "kernel tile" if kind == "kernels" else noun.removesuffix("s")
             self._warnings.append(
                 f"{len(gone)} {what}{'s' * (len(gone) > 1)} left {name}'s results because files "
                 f"are gone, such as {min(record['scene'] for record in gone)}. What was ingested "
                 f"is still stored. {_KEEP}"
             )
-        if self._by_files and held.keep and kind == "scenes":
+        if self._by_files and ingested.keep and kind == "scenes":
             self._check_times(name, gone, entries)
-        return held.with_kept(kind, entries, wanted)
+        return ingested.with_kept(kind, entries, wanted)
 
     def _check_times(self, name: str, kept: Sequence[Record], entries: Sequence[Entry]) -> None:
         """A corrected time cannot be told from a new scene under an old file name."""

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from maia_cloudmask.archive import ledger
+from maia_cloudmask.archive import record_matching
 from maia_cloudmask.archive.ingested import KINDS, Store
-from maia_cloudmask.archive.ledger import Entry, Record
+from maia_cloudmask.archive.record_matching import Entry, Record
 from maia_cloudmask.core.typed.sections import Box, GridFile, Region
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def _has_ingested(area_folder: Path, kind: str) -> bool:
     return any(segments) or any(_old_files(area_folder, kind))
 
 
-class Holdings:
+class AreaRecords:
     def __init__(self, area_folder: Path, area: Region, keep: bool) -> None:
         self.store, self.keep = Store(area_folder / INGESTED / grid_key(area)), keep
         self.damaged: list[Path] = []
@@ -67,12 +67,12 @@ class Holdings:
         return [each for each in stored if each.get("platform") == entry.get("platform")]
 
     def in_use(self, kind: str, entry: Entry) -> Record:
-        return ledger.in_use(entry, self.of(kind, entry), self.keep)
+        return record_matching.in_use(entry, self.of(kind, entry), self.keep)
 
     def outlives_its_files(self, entry: Entry) -> bool:
         record = self.in_use("scenes", entry)
         stored = "version" in record and record["status"] == "used"
-        return self.keep and stored and not ledger.located(record, entry)
+        return self.keep and stored and not record_matching.located(record, entry)
 
     def with_kept(
         self, kind: str, entries: Sequence[Entry], wanted: Callable[[Record], bool]
@@ -90,7 +90,7 @@ class Holdings:
     ) -> Iterator[Record]:
         listed = {entry["scene"] for entry in entries}
         for scene in self.records[kind].keys() - listed:
-            if record := ledger.best(list(filter(wanted, self.records[kind][scene]))):
+            if record := record_matching.best(list(filter(wanted, self.records[kind][scene]))):
                 yield record
 
     def lacking(self, kind: str, entries: Sequence[Entry]) -> dict[bool, list[str]]:
@@ -99,8 +99,8 @@ class Holdings:
         for entry in entries:
             record = self.in_use("scenes", entry)
             wanted = "version" in record and record["status"] == _STATUS_FOR[kind]
-            if wanted and ledger.lacks_companion(record, entry, self.of(kind, entry)):
-                found[bool(ledger.located(record, entry))].append(entry["scene"])
+            if wanted and record_matching.lacks_companion(record, entry, self.of(kind, entry)):
+                found[bool(record_matching.located(record, entry))].append(entry["scene"])
         return found
 
     def _segment_of(self, kind: str, old: "OldFile") -> Path:
