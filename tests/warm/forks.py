@@ -1,5 +1,6 @@
 """Imports the libraries once, then runs each command that it is handed in a fork of itself."""
 
+import atexit
 import gc
 import marshal
 import os
@@ -9,6 +10,7 @@ import select
 import signal
 import socket
 import sys
+import threading
 from importlib import import_module
 from pathlib import Path
 
@@ -22,16 +24,19 @@ LIBRARIES = (
         "matplotlib.backends.backend_agg",
     ),
     *("snakemake.report", "smart_open", "nbformat", "xarray", "dask.array", "rasterio"),
-    "maia_cloudmask.simulate.granules",
+    *("snakemake.report.html_reporter", "snakemake.storage", "snakemake.profiles", "platformdirs"),
+    *("argparse_dataclass", "multiprocessing.popen_fork", "matplotlib.backends.backend_svg"),
 )
 
 
 def import_everything():
     for name in LIBRARIES:
         import_module(name)
-    for package in ("maia_cloudmask.stages", "maia_cloudmask.planning"):
-        for module in pkgutil.iter_modules(import_module(package).__path__):
-            import_module(f"{package}.{module.name}")
+    for module in pkgutil.walk_packages(
+        import_module("maia_cloudmask").__path__, "maia_cloudmask."
+    ):
+        if not module.name.endswith("__main__"):
+            import_module(module.name)
     gc.freeze()  # or each fork would copy every page, to collect nothing
 
 
@@ -81,6 +86,30 @@ def run(arguments):
         runpy.run_path(arguments[0], run_name="__main__")
 
 
+def exit_status(arguments):
+    """As Python would give it, with the same words on the error stream."""
+    try:
+        run(arguments)
+    except SystemExit as ending:
+        if ending.code is None or isinstance(ending.code, int):
+            return ending.code or 0
+        print(ending.code, file=sys.stderr)
+        return 1
+    except Exception:
+        sys.excepthook(*sys.exc_info())
+        return 1
+    return 0
+
+
+def leave(status):
+    """End as Python does, but free no modules: that copies each page, and outlasts most jobs."""
+    threading._shutdown()
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
+
+
 if __name__ == "__main__":
     import_everything()
-    run(take_over(next_client(socket.socket(fileno=int(sys.argv[1])))))
+    leave(exit_status(take_over(next_client(socket.socket(fileno=int(sys.argv[1]))))))
