@@ -118,7 +118,7 @@ def jobs(folder):
     training = {"pixels": pixels, "min_samples": 5000, "holdout": HOLDOUT}
     published = training | {"recipe": plain(PUBLISHED), "doy_bin": DOY_BIN}
     tuned = training | {"recipe": plain(TUNED), "seed": 0}
-    tuning = {"lenders": [lent], "doy_bin": DOY_BIN, "false_alarm_cost": 2}
+    tuning = {"pool": [lent], "doy_bin": DOY_BIN, "false_alarm_cost": 2}
     counting = scenes | {"counts": folder / "counts.h5", "holdout": HOLDOUT}
     learning = {"method": {"name": "ml-maia"}, "seed": 0}
     sample, model = folder / "sample.h5", folder / "model.h5"
@@ -137,7 +137,7 @@ def jobs(folder):
             "masks.count",
             counting | {"method": {"name": "published"}, "trained": folder / "p.h5"},
         ),
-        "tuned: lending": ("tuning.lend", tuned | {"lent": lent}),
+        "tuned: lending": ("tuning.sample_for_pool", tuned | {"sample": lent}),
         "tuned: thresholds": ("tuning.derive", tuned | tuning | {"thresholds": folder / "t.h5"}),
         "all-angles: sample": ("carrying.sample", sampling | {"sample": to_carry, "views": views}),
         "all-angles: thresholds": (

@@ -9,7 +9,7 @@ from maia_cloudmask.archive.ingested import Manifest
 from maia_cloudmask.core.seasons import batch_of, bins_around, scene_year
 from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.masking.loaded import Loaded
+from maia_cloudmask.masking.loaded_method import LoadedMethod
 from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.settings.configuration import merge, validate
 from maia_cloudmask.stages import (
@@ -128,7 +128,7 @@ class Fold:
             trained = derive(method.recipe, doy_bin)
         elif method.learner:
             trained = self._model(method)
-        return Loaded(self.settings.choice(name), trained)
+        return LoadedMethod(self.settings.choice(name), trained)
 
     def surface(self, doy_bin):
         if self.area.source == "flags":
@@ -183,15 +183,17 @@ class Fold:
         return self._made(sample, f"{doy_bin}.h5", "carried", self.surface(doy_bin), holdout)
 
     def _tuned(self, recipe, doy_bin):
-        seed, lenders = self.settings.seed, []
+        seed, pool = self.settings.seed, []
         for other in self.bins:
-            lend = partial(
-                tuning.lend, self._pixels(other), seed=seed, **self._rules(recipe, other)
+            for_pool = partial(
+                tuning.sample_for_pool, self._pixels(other), seed=seed, **self._rules(recipe, other)
             )
-            lenders.append(self._made(lend, f"{other}.h5", "lent", lend.args, lend.keywords))
+            pool.append(
+                self._made(for_pool, f"{other}.h5", "lent", for_pool.args, for_pool.keywords)
+            )
         given = self._rules(recipe, doy_bin) | {"doy_bin": int(doy_bin), "seed": seed}
         given["false_alarm_cost"] = self.settings.thresholds.false_alarm_cost
-        derive = partial(tuning.derive, self._pixels(doy_bin), lenders, **given)
+        derive = partial(tuning.derive, self._pixels(doy_bin), pool, **given)
         return self._made(derive, "thresholds.h5", derive.args, given)
 
     def _shared_grid(self):

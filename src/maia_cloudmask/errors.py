@@ -32,7 +32,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean '{by_folded[nearest[0]]}'?"
     shown = list(by_folded.values())
-    return f"Choose from {', '.join(shown[:_SHOWN])}{' and others' * (len(shown) > _SHOWN)}."
+    more = " and others" if len(shown) > _SHOWN else ""
+    return f"Choose from {', '.join(shown[:_SHOWN])}{more}."
 
 
 def _folded(word: str) -> str:

@@ -126,11 +126,11 @@ def tuned_cirrus(folder):
     """DOY bin 0's table, by VZA bin and scene ID, and which of it is not borrowed. Unguarded."""
     settings = {"recipe": TUNED, "min_samples": 300, "holdout": Holdout(), "seed": 0}
     for path in folder.glob("*.parquet"):
-        tuning.lend(path, path.with_suffix(".h5"), **settings)
-    lenders = sorted(folder.glob("??.h5"))
+        tuning.sample_for_pool(path, path.with_suffix(".h5"), **settings)
+    pool = sorted(folder.glob("??.h5"))
     with patch.object(guard, "shown_better", lambda sources, *_: sources[-1].kept.any()):
         tuning.derive(
-            folder / "00.parquet", lenders, folder / "t.h5", 0, false_alarm_cost=2, **settings
+            folder / "00.parquet", pool, folder / "t.h5", 0, false_alarm_cost=2, **settings
         )
     with h5py.File(folder / "t.h5") as file:
         return file["001/cirrus"][0, :, 0], file["001/cirrus_derived"][0, :, 0]

@@ -129,7 +129,7 @@ def held_out_counts(orbit, folder, method, holdout, false_alarm_cost=2):
     settings = {"pixels": next(orbit.area.glob("pixels/*/*.parquet")), "thresholds": trained}
     settings |= {"doy_bin": 0, "recipe": method_named(method).recipe, "min_samples": 500}
     if method == "tuned":
-        tuned = {"lenders": [], "false_alarm_cost": false_alarm_cost, "seed": 0}
+        tuned = {"pool": [], "false_alarm_cost": false_alarm_cost, "seed": 0}
         tuning.derive(holdout=holdout, **tuned, **settings)
     else:
         thresholds.derive(holdout=holdout, **settings)

@@ -1,9 +1,9 @@
 rule lend_samples:
-    """What a DOY bin can lend to others that have too little coast, water, glint or snow."""
+    """A DOY bin's samples, for others that have too little coast, water, glint or snow."""
     input:
         pixels=at("pixels/doy_bin={doy_bin}/pixels.parquet"),
     output:
-        lent=at("cache/lent/{method}/{doy_bin}.h5"),
+        sample=at("cache/lent/{method}/{doy_bin}.h5"),
     params:
         settings=given(
             recipe=lambda w: method(w).recipe,
@@ -27,7 +27,7 @@ rule tune_thresholds:
     """A DOY bin's thresholds, chosen together to minimise the cost of errors."""
     input:
         pixels=at("pixels/doy_bin={doy_bin}/pixels.parquet"),
-        lenders=each("cache/lent/{method}/{doy_bin}.h5"),
+        pool=each("cache/lent/{method}/{doy_bin}.h5"),
     output:
         thresholds=at("cache/thresholds/{method}/{doy_bin}.h5"),
     wildcard_constraints:

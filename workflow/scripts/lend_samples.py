@@ -1,4 +1,4 @@
 from maia_cloudmask.stages.runner import run
-from maia_cloudmask.stages.tuning import lend
+from maia_cloudmask.stages.tuning import sample_for_pool
 
-run(lend, snakemake)
+run(sample_for_pool, snakemake)

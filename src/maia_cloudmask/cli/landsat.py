@@ -99,8 +99,9 @@ def hycma_scene(
             colours = hycma_strips.browse(scene, -(-max(scene.shape) // _QUICKLOOK_PIXELS))
             save_png(picture, landsat_quicklook(metadata.name, colours, verdict))
     print(f"{output}: {describe_mask(verdict.cloud_mask)}")
-    for name, value in () if one_of_many else verdict.statistics.items():
-        print(f"  {name}: {value if isinstance(value, str) else round(value, 2)}")
+    if not one_of_many:
+        for name, value in verdict.statistics.items():
+            print(f"  {name}: {value if isinstance(value, str) else round(value, 2)}")
     for text in notes:
         note(f"{mtl}: {text}" if one_of_many else text)
 

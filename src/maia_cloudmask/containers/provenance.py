@@ -30,7 +30,9 @@ class Provenance:
         settings = dict(self.settings)
         for other in others:
             sources = {*settings.get(_SOURCES, ()), *other.settings.get(_SOURCES, ())}
-            settings |= {**other.settings, **({_SOURCES: sorted(sources)} if sources else {})}
+            settings.update(other.settings)
+            if sources:
+                settings[_SOURCES] = sorted(sources)
         return Provenance(settings, self.simulated or any(other.simulated for other in others))
 
     @property

@@ -7,7 +7,7 @@ from typing import Any
 from maia_cloudmask.containers import hdf5
 from maia_cloudmask.core.typed.sections import plain
 from maia_cloudmask.errors import InputError, spelled, suggest
-from maia_cloudmask.masking.loaded import Loaded
+from maia_cloudmask.masking.loaded_method import LoadedMethod
 from maia_cloudmask.methods import METHODS, method_named
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.method import MASK_SETTINGS, Method
@@ -23,7 +23,7 @@ _FOLDERS = ("results", "granules", "scenes", "kernels")  # their variables need 
 
 def chosen_method(
     name: str | None, trained: Path | None, file: Path | None, options: Mapping[str, Any]
-) -> tuple[Loaded, OperationalSettings]:
+) -> tuple[LoadedMethod, OperationalSettings]:
     """The glint angle defaults to the one that the method was trained with."""
     if trained and _is_product(trained):
         raise InputError(f"{trained} is a mask, not a model or thresholds.")
@@ -31,9 +31,9 @@ def chosen_method(
     method = _method(name, trained, stated)
     options = {key: value for key, value in options.items() if value is not None}
     own = {key: options.pop(key) for key in method.schema.model_fields if key in options}
-    heeded = OperationalSettings.model_fields.keys() - set(MASK_SETTINGS) | set(method.heeds)
-    for option in sorted(options.keys() - heeded):
-        raise InputError(f"--{option.replace('_', '-')} has no effect on {method.name}.")
+    heeded = (OperationalSettings.model_fields.keys() - set(MASK_SETTINGS)) | set(method.heeds)
+    if ignored := sorted(options.keys() - heeded):
+        raise InputError(f"--{ignored[0].replace('_', '-')} has no effect on {method.name}.")
     given = {} if stated.glint_angle is None else {"glint_angle": stated.glint_angle}
     if file is not None:
         mask, own_in_file = _read(file, method)
@@ -43,7 +43,7 @@ def chosen_method(
         options["activation"] = plain(given).get("activation", {}) | options["activation"]
     settings = validated(OperationalSettings, given | options, "An option")
     own = plain(validated(method.schema, stated.own_defaults | own, "An option"))
-    return Loaded(Choice(name=method.name, own=own, mask=settings), trained), settings
+    return LoadedMethod(Choice(name=method.name, own=own, mask=settings), trained), settings
 
 
 def _is_product(path: Path) -> bool:
@@ -55,7 +55,8 @@ def _method(name: str | None, trained: Path | None, stated: Stated) -> Method[An
     if (name is None) == (trained is None):
         raise InputError("Give either --thresholds or --method.")
     untrained = [method.name for method in METHODS.values() if not method.trained_file]
-    name = name and spelled(name, untrained)
+    if name:
+        name = spelled(name, untrained)
     if name is not None and name not in untrained:
         raise InputError(f"--method: '{name}' is not allowed. {suggest(name, untrained)}")
     method = method_named(name or stated.model or stated.recipe.name)

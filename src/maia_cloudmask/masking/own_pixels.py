@@ -53,8 +53,9 @@ def with_own_axes(
     ours = _our_names(stack, on_own_pixels)
     theirs = {name: given for given, name in ours.items() if name != given}
     own = {name: each for name, each in own.items() if name not in product.data_vars}
-    for name in POSITION if stack.time_dimension is None else ():
-        if name in own and name in product.coords and name not in ours:
+    single_scene = stack.time_dimension is None
+    for name in POSITION:
+        if single_scene and name in own and name in product.coords and name not in ours:
             # A single scene's position is an image. Its values stay the input's, to the last bit.
             sizes = dict(zip(stack.dimensions, stack.shape, strict=True))
             own[name] = own[name].set_dims(sizes).copy()  # type: ignore[no-untyped-call]

@@ -10,7 +10,7 @@ from maia_cloudmask.core.grids.own_axes import OwnAxes
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.typed.sections import Box, Native
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.masking.loaded import Loaded
+from maia_cloudmask.masking.loaded_method import LoadedMethod
 from maia_cloudmask.masking.sources import named_grid, sensor_of
 from maia_cloudmask.masking.surfaces import OwnSnow, SurfaceMaps
 from maia_cloudmask.sensors.sensor import Request
@@ -23,7 +23,7 @@ class SceneMasker:
 
     def __init__(
         self,
-        method: Loaded,
+        method: LoadedMethod,
         surface: Path | None,
         area: str | None,
         request: Request,

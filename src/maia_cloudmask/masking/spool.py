@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.masking.shared_grid import Place
-from maia_cloudmask.masking.training_set import About, Taken
+from maia_cloudmask.masking.training_set import SceneSummary, TrainingScene
 from maia_cloudmask.methods.clear_sky.training.views import View
 
 
@@ -16,21 +16,21 @@ class Spool:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
-        self._scenes: dict[str, tuple[About, int]] = {}
+        self._scenes: dict[str, tuple[SceneSummary, int]] = {}
         self._grids: dict[Place, int] = {}
 
     @property
     def names(self) -> KeysView[str]:
         return self._scenes.keys()
 
-    def add(self, taken: Taken) -> None:
+    def add(self, scene: TrainingScene) -> None:
         """It replaces any scene of the same name."""
-        about = taken.about
-        self._scenes[about.name] = about, self._write(taken.view)
-        if about.place not in self._grids:
-            self._grids[about.place] = self._write(taken.grid)
+        summary = scene.summary
+        self._scenes[summary.name] = summary, self._write(scene.view)
+        if summary.place not in self._grids:
+            self._grids[summary.place] = self._write(scene.grid)
 
-    def about(self, name: str) -> About:
+    def summary(self, name: str) -> SceneSummary:
         return self._scenes[name][0]
 
     def view(self, name: str) -> View:

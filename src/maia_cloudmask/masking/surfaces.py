@@ -13,7 +13,7 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.scene_types import FIRST_LAND, UNKNOWN
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.masking.loaded import Loaded
+from maia_cloudmask.masking.loaded_method import LoadedMethod
 from maia_cloudmask.store.stated_settings import stated_settings
 from maia_cloudmask.surface.file import (
     cells_under,
@@ -32,7 +32,7 @@ class SurfaceMaps:
     With `resample`, a map that says where it lies is brought to the pixels of the scene.
     """
 
-    def __init__(self, method: Loaded, path: Path | None, note: Note, resample: bool) -> None:
+    def __init__(self, method: LoadedMethod, path: Path | None, note: Note, resample: bool) -> None:
         self._method, self._path, self._note, self._resample = method, path, note, resample
         self._trained = method.setup.trained
         self._by_flags = method.trained_on_surfaces and method.stated.source == "flags"

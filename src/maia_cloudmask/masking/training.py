@@ -15,7 +15,12 @@ from maia_cloudmask.masking.progress import Progress
 from maia_cloudmask.masking.shared_grid import SharedGrid
 from maia_cloudmask.masking.skipped import Skipped, listed
 from maia_cloudmask.masking.spool import Spool
-from maia_cloudmask.masking.training_set import About, Source, Taken, read_training_set
+from maia_cloudmask.masking.training_set import (
+    SceneSummary,
+    Source,
+    TrainingScene,
+    read_training_set,
+)
 from maia_cloudmask.masking.workers import in_order
 from maia_cloudmask.methods.clear_sky.declaration import NAME
 from maia_cloudmask.methods.clear_sky.settings import ClearSkySettings
@@ -51,46 +56,52 @@ def train_model(sources: Iterable[Source], model: Path, training: Training) -> T
         _read_into(spool, sources, grid, training)
         names, shape = sorted(spool.names), grid.shape if grid else None
         if isinstance(training.area, Native):
-            shared = SharedGrid.among((name, spool.about(name).place) for name in names)
+            shared = SharedGrid.among((name, spool.summary(name).place) for name in names)
             for note in shared.notes(_REMEDY):
                 training.note(note)
             if shared.place is not None:
                 names, shape = shared.scenes, shared.place.shape
                 grid = spool.grid(shared.place)
-        provenance = _provenance([spool.about(name) for name in names], shape, training)
+        provenance = _provenance([spool.summary(name) for name in names], shape, training)
         _fit(spool, names, shape, grid, model, provenance, training)
     return Trained(names, shape, provenance.simulated)
 
 
-def _read_into(spool: Spool, sources: Iterable[Source], grid: Grid | None, how: Training) -> None:
+def _read_into(
+    spool: Spool, sources: Iterable[Source], grid: Grid | None, training: Training
+) -> None:
     skipped, repeated = Skipped(), []
-    for read in read_training_set(sources, grid, how.note, how.progress, how.workers):
-        if not isinstance(read, Taken):
+    for read in read_training_set(
+        sources, grid, training.note, training.progress, training.workers
+    ):
+        if not isinstance(read, TrainingScene):
             skipped.add(read.scene, read.cause)
             continue
-        name = read.about.name
+        name = read.summary.name
         if name in spool.names:
             repeated.append(name)
-        if name not in spool.names or read.about.pixels > spool.about(name).pixels:
+        if name not in spool.names or read.summary.pixels > spool.summary(name).pixels:
             spool.add(read)
     if not spool.names:
         raise InputError(f"There is no scene to train on. {skipped}".strip())
     if skipped:
         total = len(skipped) + len(spool.names) + len(repeated)
-        how.note(f"{len(skipped)} of {total} scenes are not used. {skipped}")
+        training.note(f"{len(skipped)} of {total} scenes are not used. {skipped}")
     if repeated:
-        how.note(
+        training.note(
             f"Of scenes in the same minute, only the one that covers most is used: "
             f"{listed(sorted(set(repeated)))}."
         )
 
 
-def _provenance(scenes: list[About], shape: tuple[int, ...] | None, how: Training) -> Provenance:
-    settings = plain(SceneTyping(area=how.area)) | {"holdout": plain(Holdout())}
+def _provenance(
+    scenes: list[SceneSummary], shape: tuple[int, ...] | None, training: Training
+) -> Provenance:
+    settings = plain(SceneTyping(area=training.area)) | {"holdout": plain(Holdout())}
     settings["label_sources"] = sorted({each.label_source or "no label" for each in scenes})
-    if isinstance(how.area, Native) and shape is not None:
+    if isinstance(training.area, Native) and shape is not None:
         settings["shared_grid"] = True
-    if not how.settings.restore_smoke:
+    if not training.settings.restore_smoke:
         settings["defaults"] = {"restore_smoke": False}
     return Provenance(settings, any(each.simulated for each in scenes))
 
@@ -102,7 +113,7 @@ def _fit(
     grid: Grid | None,
     model: Path,
     provenance: Provenance,
-    how: Training,
+    training: Training,
 ) -> None:
     def bin_of(name: str) -> int:
         return doy_bin(scene_day(name))
@@ -113,7 +124,9 @@ def _fit(
             samples.append(Path(folder, f"{index:02d}.h5"))
             views = map(spool.view, members) if shape else ()
             write_views(samples[-1], gather_views(views, shape or (1, 1)), provenance)
-        fit = Fitter(samples, how.seed)
-        fitted = how.progress(in_order(fit, fit.bins, how.workers), "Fitting", len(samples))
-        for note in write_model(model, NAME, fitted, grid, provenance, how.settings):
-            how.note(note)
+        fit = Fitter(samples, training.seed)
+        fitted = training.progress(
+            in_order(fit, fit.bins, training.workers), "Fitting", len(samples)
+        )
+        for note in write_model(model, NAME, fitted, grid, provenance, training.settings):
+            training.note(note)

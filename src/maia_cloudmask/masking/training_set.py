@@ -26,7 +26,7 @@ from maia_cloudmask.sensors.sensor import Request
 Source = Path | xr.Dataset
 
 
-class About(NamedTuple):
+class SceneSummary(NamedTuple):
     name: str
     place: Place
     pixels: int  # that are valid
@@ -34,13 +34,13 @@ class About(NamedTuple):
     simulated: bool
 
 
-class Taken(NamedTuple):
-    about: About
+class TrainingScene(NamedTuple):
+    summary: SceneSummary
     view: View
     grid: Grid | None
 
 
-class Refused(NamedTuple):
+class SkippedScene(NamedTuple):
     scene: str
     cause: str
 
@@ -51,7 +51,7 @@ def read_training_set(
     note: Callable[[str], None],
     progress: Progress,
     workers: int,
-) -> Iterator[Taken | Refused]:
+) -> Iterator[TrainingScene | SkippedScene]:
     """A note that several sources share is given once, for the first."""
     notes: dict[str, tuple[str, int]] = {}
 
@@ -61,8 +61,10 @@ def read_training_set(
         notes[kind] = first, count + 1
 
     if isinstance(sources, Sequence) and len(sources) == 1:
-        called = _called(sources[0], "The Dataset")
-        yield from _read(sources[0], called, Request(grid, note=partial(collect, called)), progress)
+        source_name = _source_name(sources[0], "The Dataset")
+        yield from _read(
+            sources[0], source_name, Request(grid, note=partial(collect, source_name)), progress
+        )
     else:
         yield from _read_many(sources, grid, collect, progress, workers)
     for text, count in notes.values():
@@ -75,8 +77,8 @@ def _read_many(
     collect: Callable[[str, str], None],
     progress: Progress,
     workers: int,
-) -> Iterator[Taken | Refused]:
-    def read_whole(path: Path) -> tuple[Path, list[Taken | Refused], list[str]]:
+) -> Iterator[TrainingScene | SkippedScene]:
+    def read_whole(path: Path) -> tuple[Path, list[TrainingScene | SkippedScene], list[str]]:
         notes: list[str] = []
         return path, list(_read(path, str(path), Request(grid, note=notes.append))), notes
 
@@ -92,51 +94,57 @@ def _read_many(
                 collect(str(path), text)
     total = len(rest) if isinstance(rest, Sequence) else None
     for number, source in enumerate(progress(rest, "Reading", total), 1):
-        called = _called(source, f"Dataset {number}")
-        yield from _read(source, called, Request(grid, note=partial(collect, called)))
+        source_name = _source_name(source, f"Dataset {number}")
+        yield from _read(source, source_name, Request(grid, note=partial(collect, source_name)))
 
 
 def _read(
-    source: Source, called: str, request: Request, progress: Progress | None = None
-) -> Iterator[Taken | Refused]:
+    source: Source, source_name: str, request: Request, progress: Progress | None = None
+) -> Iterator[TrainingScene | SkippedScene]:
     try:
         with ExitStack() as files:
             if isinstance(source, xr.Dataset):
-                stack = Stack(source, called)
+                stack = Stack(source, source_name)
             elif (sensor := sensor_of(source)).stacks:
                 stack = files.enter_context(open_stack(source))
             else:
-                yield _taken(sensor.read(source, request), source.name, called, request.grid)
+                yield _training_scene(
+                    sensor.read(source, request), source.name, source_name, request.grid
+                )
                 return
             scenes = stack.scenes(request)
             if progress is not None:
                 scenes = progress(scenes, "Reading", len(stack.names))
             for index, scene in enumerate(scenes):
                 name = stack.names[index] or f"index {index}"
-                yield _taken(scene, name, called, request.grid)
+                yield _training_scene(scene, name, source_name, request.grid)
     except InputError as error:
-        yield Refused(Path(called).name, str(error))
+        yield SkippedScene(Path(source_name).name, str(error))
 
 
-def _taken(scene: Scene | InputError, name: str, source: str, area: Grid | None) -> Taken | Refused:
+def _training_scene(
+    scene: Scene | InputError, name: str, source: str, area: Grid | None
+) -> TrainingScene | SkippedScene:
     if isinstance(scene, InputError):
-        return Refused(name, str(scene))
+        return SkippedScene(name, str(scene))
     if scene_time(scene.name) is None:
-        return Refused(name, f"{source} does not say when it was taken.")
+        return SkippedScene(name, f"{source} does not say when it was taken.")
     if area is not None and scene.grid is None:
-        return Refused(name, f"{source} has no latitude and longitude, so it suits no area.")
+        return SkippedScene(name, f"{source} has no latitude and longitude, so it suits no area.")
     if scene.geometry.is_dark:
-        return Refused(name, DARK)
+        return SkippedScene(name, DARK)
     if absent := [band for band in ("blue", "nir") if band in scene.absent_bands]:
-        return Refused(name, f"{source} has no {' and no '.join(absent)} band, which are needed.")
+        return SkippedScene(
+            name, f"{source} has no {' and no '.join(absent)} band, which are needed."
+        )
     if not (pixels := int(np.count_nonzero(scene.brf["red"] > 0))):
-        return Refused(name, "No pixel has a valid value in `red`.")
+        return SkippedScene(name, "No pixel has a valid value in `red`.")
     place = Place.of(scene.shape, scene.grid, source)
-    about = About(scene.name, place, pixels, scene.label.source, scene.simulated)
-    return Taken(about, view_of(scene), None if area else scene.grid)
+    summary = SceneSummary(scene.name, place, pixels, scene.label.source, scene.simulated)
+    return TrainingScene(summary, view_of(scene), None if area else scene.grid)
 
 
-def _called(source: Source, otherwise: str) -> str:
+def _source_name(source: Source, otherwise: str) -> str:
     return str(source) if isinstance(source, Path) else otherwise
 
 

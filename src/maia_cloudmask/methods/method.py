@@ -45,7 +45,7 @@ class Setup(Generic[Own]):
 
 
 @dataclass(frozen=True)
-class Lesson:
+class TrainingSet:
     """A DOY bin's scenes, in which no held-out pixel has a label."""
 
     scenes: Iterable["Scene"]
@@ -58,9 +58,9 @@ class Lesson:
 
 @dataclass(frozen=True)
 class Learner(Generic[Own]):
-    """`sample` writes what a DOY bin teaches, and `fit` makes `models/<name>.h5` of all those."""
+    """`sample` writes a DOY bin's training sample, and `fit` makes `models/<name>.h5` of all."""
 
-    sample: Callable[[Setup[Own], Lesson, Path], None]
+    sample: Callable[[Setup[Own], TrainingSet, Path], None]
     fit: Callable[[Setup[Own], Sequence[Path], Path, int], None]  # the last is the seed
     settings: tuple[str, ...] = ()  # those of its own that change the model
     importance: bool = False  # whether the model holds `features` and their `importance`
@@ -113,5 +113,9 @@ class Method(Generic[Own]):
 
     @property
     def trained_file(self) -> str:
-        folder = "thresholds" if self.recipe else "models" if self.learner else ""
-        return folder and f"{folder}/{self.name}.h5"
+        """Empty for a method that needs no training."""
+        if self.recipe:
+            return f"thresholds/{self.name}.h5"
+        if self.learner:
+            return f"models/{self.name}.h5"
+        return ""

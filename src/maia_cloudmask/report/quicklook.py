@@ -34,7 +34,7 @@ _LAYER_COLOURS = {
 
 
 def scene_title(scene: Scene) -> str:
-    return f"Scene {scene.name}{' (simulated)' * scene.simulated}"
+    return f"Scene {scene.name} (simulated)" if scene.simulated else f"Scene {scene.name}"
 
 
 def shown_tests(verdict: Verdict) -> dict[str, Array]:

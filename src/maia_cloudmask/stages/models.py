@@ -1,4 +1,4 @@
-"""Training a method's model: what each DOY bin teaches, and one model from them all."""
+"""Training a method's model: a sample of each DOY bin, and one model from them all."""
 
 import json
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from maia_cloudmask.containers.tables import write_table
 from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.methods.choice import Choice
-from maia_cloudmask.methods.method import Learner, Lesson
+from maia_cloudmask.methods.method import Learner, TrainingSet
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.stages.shared_grid import read_sharing
 
@@ -32,8 +32,8 @@ def sample(
     if shared_grid is not None and (sharing := read_sharing(shared_grid)).shape:
         grid, shape, provenance = sharing.grid, sharing.shape, provenance.extended(shared_grid=True)
         scenes = (scene for scene in scenes if scene.name in sharing.scenes)
-    lesson = Lesson(scenes, provenance, shape, bins, seed, grid)
-    _learner(method).sample(method.setup(), lesson, sample)
+    training_set = TrainingSet(scenes, provenance, shape, bins, seed, grid)
+    _learner(method).sample(method.setup(), training_set, sample)
 
 
 def fit(samples: Sequence[Path], model: Path, method: Choice, seed: int) -> None:

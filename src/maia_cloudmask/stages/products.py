@@ -6,14 +6,14 @@ from pathlib import Path
 from maia_cloudmask.containers.tables import write_description
 from maia_cloudmask.core.typed.sections import Holdout
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.masking.loaded import Loaded
+from maia_cloudmask.masking.loaded_method import LoadedMethod
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.stages.scenes import Batches
 from maia_cloudmask.store.product import write_product
 
 
 def one(batches: Batches, product: Path, method: Choice, trained: Path | None = None) -> None:
-    if not _write(product.parent, [product.stem], batches, Loaded(method, trained)):
+    if not _write(product.parent, [product.stem], batches, LoadedMethod(method, trained)):
         records = {record["scene"]: record for record in batches.manifest.records}
         reason = records.get(product.stem, {}).get("reason", "No granule has that name.")
         raise InputError(f"Scene {product.stem} has no product. {reason}")
@@ -31,11 +31,13 @@ def many(
     names = [record["scene"] for record in batches.manifest.records]
     if holdout is not None and not holdout.row_blocks:
         names = list(filter(holdout.covers_scene, names))
-    written = _write(folder / "products" / method.name, names, batches, Loaded(method, trained))
+    written = _write(
+        folder / "products" / method.name, names, batches, LoadedMethod(method, trained)
+    )
     write_description(index, "products", batches.provenance, scenes=written)
 
 
-def _write(folder: Path, names: Sequence[str], batches: Batches, method: Loaded) -> list[str]:
+def _write(folder: Path, names: Sequence[str], batches: Batches, method: LoadedMethod) -> list[str]:
     written = []
     for scene in (scene for name in names for scene in batches.read(name, placed=True)):
         product = method.product(scene, method(scene), batches.provenance)

@@ -9,7 +9,7 @@ from maia_cloudmask.containers.tables import table_provenance, write_table
 from maia_cloudmask.core.scene import Scene, Verdict
 from maia_cloudmask.core.seasons import batch_of
 from maia_cloudmask.core.typed.sections import Holdout, SceneTyping
-from maia_cloudmask.masking.loaded import Loaded
+from maia_cloudmask.masking.loaded_method import LoadedMethod
 from maia_cloudmask.methods.choice import Choice
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
 from maia_cloudmask.report.evidence import Evidence
@@ -48,7 +48,7 @@ def write(
         return next(batches.read(scene, placed=True))
 
     def mask(method: str, scene: str) -> tuple[Scene, Verdict]:
-        return opened(scene), Loaded(choices[method], by_method.get(method))(opened(scene))
+        return opened(scene), LoadedMethod(choices[method], by_method.get(method))(opened(scene))
 
     def training(doy_bin: int) -> TrainingPixels:
         return TrainingPixels(partitions[doy_bin], holdout)

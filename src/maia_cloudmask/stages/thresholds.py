@@ -116,10 +116,15 @@ def configure(config: Path, mask: MaskSettings) -> None:
 
 def _seen_in(pixels: Sequence[Path]) -> set[int] | None:
     """The area's scene IDs, if they are known."""
-    listed = [PixelFile(path).scene_ids for path in pixels]
-    if not listed or None in listed:
+    if not pixels:
         return None
-    return {scene_id for each in listed for scene_id in each or ()}
+    seen: set[int] = set()
+    for path in pixels:
+        scene_ids = PixelFile(path).scene_ids
+        if scene_ids is None:
+            return None
+        seen.update(scene_ids)
+    return seen
 
 
 def _gaps(path: Path, source: str, seen: set[int] | None) -> dict[str, list[int]]:
@@ -144,8 +149,9 @@ def _gaps(path: Path, source: str, seen: set[int] | None) -> dict[str, list[int]
 
 def _numbered(noun: str, numbers: Collection[int]) -> str:
     """Such as "DOY bins 0-3, 45"."""
-    plural = "" if len(numbers) == 1 else "es" if noun.endswith("s") else "s"
-    return f"{noun}{plural} {in_runs(numbers)}"
+    if len(numbers) != 1:
+        noun += "es" if noun.endswith("s") else "s"
+    return f"{noun} {in_runs(numbers)}"
 
 
 def _table(bins: Sequence[TrainingPixels], name: str, test: CloudTest, min_samples: int) -> Array:

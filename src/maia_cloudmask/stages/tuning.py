@@ -1,4 +1,4 @@
-"""Jointly tuned thresholds, and the samples that DOY bins lend each other."""
+"""Jointly tuned thresholds, and the samples that are pooled across DOY bins."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -9,6 +9,7 @@ import numpy as np
 from maia_cloudmask.containers import hdf5
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grouping import stable_order
+from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Thresholds
 from maia_cloudmask.core.recipes import OBSERVABLES, Recipe
 from maia_cloudmask.core.scene_types import GEOMETRY_BINS, scene_id_names, table_shape
@@ -19,8 +20,8 @@ from maia_cloudmask.methods.thresholds.guard import guarded_column
 from maia_cloudmask.methods.thresholds.pooling import (
     Samples,
     Tuner,
-    enough,
-    land_lenders,
+    land_pool,
+    pooled_samples,
     sample_limit,
 )
 from maia_cloudmask.methods.thresholds.training import TrainingPixels
@@ -28,14 +29,14 @@ from maia_cloudmask.methods.thresholds.training import TrainingPixels
 _FIELDS = ("values", "kept", "counts", "scene")
 
 
-def lend(
-    pixels: Path, lent: Path, recipe: Recipe, min_samples: int, holdout: Holdout, seed: int
+def sample_for_pool(
+    pixels: Path, sample: Path, recipe: Recipe, min_samples: int, holdout: Holdout, seed: int
 ) -> None:
     """A small sample of the surfaces that mean the same in every DOY bin."""
     training = TrainingPixels(pixels, holdout)
     shared, names = _shared_ids(training), scene_id_names(training.land_classes)
     samples = _sample(training, recipe, min_samples, seed, shared[0])
-    with hdf5.create(lent, "lent samples", training.provenance) as file:
+    with hdf5.create(sample, "lent samples", training.provenance) as file:
         for index in shared:
             for field in _FIELDS:
                 hdf5.store(file, f"{names[index]}/{field}", getattr(samples[index], field), "lzf")
@@ -43,7 +44,7 @@ def lend(
 
 def derive(
     pixels: Path,
-    lenders: Sequence[Path],
+    pool: Sequence[Path],
     thresholds: Path,
     doy_bin: int,
     recipe: Recipe,
@@ -55,33 +56,24 @@ def derive(
     training = TrainingPixels(pixels, holdout)
     land_classes = training.land_classes
     samples = _sample(training, recipe, sample_limit(min_samples), seed)
-    others = [path for path in lenders if int(path.stem) != doy_bin]
+    others = [path for path in pool if int(path.stem) != doy_bin]
     others.sort(key=lambda path: bins_apart(int(path.stem), doy_bin))
     columns, own = [], []
     for scene_id, surface in enumerate(scene_id_names(land_classes)):
         offered = chain(
-            _lent(others, surface) if scene_id in _shared_ids(training) else (),
-            land_lenders(samples[:land_classes], scene_id) if scene_id < land_classes else (),
+            _read_pool(others, surface) if scene_id in _shared_ids(training) else (),
+            land_pool(samples[:land_classes], scene_id) if scene_id < land_classes else (),
         )
         tests = {
             n: test for n, test in recipe.tests.items() if test.applies(land_classes)[scene_id]
         }
-        sources = enough(samples[scene_id], offered, min_samples)
+        sources = pooled_samples(samples[scene_id], offered, min_samples)
         column, derived = guarded_column(
             sources, surface, Tuner(tests, min_samples, false_alarm_cost)
         )
         columns.append(column)
         own.append(derived & np.isfinite(column))
-    tables, derived_tables = (
-        dict(
-            zip(
-                OBSERVABLES,
-                np.stack(parts, -1).reshape(-1, *table_shape(land_classes)),
-                strict=True,
-            )
-        )
-        for parts in (columns, own)
-    )
+    tables, derived_tables = _tables(columns, land_classes), _tables(own, land_classes)
     tuned = Thresholds(tables, recipe)
     provenance = training.provenance.extended(
         min_samples=min_samples, false_alarm_cost=false_alarm_cost, seed=seed, restored_swir=True
@@ -91,6 +83,12 @@ def derive(
     write_thresholds(thresholds, doy_bin, tuned, derived_tables, provenance)
 
 
+def _tables(columns: Sequence[Array], land_classes: int) -> dict[str, Array]:
+    """From a column for each scene ID, a table for each observable."""
+    stacked = np.stack(columns, -1).reshape(-1, *table_shape(land_classes))
+    return dict(zip(OBSERVABLES, stacked, strict=True))
+
+
 def _shared_ids(training: TrainingPixels) -> list[int]:
     """Coast, water, glint and snow, and land too where flags class it and not a DOY bin's map."""
     by_flags = training.provenance.settings.get("source") == "flags"
@@ -98,7 +96,7 @@ def _shared_ids(training: TrainingPixels) -> list[int]:
     return [*range(FLAG_CLASSES_USED if by_flags else 0), *range(first, first + 4)]
 
 
-def _lent(paths: Sequence[Path], surface: str) -> Iterator[Samples]:
+def _read_pool(paths: Sequence[Path], surface: str) -> Iterator[Samples]:
     for path in paths:
         with hdf5.open_file(path) as file:
             yield Samples(*(hdf5.read(file, f"{surface}/{field}") for field in _FIELDS))
@@ -113,7 +111,7 @@ def _sample(
     for scene in training.scenes:
         counts += np.bincount(training.labels(scene), minlength=counts.size)
     counts[: first_id * GEOMETRY_BINS * 2] = 0
-    chance = ((counts > 0) * limit / np.maximum(counts, 1)).astype(np.float32)
+    chance = np.where(counts > 0, limit / np.maximum(counts, 1), 0).astype(np.float32)
     kept_groups = [np.empty(0, np.int32)]
     kept_values = {name: [np.empty(0, np.float32)] for name in OBSERVABLES}
     ceilings = {n: t.max_height for n, t in recipe.tests.items() if t.max_height is not None}

@@ -47,7 +47,9 @@ def tables(
     else:
         by_night = {method: found[method] for method in methods if method_named(method).night}
         write_table(night, COLUMNS, _rows(by_night, "night"), provenance)
-    for method in (method for method in METHODS.values() if method.bit_table):
+    for method in METHODS.values():
+        if not method.bit_table:
+            continue
         table = confusion.with_name(f"{method.bit_table}.csv")
         if method.name in methods:
             write_table(table, BIT_COLUMNS, _bit_rows(found[method.name]), provenance)
@@ -74,7 +76,9 @@ def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[dict[str, Any]]:
 
 def _unclassified_rows(methods: Mapping[str, Counts]) -> Iterator[dict[str, Any]]:
     for period, what in zip(PERIODS, ("types", "night"), strict=True):
-        for row in (row for row in _rows(methods, what) if row["unclassified"]):
+        for row in _rows(methods, what):
+            if not row["unclassified"]:
+                continue
             cloudy = row[UNCLASSIFIED_CLOUDY]
             labels = {"labelled_cloudy": cloudy, "labelled_clear": row["unclassified"] - cloudy}
             yield {**row, "period": period, **labels}

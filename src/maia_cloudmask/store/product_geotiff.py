@@ -23,6 +23,7 @@ def write_product_geotiff(
             f"{scene.name} is not on an even map grid, which a GeoTIFF needs. "
             "Give a target area with --area, or write netCDF."
         )
-    title = f"Cloud mask of {'simulated ' * scene.simulated}scene {scene.name}"
+    kind = "simulated scene" if scene.simulated else "scene"
+    title = f"Cloud mask of {kind} {scene.name}"
     attributes = {"title": title, "scene": scene.name, **verdict.statistics}
     write_geotiff(path, variables, like, provenance.attributes("product") | attributes)

@@ -50,7 +50,8 @@ def write_batch(
 def read_scenes(path: Path, only: str | None = None) -> Iterator[StoredScene]:
     """The batch's scenes in order of time, or only the one named."""
     with hdf5.open_file(path) as file:
-        for name in [only] if only else file["scenes"]:
+        names = [only] if only else list(file["scenes"])
+        for name in names:
             yield _read_scene(name, file["scenes"][name])
 
 

@@ -60,8 +60,9 @@ def check_place(path: Path, its_map: Array, grid: Grid) -> None:
     """Maps of different areas have the same shape, so compare the grid too if the file has one."""
     with hdf5.open_file(path) as file:
         own = read_grid(file) if has_grid(file) else grid
-    for shape in {its_map.shape, own.shape} - {grid.shape}:
-        raise InputError(f"{path} has a map of shape {shape}, but the area is {grid.shape}.")
+    for shape in (its_map.shape, own.shape):
+        if shape != grid.shape:
+            raise InputError(f"{path} has a map of shape {shape}, but the area is {grid.shape}.")
     if grid.farthest_km(own) > _SAME_PLACE_KM:
         raise InputError(f"{path} is for another area, up to {grid.farthest_km(own):.0f} km away.")
 

@@ -25,7 +25,7 @@ class Counts:
 
 
 def write_counts(path: Path, counts: Counts, maps: Mapping[str, Array] | None = None) -> None:
-    """`maps` are those of a `Census`."""
+    """`maps` are those of a `CoverCounter`."""
     with hdf5.create(path, "counts", counts.provenance) as file:
         for name, values in counts.arrays.items():
             hdf5.store(file, name, values, "lzf")
@@ -45,8 +45,9 @@ def read_counts(paths: Iterable[Path]) -> Mapping[str, Counts]:
             total.provenance = total.provenance.merged(provenance)
             total.scenes += json.loads(file["scenes"][()])
             total.covers += [Cover(**each) for each in json.loads(file.attrs.get("covers", "[]"))]
-            groups = (group for group in file if group not in ("scenes", _MAPS))
-            for name in (f"{group}/{key}" for group in groups for key in file[group]):
+            groups = [group for group in file if group not in ("scenes", _MAPS)]
+            names = [f"{group}/{key}" for group in groups for key in file[group]]
+            for name in names:
                 total.arrays[name] = total.arrays.get(name, 0) + hdf5.read(file, name)
     return totals
 

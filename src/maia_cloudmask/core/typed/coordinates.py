@@ -60,7 +60,9 @@ def _angle(text: str) -> tuple[str, float] | None:
     hemisphere = found["before"] or found["after"] or ""
     if (found["before"] and found["after"]) or (hemisphere and found["sign"]):
         return None
-    axis = ("lat" if hemisphere in "ns" else "lon") if hemisphere else found["axis"] or ""
+    axis = found["axis"] or ""
+    if hemisphere:
+        axis = "lat" if hemisphere in "ns" else "lon"
     if found["axis"] not in (None, axis):
         return None
     parts = [part for part in found.group("degrees", "minutes", "seconds") if part]

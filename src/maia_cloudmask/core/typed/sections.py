@@ -64,7 +64,9 @@ class Section(BaseModel):
     @classmethod
     def _name_unknown_keys(cls, given: Any) -> Any:
         given = understood(cls, given)
-        for key in given if isinstance(given, Mapping) else ():
+        if not isinstance(given, Mapping):
+            return given
+        for key in given:
             if key not in cls.model_fields:
                 hint = suggest(str(key), cls.model_fields)
                 raise ValueError(f"'{key}' is not {cls.member}. {hint}")

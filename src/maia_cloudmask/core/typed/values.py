@@ -151,7 +151,12 @@ def _section(schema: type[BaseModel], given: Mapping[Any, Any]) -> dict[Any, Any
     for typed, value in given.items():
         head, dot, rest = str(unquoted(typed)).partition(".")
         other = _OTHER_SPELLINGS.get(head.lower(), "")
-        key = head if head in fields else other if other in fields else spelled(head, fields)
+        if head in fields:
+            key = head
+        elif other in fields:
+            key = other
+        else:
+            key = spelled(head, fields)
         if key not in fields:
             section[typed] = value
             continue

@@ -1,4 +1,4 @@
-"""Where a verdict rests on less than usual. Each gives those pixels, and the pixels at stake."""
+"""Where a verdict rests on less than usual. Each gives those pixels, and all it could affect."""
 
 from maia_cloudmask.core.layers import Array, Status
 from maia_cloudmask.core.mask import Mask

@@ -10,10 +10,10 @@ from maia_cloudmask.methods.method import (
     MASK_SETTINGS,
     Caution,
     Learner,
-    Lesson,
     Masker,
     Method,
     Setup,
+    TrainingSet,
 )
 
 if TYPE_CHECKING:
@@ -30,11 +30,16 @@ def _masker(setup: Setup[ClearSkySettings]) -> Masker:
     return clear_sky_masker(setup.file, setup.mask, setup.own)
 
 
-def _sample(setup: Setup[ClearSkySettings], lesson: Lesson, path: Path) -> None:
+def _sample(setup: Setup[ClearSkySettings], training_set: TrainingSet, path: Path) -> None:
     from maia_cloudmask.methods.clear_sky.training.views import gather_views, view_of, write_views
 
-    views = map(view_of, lesson.scenes) if lesson.shape else ()
-    write_views(path, gather_views(views, lesson.shape or (1, 1)), lesson.provenance, lesson.grid)
+    views = map(view_of, training_set.scenes) if training_set.shape else ()
+    write_views(
+        path,
+        gather_views(views, training_set.shape or (1, 1)),
+        training_set.provenance,
+        training_set.grid,
+    )
 
 
 def _fit(setup: Setup[ClearSkySettings], samples: Sequence[Path], model: Path, seed: int) -> None:

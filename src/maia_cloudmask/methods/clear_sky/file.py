@@ -54,9 +54,10 @@ def read_clear_sky(path: Path, doy_bin: int) -> ClearSky:
         nearest = bins_around(held, doy_bin)[0]
         group = file[group_name(nearest)]
         shapes, images = hdf5.read(group, "shape", 100), {}
-        for name in (*SEASONAL, *PERMANENT) if "flags" in group else ():
-            if name in _OF_EVERY_VERSION or name in group:
-                images[name] = as_float32(hdf5.read(group, name, hdf5.MAX_PIXELS))
+        if "flags" in group:
+            for name in (*SEASONAL, *PERMANENT):
+                if name in _OF_EVERY_VERSION or name in group:
+                    images[name] = as_float32(hdf5.read(group, name, hdf5.MAX_PIXELS))
         wavelengths = _wavelengths(file, group)
     sound = shapes.shape == (len(MODELLED), len(Shape._fields)) and within(shapes, (-5, 5)).all()
     if not sound or len({image.shape for image in images.values()}) > 1:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 
@@ -71,14 +70,14 @@ def pass_one(
 
 def pass_two(
     classes: Array, bt11: Array, constants: HycmaConstants
-) -> tuple[Array, dict[str, Any]]:
+) -> tuple[Array, dict[str, float | str]]:
     """Section 4.2: where the cloud is, before holes are filled, and the scene's statistics."""
     cold, warm = classes == PassOne.COLD_CLOUD, classes == PassOne.WARM_CLOUD
     count = {each: int(np.count_nonzero(classes == each)) for each in PassOne}
     in_swath = in_vswir_swath(classes.shape[-1], constants)
     vswir_pixels = int(np.count_nonzero(in_swath & (classes != PassOne.NO_DATA)))
     clouds = count[PassOne.COLD_CLOUD] + count[PassOne.WARM_CLOUD]
-    found: dict[str, Any] = {
+    found = {
         "snow_percent": percent(count[PassOne.SNOW], vswir_pixels),
         "cold_cloud_percent": percent(count[PassOne.COLD_CLOUD], vswir_pixels),
         "desert_index": percent(clouds, clouds + count[PassOne.DESERT]) / 100,
@@ -89,21 +88,27 @@ def pass_two(
     found |= signature_statistics(bt11[signature])
     too_warm = found["cloud_mean_k"] >= constants.max_mean_temperature
     if desert or too_warm or not found["cold_cloud_percent"] > constants.min_cold_cloud_percent:
-        reason = "desert" if desert else "too warm" if too_warm else "too little cloud"
+        if desert:
+            reason = "desert"
+        elif too_warm:
+            reason = "too warm"
+        else:
+            reason = "too little cloud"
         cloud = (cold & (not too_warm)) | ((classes == PassOne.THERMAL_ONLY) & desert)
-        return cloud, found | {"pass_two": f"bypassed: {reason}"}
+        return cloud, {**found, "pass_two": f"bypassed: {reason}"}
 
     ambiguous = (classes >= PassOne.AMBIGUOUS) & ~signature
     thresholds = thermal_thresholds(bt11[signature], found, constants)
     found |= {f"{name}_threshold_k": kelvin for name, kelvin in thresholds.items()}
-    for name in ["lower"] if snowy else ["upper", "lower"]:
+    to_try = ["lower"] if snowy else ["upper", "lower"]
+    for name in to_try:
         added = ambiguous & (bt11 < thresholds[name])
         effect = percent(int(np.count_nonzero(added)), classes.size - count[PassOne.NO_DATA])
         found[f"{name}_effect_percent"] = effect
         warm_effect = effect and bt11[added].mean(dtype=float) > constants.max_mean_temperature
         if effect <= constants.max_thermal_effect_percent and not warm_effect:
-            return signature | added, found | {"pass_two": f"{name} accepted"}
-    return signature, found | {"pass_two": "both rejected"}
+            return signature | added, {**found, "pass_two": f"{name} accepted"}
+    return signature, {**found, "pass_two": "both rejected"}
 
 
 def signature_statistics(temperatures: Array) -> dict[str, float]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 from maia_cloudmask.core.typed.sections import Number, Section, Whole
-from maia_cloudmask.methods.method import SIX_BANDS, Learner, Lesson, Masker, Method, Setup
+from maia_cloudmask.methods.method import SIX_BANDS, Learner, Masker, Method, Setup, TrainingSet
 
 if TYPE_CHECKING:
     from maia_cloudmask.core.scene import Scene, Verdict
@@ -26,10 +26,10 @@ def _masker(setup: Setup[LearningSettings]) -> Masker:
     return lambda scene: learned_verdict(scene, forest, setup.name, setup.own.cutoff)
 
 
-def _sample(setup: Setup[LearningSettings], lesson: Lesson, path: Path) -> None:
+def _sample(setup: Setup[LearningSettings], training_set: TrainingSet, path: Path) -> None:
     from maia_cloudmask.methods.learned.training import sample
 
-    sample(path, setup.name, setup.own.max_samples // lesson.bins, lesson)
+    sample(path, setup.name, setup.own.max_samples // training_set.bins, training_set)
 
 
 def _fit(setup: Setup[LearningSettings], samples: Sequence[Path], model: Path, seed: int) -> None:

@@ -57,7 +57,8 @@ def shown_better(
     if min(np.count_nonzero(each >= _LEAST_IN_A_SCENE) for each in sizes) < _LEAST_SCENES:
         return False
     by_trees, fold = by_rule.copy(), np.unique(scene, return_inverse=True)[1] % _FOLDS
-    for rest in (fold != each for each in np.unique(fold)):
+    for held_out in np.unique(fold):
+        rest = fold != held_out
         if boosting.learnable(cloudy[rest]):
             fitted = boosting.fit(values[rest], cloudy[rest], weight[rest], seed, options)
             with threadpool_limits(1):

@@ -15,18 +15,18 @@ from maia_cloudmask.methods.learned.features import features, shortwave_band, us
 from maia_cloudmask.methods.learned.file import write_model
 from maia_cloudmask.methods.learned.physical import fit_for_trees, physical_features
 from maia_cloudmask.methods.learned.reservoir import Reservoir
-from maia_cloudmask.methods.method import Lesson
+from maia_cloudmask.methods.method import TrainingSet
 from maia_cloudmask.store.grid_file import travelling_grid
 from maia_cloudmask.store.stated_settings import stated_settings
 
 log = logging.getLogger(__name__)
 
 
-def sample(path: Path, method: str, size: int, lesson: Lesson) -> None:
+def sample(path: Path, method: str, size: int, training_set: TrainingSet) -> None:
     """Stratified by scene ID and class, so that rare surfaces are learned too."""
-    reservoir = Reservoir(size, strata=2 * (lesson.provenance.settings["land_classes"] + 4))
+    reservoir = Reservoir(size, strata=2 * (training_set.provenance.settings["land_classes"] + 4))
     names, bands = list[str](), set[str]()
-    for number, scene in enumerate(lesson.scenes):
+    for number, scene in enumerate(training_set.scenes):
         wanted = scene.labelled_day & usable(scene, method)
         if not wanted.any():
             continue
@@ -41,9 +41,9 @@ def sample(path: Path, method: str, size: int, lesson: Lesson) -> None:
             reservoir.add(
                 np.stack([*(image[wanted] for image in images.values()), numbers], axis=1),
                 2 * scene.types.scene_id[wanted] + scene.label.cloudy[wanted],
-                np.random.default_rng([lesson.seed, scene_seed(scene.name)]),
+                np.random.default_rng([training_set.seed, scene_seed(scene.name)]),
             )
-    with hdf5.create(path, "sample", lesson.provenance) as file:
+    with hdf5.create(path, "sample", training_set.provenance) as file:
         if reservoir.values is not None:
             file.attrs.update(features=json.dumps(names), bands=json.dumps(sorted(bands)))
             hdf5.store(file, "cloudy", reservoir.strata % 2 == 1, "lzf")

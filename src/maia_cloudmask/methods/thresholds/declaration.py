@@ -63,8 +63,9 @@ def untuned_note(name: str, mask: MaskSettings) -> str | None:
     if not any(departures.values()):
         return None
     found = " and ".join(text for text, holds in departures.items() if holds)
-    fewer = mask.min_tests > 1 or off
-    return (
+    note = (
         f"Recipe {name} was tuned for min_tests 1, activation 0 and all its tests, not for {found}."
-        + " Many scene types keep only one test, so much cloud may be missed." * bool(fewer)
     )
+    if mask.min_tests > 1 or off:
+        note += " Many scene types keep only one test, so much cloud may be missed."
+    return note

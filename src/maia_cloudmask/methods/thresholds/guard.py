@@ -95,11 +95,11 @@ def shown_better(
         rest = [source.where(~held) for source, held in zip(sources, held_out, strict=True)]
         bins = [(index, each) for index, trial in enumerate(trials) for each in trial.occupied]
         for index, geometry in bins[:: len(bins) // _BINS_IN_A_FOLD + 1]:
-            lenders = [rest[index], *rest[:index], *rest[index + 1 :]]
-            occupied = next(each.occupied for each in [*lenders, trials[index]] if each.kept.any())
+            pool = [rest[index], *rest[:index], *rest[index + 1 :]]
+            occupied = next(each.occupied for each in [*pool, trials[index]] if each.kept.any())
             nearest = int(occupied[squared_bin_distances()[geometry, occupied].argmin()])
-            tuned = tuner.tuned(lenders, nearest)
-            plain = rule or tuner.percentiles(lenders, nearest)
+            tuned = tuner.tuned(pool, nearest)
+            plain = rule or tuner.percentiles(pool, nearest)
             for label, cost in enumerate([tuner.false_alarm_cost, 1]):
                 values = trials[index].of(geometry, label)
                 (ours, ran), (theirs, judged) = (

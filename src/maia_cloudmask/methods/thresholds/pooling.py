@@ -17,7 +17,7 @@ from maia_cloudmask.methods.thresholds.percentiles import (
 )
 from maia_cloudmask.methods.thresholds.tuning import tune
 
-# Where even all lenders together fall short of min_samples, this share of it will do.
+# Where even the whole pool falls short of min_samples, this share of it will do.
 LAST_RESORT_SHARE = 0.1
 # Thousands of pixels of one scene are still one sky.
 POOLED_SCENES = 3
@@ -81,17 +81,17 @@ def sample_limit(min_samples: int) -> int:
     return max(min_samples, _MIN_SAMPLE_LIMIT)
 
 
-def enough(own: Samples, lenders: Iterable[Samples], min_samples: int) -> list[Samples]:
-    """`own`, and as few of the lenders as give `min_samples` of each class."""
-    sources, remaining = [own], iter(lenders)
+def pooled_samples(own: Samples, pool: Iterable[Samples], min_samples: int) -> list[Samples]:
+    """`own`, and as few samples from the `pool` as give `min_samples` of each class."""
+    sources, remaining = [own], iter(pool)
     while np.sum([source.counts for source in sources], axis=(0, 1)).min() < min_samples:
-        if (lender := next(remaining, None)) is None:
+        if (further := next(remaining, None)) is None:
             break
-        sources.append(lender)
+        sources.append(further)
     return sources
 
 
-def land_lenders(land: Sequence[Samples], index: int) -> list[Samples]:
+def land_pool(land: Sequence[Samples], index: int) -> list[Samples]:
     """Brighter classes first: their thresholds miss some cloud, where darker ones flag ground."""
     return [*land[index + 1 :], *reversed(land[:index])]
 

@@ -1,6 +1,6 @@
 """One scene type's thresholds, chosen together to minimise misses + cost x false alarms."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 
 import numpy as np
@@ -45,6 +45,7 @@ class _Test:
 
     def gains(self, free: Array | None = None) -> Array:
         """What each threshold saves on the `free` pixels, which no other test flags."""
+        # Multiplied by the booleans, which is quicker than np.where in this inner loop.
         saving = self._saving if free is None else self._saving * free.take(self._order)
         running = np.empty(saving.size + 1)
         running[0] = 0
@@ -71,7 +72,9 @@ def tune(
 ) -> dict[str, float]:
     """Coordinate descent. A test that is absent from the result is switched off."""
     saving = np.where(cloudy, weight, -false_alarm_cost * weight)
-    stake = min(saving[cloudy].sum(), -saving[~cloudy].sum())
+    # The cost of calling every pixel clear, or every pixel cloudy, whichever is less.
+    constant_cost = min(saving[cloudy].sum(), -saving[~cloudy].sum())
+    margin, min_gain = MARGIN * constant_cost, MIN_GAIN * constant_cost
     tests = {
         name: _Test(values[name], rule, saving)
         for name, rule in rules.items()
@@ -88,28 +91,36 @@ def tune(
         return unflagged
 
     @cache  # later rounds mostly ask again what earlier ones did
-    def reply(name: str, others: Choices) -> int | None:
+    def best_threshold(name: str, others: Choices) -> int | None:
         gains = tests[name].gains(free(others)) if others else alone[name]
-        return tests[name].choose(gains, MARGIN * stake) if gains.max() > MIN_GAIN * stake else None
+        return tests[name].choose(gains, margin) if gains.max() > min_gain else None
 
     # Brightness is set as if it stood alone, so that no other test can take its work.
-    chosen = {n: tests[n].choose(alone[n], MARGIN * stake) for n in BRIGHTNESS if n in tests}
+    chosen = {n: tests[n].choose(alone[n], margin) for n in BRIGHTNESS if n in tests}
     others = [name for name in strongest_first if name not in (*BRIGHTNESS, "cirrus")]
     # Cirrus comes last and moves nothing, so that the others hold without it.
-    for names in (others, ["cirrus"] * ("cirrus" in tests)):
+    cirrus = ["cirrus"] if "cirrus" in tests else []
+    for names in (others, cirrus):
         for _ in range(_ROUNDS):
             before = dict(chosen)
             for name in names:
                 chosen.pop(name, None)
-                if (threshold := reply(name, frozenset(chosen.items()))) is not None:
+                if (threshold := best_threshold(name, frozenset(chosen.items()))) is not None:
                     chosen[name] = threshold
             if chosen == before:
                 break
         # A pixel on which no test runs is unclassified, so the test that runs on most stays.
-        untested = ~np.any([np.zeros_like(cloudy), *(tests[name].ran for name in chosen)], axis=0)
-        reach = {name: np.count_nonzero(tests[name].ran & untested) for name in names}
-        if any(reach.values()):
-            name = max(reach, key=reach.__getitem__)
+        untested = _untested([tests[name] for name in chosen], cloudy.size)
+        newly_tested = {name: np.count_nonzero(tests[name].ran & untested) for name in names}
+        if any(newly_tested.values()):
+            name = max(newly_tested, key=newly_tested.__getitem__)
             gains = tests[name].gains(free(frozenset(chosen.items())))
-            chosen[name] = tests[name].choose(gains, MARGIN * stake)
+            chosen[name] = tests[name].choose(gains, margin)
     return {name: float(tests[name].thresholds[index]) for name, index in chosen.items()}
+
+
+def _untested(tests: Iterable[_Test], pixels: int) -> Array:
+    untested = np.ones(pixels, bool)
+    for test in tests:
+        untested &= ~test.ran
+    return untested

@@ -1,7 +1,6 @@
 """Clear and cloudy pixels of one scene type, with the thresholds: thesis Figure 21."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -134,12 +133,10 @@ def _figure(
         fontsize=9,
     )
     edges = [*counts.lower, counts.upper.iloc[-1]]
-    looks: dict[str, dict[str, Any]] = {
-        "clear": {"fill": True, "color": "0.78"},
-        "cloudy": {"color": "0.1"},
-    }
-    for kind, look in looks.items():
-        axes.stairs(counts[kind], edges, label=f"{kind}: {counts[kind].sum():,}", **look)
+    for kind, filled, grey in (("clear", True, "0.78"), ("cloudy", False, "0.1")):
+        axes.stairs(
+            counts[kind], edges, label=f"{kind}: {counts[kind].sum():,}", fill=filled, color=grey
+        )
     for index, (recipe, own) in enumerate(lines.groupby("recipe", sort=False)):
         axes.vlines(
             own.threshold,
@@ -148,7 +145,7 @@ def _figure(
             transform=axes.get_xaxis_transform(),
             color=style(evidence.methods, recipe)["color"],
             linestyle=_DASHES[index % len(_DASHES)],
-            label=recipe + " (borrowed)" * (not own.seen.all()),
+            label=recipe if own.seen.all() else f"{recipe} (borrowed)",
         )
     axes.locator_params(nbins=5)
     legend_below(figure, 2)

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from pathlib import Path
-from typing import Any
 
 from maia_cloudmask._version import __version__
 from maia_cloudmask.containers.atomic import write_text
@@ -34,7 +33,7 @@ def _key(name: str) -> str:
 _COLUMNS = {_key(column): column for columns in _SETTINGS.values() for column in columns}
 
 
-def read_config_csv(path: Path) -> dict[str, Any]:
+def read_config_csv(path: Path) -> dict[str, float | list[float]]:
     """Columns are found by name, below any preamble."""
     header, row = _header_and_row(path)
     values = {}
@@ -50,7 +49,7 @@ def read_config_csv(path: Path) -> dict[str, Any]:
     if absent := [column for column in _COLUMNS.values() if column not in values]:
         raise InputError(f"{path} lacks the column '{absent[0]}'.")
     return {
-        setting: [values[column] for column in columns] if columns[1:] else values[columns[0]]
+        setting: [values[column] for column in columns] if len(columns) > 1 else values[columns[0]]
         for setting, columns in _SETTINGS.items()
     }
 
@@ -109,7 +108,9 @@ def _header_and_row(path: Path) -> tuple[list[str], list[str]]:
             f"{path} has more values than columns, which is ambiguous: "
             f"with decimal commas, separate the values by semicolons."
         )
-    return header, (rows[0] + [""] * len(header))[: len(header)]
+    row = rows[0][: len(header)]
+    padding = [""] * (len(header) - len(row))
+    return header, row + padding
 
 
 def _rows(text: str, delimiter: str) -> list[list[str]]:

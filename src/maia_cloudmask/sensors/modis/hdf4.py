@@ -51,7 +51,9 @@ class Hdf4File:
 
     def contents(self) -> str:
         listed = [f"{name} {tuple(info[1])}" for name, info in sorted(self._datasets.items())]
-        return ", ".join(listed[:20] + ["..."] * (len(listed) > 20)) or "no dataset"
+        if len(listed) > 20:
+            listed = [*listed[:20], "..."]
+        return ", ".join(listed) or "no dataset"
 
     def shape(self, name: str) -> tuple[int, ...]:
         if name not in self:

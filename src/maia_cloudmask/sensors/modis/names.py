@@ -94,7 +94,9 @@ def parse_granule_name(name: str) -> GranuleName | None:
         return None
     rest = parts.get("rest") or ""
     stamp = _STAMP.search(rest)
-    subset_tag = _STAMP.sub("", rest) + "thin" * upper.startswith("THIN_")
+    subset_tag = _STAMP.sub("", rest)
+    if upper.startswith("THIN_"):
+        subset_tag += "thin"
     return GranuleName(
         platform="terra" if parts["source"] in ("MOD", "T1", "T", "TERRA") else "aqua",
         role=_ROLE_OF[parts["product"]],

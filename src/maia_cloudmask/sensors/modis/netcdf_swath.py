@@ -57,7 +57,9 @@ class NetcdfSwath:
 
     def contents(self) -> str:
         listed = [f"{place} {item.shape}" for place, item in sorted(self._datasets.items())]
-        return ", ".join(listed[:20] + ["..."] * (len(listed) > 20)) or "no dataset"
+        if len(listed) > 20:
+            listed = [*listed[:20], "..."]
+        return ", ".join(listed) or "no dataset"
 
     def shape(self, name: str) -> tuple[int, ...]:
         with self._dataset(name) as dataset:

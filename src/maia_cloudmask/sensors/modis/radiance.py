@@ -96,7 +96,8 @@ class RadianceFile:
             raise self.file.fault(
                 f"has band names, scales or offsets unfit for the {planes} planes of {dataset}"
             )
+        stacked = len(shape) > 2  # a dataset of one band has no axis of bands
         return [
-            (name, _Plane(dataset, (i,)[: len(shape) - 2], float(scales[i]), float(offsets[i])))
+            (name, _Plane(dataset, (i,) if stacked else (), float(scales[i]), float(offsets[i])))
             for i, name in enumerate(names)
         ]

@@ -66,4 +66,5 @@ def _readings(text: str) -> list[float]:
         for unit, scale in _PER_MICROMETRE.items()
         if any(re.fullmatch(unit, word) for word in words)
     ]
-    return [median(numbers) / scale for scale in named or _PER_MICROMETRE.values()]
+    scales = named or list(_PER_MICROMETRE.values())
+    return [median(numbers) / scale for scale in scales]

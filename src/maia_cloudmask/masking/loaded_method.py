@@ -14,7 +14,7 @@ from maia_cloudmask.methods.thresholds.file import read_thresholds
 from maia_cloudmask.store.product import Product
 
 
-class Loaded:
+class LoadedMethod:
     def __init__(self, choice: Choice, trained: Path | None = None) -> None:
         self.name, self.method, self.mask = choice.name, choice.method, choice.mask
         self.setup = choice.setup(trained)

@@ -13,7 +13,7 @@ from maia_cloudmask.verification.cover import Cover
 _MAX_MAPPED_CELLS = 25_000_000  # bounds the memory where every scene has a grid of its own
 
 
-class Census:
+class CoverCounter:
     """`maps` are (clear and classified, rows, columns): counts of scenes, by the grid's name."""
 
     def __init__(self) -> None:
