@@ -16,6 +16,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.alike_notes import with_others
 from maia_cloudmask.masking.progress import progress
 from maia_cloudmask.masking.workers import adopt, do_adopted
 
@@ -48,12 +49,11 @@ class _Notes:
                 print(line, file=sys.stderr)
 
     def tell_the_rest(self) -> None:
-        from maia_cloudmask.masking.skipped import listed  # imports NumPy
-
+        """Of the first scene by name, since workers finish in any order."""
         for lines in self._held.values():
             first, *others = sorted(lines)
-            more = f" So it is with {listed([Path(each).name for each in others])}."
-            print(lines[first] + more if others else lines[first], file=sys.stderr)
+            names = [Path(each).name for each in others]
+            print(with_others(lines[first], names), file=sys.stderr)
 
 
 def for_each_scene(job: Job, scenes: Collection[Path], cores: str, doing: str, done: str) -> None:

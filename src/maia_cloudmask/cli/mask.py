@@ -3,7 +3,7 @@
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -18,16 +18,8 @@ from maia_cloudmask.cli.outputs import (
     check_format,
     check_scene_outputs,
     note,
-    scene_count,
 )
 from maia_cloudmask.errors import InputError
-from maia_cloudmask.masking.progress import progress_bar
-
-if TYPE_CHECKING:
-    from maia_cloudmask.masking.scene_masker import SceneMasker
-    from maia_cloudmask.sensors.maia.settings import OperationalSettings
-    from maia_cloudmask.sensors.scene_file.stack import Stack
-    from maia_cloudmask.store.product import Product
 
 
 class Layout(StrEnum):
@@ -105,6 +97,7 @@ def mask(
       mcm mask scene.h5 --thresholds tuned.h5 --surface surface.h5 -o mask.nc --png
       mcm mask granules/ --thresholds tuned.h5 --surface surface.h5 -o masks --cores 8
     """
+    from maia_cloudmask.cli.mask_file import mask_file
     from maia_cloudmask.cli.scene_search import scenes_and_outputs
     from maia_cloudmask.masking.choosing import chosen_method, parse_activation
     from maia_cloudmask.masking.scene_masker import SceneMasker
@@ -112,7 +105,7 @@ def mask(
 
     options = {
         "activation": parse_activation(activation) if activation else None,
-        "switch_off": [name for names in switch_off or () for name in names.split(",")] or None,
+        "switch_off": ",".join(switch_off).split(",") if switch_off else None,
         "min_tests": min_tests,
         "glint_angle": glint_angle,
         "max_rdqi": max_rdqi,
@@ -136,92 +129,14 @@ def mask(
         check_chosen_format(path, file_format)
 
     pictures = check_scene_outputs(paths, inputs, check_name, png, png_file)
-    needs = chosen.method.thermal, chosen.method.night, operational.max_rdqi
-    masker = SceneMasker(chosen, surface, area, Request(None, *needs, cache(note)), snow)
+    note_once = cache(note)
+    request = Request(
+        None, chosen.method.thermal, chosen.method.night, operational.max_rdqi, note_once
+    )
+    masker = SceneMasker(chosen, surface, area, request, snow)
     as_operational = operational if layout is Layout.operational else None
 
     def job(scene: Path) -> None:
-        _mask_one(scene, paths[scene], pictures[scene], as_operational, masker)
+        mask_file(scene, paths[scene], pictures[scene], as_operational, masker)
 
     for_each_scene(job, paths, cores, "Masking", "masked")
-
-
-def _mask_one(
-    path: Path,
-    output: Path,
-    picture: Path | None,
-    operational: "OperationalSettings | None",
-    masker: "SceneMasker",
-) -> None:
-    from maia_cloudmask.masking.sources import sensor_of
-
-    if not sensor_of(path).stacks:
-        scene = masker.open(path)
-        product = masker.product(scene, masker.verdict(scene, path))
-        _write(product, output, picture, operational, masker)
-        return
-    from maia_cloudmask.masking.stacks import StackMasker  # imports xarray
-    from maia_cloudmask.sensors.scene_file.stack import open_stack
-
-    with open_stack(path) as stack:
-        if stack.time_dimension is not None:
-            _mask_stack(stack, output, picture, operational is not None, masker)
-            return
-        product = StackMasker(stack, masker).product()
-    _write(product, output, picture, operational, masker)
-
-
-def _write(
-    product: "Product",
-    output: Path,
-    picture: Path | None,
-    operational: "OperationalSettings | None",
-    masker: "SceneMasker",
-) -> None:
-    from maia_cloudmask.containers.images import is_geotiff
-    from maia_cloudmask.core.mask import describe_mask
-    from maia_cloudmask.methods.thresholds.file import read_thresholds
-    from maia_cloudmask.sensors.maia.output import write_operational
-    from maia_cloudmask.store.product import write_product
-
-    scene, verdict, provenance = product.scene, product.verdict, product.provenance
-    if is_geotiff(output):
-        from maia_cloudmask.store.product_geotiff import write_product_geotiff  # needs the extra
-
-        write_product_geotiff(output, scene, verdict, provenance)
-    elif operational is None:
-        write_product(output, product)
-    else:
-        tables = read_thresholds(masker.method.setup.file, scene.day_of_year)
-        write_operational(output, scene, tables, operational, provenance)
-    if picture is not None:
-        _draw(product, picture, masker.method.name)
-    remark = " (simulated)" if provenance.simulated else ""
-    print(f"{output}: {describe_mask(verdict.cloud_mask)}{remark}")
-
-
-def _mask_stack(
-    stack: "Stack", output: Path, picture: Path | None, operational: bool, masker: "SceneMasker"
-) -> None:
-    """The picture is of the first scene that could be masked."""
-    from maia_cloudmask.containers.images import is_geotiff
-    from maia_cloudmask.core.mask import describe_counts
-    from maia_cloudmask.masking.stacks import StackMasker
-
-    if operational or is_geotiff(output):
-        kind = "The operational layout" if operational else "A GeoTIFF"
-        raise InputError(f"{kind} holds one scene, and {stack.source} is a stack. Write netCDF.")
-    first, counts = StackMasker(stack, masker).write(output, progress_bar)
-    if picture is not None:
-        _draw(first, picture, masker.method.name)
-    remark = " (simulated)" if first.provenance.simulated else ""
-    print(f"{output}: {scene_count(len(stack.names))}, {describe_counts(counts)}{remark}")
-
-
-def _draw(product: "Product", picture: Path, method: str) -> None:
-    from maia_cloudmask.report.bit_comparison import bit_comparison
-    from maia_cloudmask.report.canvas import save_png
-    from maia_cloudmask.report.quicklook import quicklook
-
-    draw = bit_comparison if product.verdict.bits else quicklook
-    save_png(picture, draw(product.scene, product.verdict, method))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maia_cloudmask.containers.atomic import write_bytes
+from maia_cloudmask.containers.dimensions import Attributes
 from maia_cloudmask.containers.images import MAX_PIXELS, check_size
 from maia_cloudmask.containers.netcdf import Variable
 from maia_cloudmask.core.grids.even_axes import EvenAxis, even_axis, even_degrees
@@ -127,7 +128,7 @@ def _placed(crs: Any, y: EvenAxis, x: EvenAxis) -> Placement:
 
 
 def write_geotiff(
-    path: Path, variables: Mapping[str, Variable], like: Any, attributes: Mapping[str, Any]
+    path: Path, variables: Mapping[str, Variable], like: Any, attributes: Attributes
 ) -> None:
     """A band for each image of classes, in the order given. -1, for unknown, becomes no data."""
     classes = {name: each for name, each in variables.items() if each.values.itemsize == 1}

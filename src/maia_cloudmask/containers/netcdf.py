@@ -14,7 +14,7 @@ import pyproj
 
 from maia_cloudmask._version import __version__
 from maia_cloudmask.containers.atomic import write_bytes
-from maia_cloudmask.containers.dimensions import describe
+from maia_cloudmask.containers.dimensions import Attribute, Attributes, describe
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grids.grid import Grid, Projected
 from maia_cloudmask.core.layers import Array
@@ -27,13 +27,13 @@ _DEGREES = {"latitude": "degrees_north", "longitude": "degrees_east"}
 
 class Variable(NamedTuple):
     values: Array
-    attributes: Mapping[str, Any]
+    attributes: Attributes
 
 
 class Coordinate(NamedTuple):
     dimensions: tuple[str, ...]  # of `time`, `y` and `x`
     values: Array
-    attributes: Mapping[str, Any]
+    attributes: Attributes
 
 
 def measured(values: Array, long_name: str, units: str, **more: str) -> Variable:
@@ -44,7 +44,11 @@ def measured(values: Array, long_name: str, units: str, **more: str) -> Variable
 def flags(values: Array, long_name: str, meanings: Iterable[str], first: int = 0) -> Variable:
     names = [meaning.lower() for meaning in meanings]
     numbers = np.arange(first, first + len(names), dtype=values.dtype)
-    described = {"long_name": long_name, "flag_values": numbers, "flag_meanings": " ".join(names)}
+    described: Attributes = {
+        "long_name": long_name,
+        "flag_values": numbers,
+        "flag_meanings": " ".join(names),
+    }
     return Variable(values, described)
 
 
@@ -60,7 +64,7 @@ def write_netcdf(
     path: Path,
     variables: Mapping[str, Variable],
     position: Grid | Projected | None,
-    attributes: Mapping[str, Any],
+    attributes: Attributes,
     provenance: Provenance,
     time: datetime | None = None,
 ) -> None:
@@ -70,7 +74,7 @@ def write_netcdf(
 def netcdf_image(
     variables: Mapping[str, Variable],
     position: Grid | Projected | None,
-    attributes: Mapping[str, Any],
+    attributes: Attributes,
     provenance: Provenance,
     kind: str = "product",
     time: datetime | None = None,
@@ -90,13 +94,13 @@ def netcdf_image(
 
 
 def global_attributes(
-    attributes: Mapping[str, Any], provenance: Provenance, kind: str = "product"
-) -> dict[str, Any]:
+    attributes: Attributes, provenance: Provenance, kind: str = "product"
+) -> dict[str, Attribute]:
     """The history has no clock and no command line, so that a rerun gives the same file."""
     source, method = f"maia-cloudmask {__version__}", provenance.settings.get("method")
     history = f"Masked by {source} with method {method}" if method else f"Masked by {source}"
     about = {"Conventions": "CF-1.10", "source": source, "history": history}
-    return about | provenance.attributes(kind) | dict(attributes)
+    return {**about, **provenance.attributes(kind), **attributes}
 
 
 def time_coordinate(time: datetime | None) -> dict[str, Coordinate]:
@@ -151,7 +155,7 @@ def add_variable(
     name: str,
     dimensions: tuple[str, ...],
     dtype: np.dtype[Any],
-    attributes: Mapping[str, Any],
+    attributes: Attributes,
     scenes_a_chunk: int = 1,
 ) -> Any:
     """Compressed, and yet to be filled."""
@@ -174,7 +178,7 @@ def add_variable(
 
 
 @lru_cache(8)
-def _in_cf_terms(crs_wkt: str) -> tuple[dict[str, Any], dict[str, dict[str, str]]]:
+def _in_cf_terms(crs_wkt: str) -> tuple[dict[str, Attribute], dict[str, dict[str, str]]]:
     """The attributes of the grid mapping, and those of x and y."""
     crs, axes = pyproj.CRS(crs_wkt), {}
     metres = crs.axis_info[0].unit_conversion_factor

@@ -40,7 +40,7 @@ class Provenance:
         """Format version 1 knew only MOD35."""
         return "; ".join(self.settings.get(_SOURCES, ["MOD35"]))
 
-    def attributes(self, kind: str) -> dict[str, Any]:
+    def attributes(self, kind: str) -> dict[str, str | int]:
         return {
             "format": f"maia-cloudmask {kind}",
             "format_version": FORMAT_VERSION,

@@ -12,11 +12,14 @@ from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.scene_time import time_text
 from maia_cloudmask.core.typed.sections import plain
 
+Cell = str | float | None
+Row = Mapping[str, Cell]
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_table(
-    path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]], provenance: Provenance
+    path: Path, columns: Sequence[str], rows: Iterable[Row], provenance: Provenance
 ) -> None:
     """Scenes get a `time` to join on, because pandas reads their names as numbers."""
     if "scene" in columns and "time" not in columns:
@@ -59,7 +62,7 @@ def _beside(path: Path) -> Path:
     return path.with_name(f"{path.name}.json")
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: Cell) -> Cell:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
         return f"'{value}"

@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from maia_cloudmask.errors import InputError
 
@@ -43,7 +43,7 @@ class Layers(Mapping[str, Array]):
 Screen = Callable[[Mapping[str, Array]], Mapping[str, Array]]  # says where each image is possible
 
 
-def as_layers(arrays: Mapping[str, Any], names: Sequence[str], screen: Screen) -> Layers:
+def as_layers(arrays: Mapping[str, ArrayLike], names: Sequence[str], screen: Screen) -> Layers:
     """Any mapping of arrays as Layers. NaN is missing, and so is all of a name left out."""
     if isinstance(arrays, Layers):
         return arrays

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from functools import reduce
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from maia_cloudmask.core.bands import MODIS_BANDS
 from maia_cloudmask.core.layers import (
@@ -20,7 +20,7 @@ from maia_cloudmask.core.limits import possible_brf
 from maia_cloudmask.errors import InputError
 
 
-def observables(brf: Mapping[str, Any], *, nir_saturated: Array | None = None) -> Layers:
+def observables(brf: Mapping[str, ArrayLike], *, nir_saturated: Array | None = None) -> Layers:
     """Compute `vis`, `nir`, `cirrus`, `svi`, `wi`, `ndvi` and `ndsi`.
 
     Args:
@@ -87,7 +87,7 @@ def normalised_difference(first: Array, second: Array) -> Array:
     return np.asarray((first - second) / (first + second))
 
 
-def _checked_bands(brf: Mapping[str, Any]) -> Layers:
+def _checked_bands(brf: Mapping[str, ArrayLike]) -> Layers:
     absent = [name for name in MODIS_BANDS if name not in brf]
     if absent:
         raise InputError(f"brf lacks {', '.join(absent)}. Pass NaN for a band that you lack.")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from pydantic import ConfigDict
 
@@ -21,7 +21,7 @@ TEST_GROUPS = (("wi",), ("ndvi", "ndsi"), ("vis", "nir"), ("svi",), ("cirrus",))
 LOWER = "_lower"  # ends the name of a two-sided test's second table
 
 
-def by_observable(activation: Sequence[Any]) -> dict[str, Any]:
+def by_observable(activation: Sequence[float]) -> dict[str, float]:
     """One activation value for all tests, or one for each, spelled out by observable."""
     if len(activation) not in (1, len(TEST_GROUPS)):
         raise InputError(

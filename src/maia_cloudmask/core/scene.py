@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -120,5 +120,5 @@ class Verdict:
     cloud_mask: Array
     dtt: Distances | None = None
     layers: Mapping[str, Layer] = field(default_factory=dict)
-    statistics: Mapping[str, Any] = field(default_factory=dict)
+    statistics: Mapping[str, float | str] = field(default_factory=dict)
     bits: Mapping[int, Array] = field(default_factory=dict)  # the masks of single MOD35 tests

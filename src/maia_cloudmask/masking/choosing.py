@@ -22,7 +22,7 @@ _FOLDERS = ("results", "granules", "scenes", "kernels")  # their variables need 
 
 
 def chosen_method(
-    name: str | None, trained: Path | None, file: Path | None, options: Mapping[str, Any]
+    name: str | None, trained: Path | None, file: Path | None, options: Mapping[str, object]
 ) -> tuple[LoadedMethod, OperationalSettings]:
     """The glint angle defaults to the one that the method was trained with."""
     if trained and _is_product(trained):
@@ -37,7 +37,7 @@ def chosen_method(
     given = {} if stated.glint_angle is None else {"glint_angle": stated.glint_angle}
     if file is not None:
         mask, own_in_file = _read(file, method)
-        given = validated(OperationalSettings, given | mask, str(file)).model_dump()
+        given = validated(OperationalSettings, {**given, **mask}, str(file)).model_dump()
         own = own_in_file | own
     if isinstance(options.get("activation"), dict):
         options["activation"] = plain(given).get("activation", {}) | options["activation"]
@@ -69,13 +69,13 @@ def _method(name: str | None, trained: Path | None, stated: Stated) -> Method[An
 def parse_activation(texts: Sequence[str]) -> list[str] | dict[str, str]:
     """`10`, `25,-10,40,5,15` or `svi=20`, in one option or in several."""
     parts = [part for text in texts for part in text.replace(",", " ").split()]
-    named = [part.partition("=")[::2] for part in parts if "=" in part]
+    named = [part.split("=", 1) for part in parts if "=" in part]
     if named and len(named) < len(parts):
         raise InputError("--activation takes either numbers or pairs such as svi=20, not both.")
-    return dict(named) or parts
+    return dict(named) if named else parts
 
 
-def _read(file: Path, method: Method[Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+def _read(file: Path, method: Method[Any]) -> tuple[Mapping[str, object], dict[str, object]]:
     """The mask's settings, and the method's own."""
     if file.suffix.lower() not in (".yaml", ".yml", ".json"):
         return read_config_csv(file), {}

@@ -1,11 +1,11 @@
 """Products as xarray Datasets, equal to what xarray reads from their files."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from maia_cloudmask.containers.dimensions import Attributes
 from maia_cloudmask.containers.netcdf import (
     GRID_MAPPING,
     IMAGE,
@@ -52,7 +52,7 @@ def _dataset(
     variables: Mapping[str, Variable],
     dimensions: tuple[str, ...],
     position: Mapping[str, Coordinate],
-    attributes: Mapping[str, Any],
+    attributes: Attributes,
 ) -> xr.Dataset:
     mapping = {"grid_mapping": GRID_MAPPING} if GRID_MAPPING in position else {}
     placed = {

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maia_cloudmask.core.grids.grid import Grid
-from maia_cloudmask.masking.skipped import listed
+from maia_cloudmask.masking.alike_notes import listed
 from maia_cloudmask.store.grid_file import MAX_CELLS
 
 _LOST = (

@@ -1,7 +1,6 @@
 """Masking the scenes of a stack, of which a bad one stops no other."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +13,7 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.mask import Mask, class_counts
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.alike_notes import AlikeNotes, with_others
 from maia_cloudmask.masking.datasets import product_dataset, stack_dataset
 from maia_cloudmask.masking.own_pixels import (
     for_file,
@@ -24,7 +24,7 @@ from maia_cloudmask.masking.own_pixels import (
 )
 from maia_cloudmask.masking.progress import Progress
 from maia_cloudmask.masking.scene_masker import SceneMasker
-from maia_cloudmask.masking.skipped import DARK, Skipped, listed
+from maia_cloudmask.masking.skipped import DARK, Skipped
 from maia_cloudmask.sensors.scene_file.stack import Stack
 from maia_cloudmask.store.product import Product
 from maia_cloudmask.store.stack_product import StackProduct, write_stack_product
@@ -73,7 +73,7 @@ class StackMasker:
 
     def _products(self) -> Iterator[Product | None]:
         """None for a scene that stays unclassified. The notes come before the last is given."""
-        stack, skipped, alike = self._stack, Skipped(), _AlikeNotes()
+        stack, skipped, alike = self._stack, Skipped(), AlikeNotes()
         scenes = stack.scenes(self._request)
         for index, (name, scene) in enumerate(zip(stack.names, scenes, strict=True)):
             try:
@@ -87,7 +87,7 @@ class StackMasker:
                 self._tell(skipped, alike)
             yield product
 
-    def _masked(self, scene: Scene | InputError, alike: "_AlikeNotes") -> Product:
+    def _masked(self, scene: Scene | InputError, alike: AlikeNotes) -> Product:
         if isinstance(scene, InputError):
             raise scene
         method = self._masker.method
@@ -96,17 +96,19 @@ class StackMasker:
         scene = self._masker.prepared(scene, self._stack.source, self._axes)
         verdict = method(scene)
         for clause in method.scene_notes(scene, verdict):
-            alike.add(scene.name, clause)
+            # Notes that differ only in their numbers are given once for the whole stack.
+            alike.add(scene.name, clause, kind=re.sub(r"[\d,]+", "", clause))
         return self._masker.product(scene, verdict)
 
-    def _tell(self, skipped: Skipped, alike: "_AlikeNotes") -> None:
+    def _tell(self, skipped: Skipped, alike: AlikeNotes) -> None:
         source, count = self._stack.source, len(self._stack.names)
         if skipped:
             self._masker.note(
                 f"{source}: {len(skipped)} of {count} scenes are left unclassified. {skipped}"
             )
-        for note in alike.notes(source):
-            self._masker.note(note)
+        for group in alike.groups:
+            first, *others = group.scenes
+            self._masker.note(with_others(f"In {source}, scene {first}, {group.text}", others))
 
     def _stack_product(self, products: Iterator[Product | None]) -> StackProduct:
         moves = self._on_own_pixels and position_moves(self._stack)
@@ -118,21 +120,3 @@ def _own_axes(stack: Stack) -> OwnAxes:
     labels = {name: held[name].values if name in held else None for name in (rows, columns)}
     order = list(map(str, held["red"].dims))
     return OwnAxes(labels, by_columns=order.index(columns) < order.index(rows))
-
-
-class _AlikeNotes:
-    """Notes that differ only in their numbers are given once for a whole stack."""
-
-    def __init__(self) -> None:
-        self._first: dict[str, str] = {}
-        self._scenes: dict[str, list[str]] = defaultdict(list)
-
-    def add(self, scene: str, clause: str) -> None:
-        kind = re.sub(r"[\d,]+", "", clause)
-        self._first.setdefault(kind, clause)
-        self._scenes[kind].append(scene)
-
-    def notes(self, source: object) -> Iterator[str]:
-        for kind, (first, *others) in self._scenes.items():
-            note = f"In {source}, scene {first}, {self._first[kind]}"
-            yield f"{note} So it is with {listed(others)}." if others else note

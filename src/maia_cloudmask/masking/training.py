@@ -11,9 +11,10 @@ from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.seasons import doy_bin, scene_day
 from maia_cloudmask.core.typed.sections import Holdout, Native, Region, SceneTyping, plain
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.alike_notes import listed
 from maia_cloudmask.masking.progress import Progress
 from maia_cloudmask.masking.shared_grid import SharedGrid
-from maia_cloudmask.masking.skipped import Skipped, listed
+from maia_cloudmask.masking.skipped import Skipped
 from maia_cloudmask.masking.spool import Spool
 from maia_cloudmask.masking.training_set import (
     SceneSummary,

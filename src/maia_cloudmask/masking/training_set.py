@@ -13,6 +13,7 @@ from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.scene_time import scene_time
 from maia_cloudmask.errors import InputError
+from maia_cloudmask.masking.alike_notes import AlikeNotes
 from maia_cloudmask.masking.progress import Progress
 from maia_cloudmask.masking.shared_grid import Place
 from maia_cloudmask.masking.skipped import DARK
@@ -53,12 +54,10 @@ def read_training_set(
     workers: int,
 ) -> Iterator[TrainingScene | SkippedScene]:
     """A note that several sources share is given once, for the first."""
-    notes: dict[str, tuple[str, int]] = {}
+    notes = AlikeNotes()
 
     def collect(source: str, text: str) -> None:
-        kind = text.replace(source, "")
-        first, count = notes.get(kind, (text, 0))
-        notes[kind] = first, count + 1
+        notes.add(source, text, kind=text.replace(source, ""))
 
     if isinstance(sources, Sequence) and len(sources) == 1:
         source_name = _source_name(sources[0], "The Dataset")
@@ -67,8 +66,9 @@ def read_training_set(
         )
     else:
         yield from _read_many(sources, grid, collect, progress, workers)
-    for text, count in notes.values():
-        note(f"{text} So it is with {count - 1} more." if count > 1 else text)
+    for group in notes.groups:
+        others = len(group.scenes) - 1
+        note(f"{group.text} So it is with {others} more." if others else group.text)
 
 
 def _read_many(

@@ -13,6 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.typing import ColorType
 from PIL import Image
 
 from maia_cloudmask.containers.atomic import write_bytes
@@ -67,7 +68,7 @@ def draw(axes: Axes, values: Array, title: str, colours: Any = "cividis", **limi
     return image
 
 
-def draw_classes(axes: Axes, codes: Array, title: str, colours: Mapping[str, Any]) -> None:
+def draw_classes(axes: Axes, codes: Array, title: str, colours: Mapping[str, ColorType]) -> None:
     """Code i takes the i-th colour, and -1 the last. Names that start with _ get no legend."""
     listed = ListedColormap(list(colours.values()))
     draw(
@@ -96,7 +97,7 @@ def draw_classes(axes: Axes, codes: Array, title: str, colours: Mapping[str, Any
     )
 
 
-def scene_id_colours(land_classes: int) -> dict[str, Any]:
+def scene_id_colours(land_classes: int) -> dict[str, ColorType]:
     shades = colormaps["YlOrBr_r"](np.linspace(0, 0.85, land_classes))
     names = {land_classes - 1: "brightest land", 0: "darkest land"}
     land = {names.get(index, f"_{index}"): shade for index, shade in enumerate(shades)}

@@ -70,7 +70,7 @@ class Exhibit:
     numbers: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     shown: pd.DataFrame | None = None
     wide: bool = False
-    slider: Mapping[str, Any] | None = None
+    slider: Mapping[str, object] | None = None
     tiles: Sequence[Tile] = ()  # they lead those of every view
     views: Mapping[str, View] = field(default_factory=dict)  # by method
 

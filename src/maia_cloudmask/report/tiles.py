@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex, to_rgba_array
+from matplotlib.typing import ColorType
 
 from maia_cloudmask.containers.images import png_of
 from maia_cloudmask.core.layers import Array
@@ -54,7 +55,7 @@ def verdict_tiles(scene: Scene, verdict: Verdict, method: str) -> Iterator[Tile]
 
 
 def class_tile(
-    title: str, codes: Array, colours: Mapping[str, Any], frame: Frame, most: int = _PIXELS
+    title: str, codes: Array, colours: Mapping[str, ColorType], frame: Frame, most: int = _PIXELS
 ) -> Tile:
     """Code i takes the i-th colour, and -1 the last. Names that start with _ get no key."""
     keys = {name: to_hex(colour) for name, colour in colours.items() if not name.startswith("_")}

@@ -7,7 +7,7 @@ import numpy as np
 from maia_cloudmask.core.bands import FILL_COUNT, LARGEST_VALID_COUNT
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.sensors.modis.reflectance import NO_VALID_SUBPIXEL_COUNT
-from maia_cloudmask.simulate.hdf_eos import Dataset
+from maia_cloudmask.simulate.hdf_eos import Attribute, Dataset
 
 SWATH = "MODIS_SWATH_Type_L1B"
 _STACKS = {
@@ -81,7 +81,7 @@ def _digitise(signal: Array, band: str, platform: str, rng: np.random.Generator)
     return np.asarray(counts)
 
 
-def _attributes(bands: list[str]) -> dict[str, object]:
+def _attributes(bands: list[str]) -> dict[str, Attribute]:
     scales, offsets = np.array([_CALIBRATION[band] for band in bands], np.float32).T
     attributes: dict[str, object] = {
         "units": "none",

@@ -12,7 +12,14 @@ from maia_cloudmask.core.seasons import scene_day, scene_seed
 from maia_cloudmask.sensors.modis.geolocation import ANGLES
 from maia_cloudmask.sensors.modis.names import CLOUD_MASK, GEOLOCATION, RADIANCE, product_name
 from maia_cloudmask.simulate import counts, optics, world
-from maia_cloudmask.simulate.hdf_eos import Dataset, core_metadata, odl_block, write_hdf4
+from maia_cloudmask.simulate.hdf_eos import (
+    Attribute,
+    Attributes,
+    Dataset,
+    core_metadata,
+    odl_block,
+    write_hdf4,
+)
 from maia_cloudmask.simulate.labels import cloud_mask_bytes
 from maia_cloudmask.simulate.scanner import COLUMNS, SCANS, Swath, Track
 from maia_cloudmask.simulate.schedule import Overpass, file_names
@@ -74,12 +81,12 @@ def simulate_granule(
 def _geolocation(swath: Swath, ground: world.Ground, lost: Array) -> dict[str, Dataset]:
     dimensions = ["nscans*10:MODIS_Swath_Type_GEO", "mframes:MODIS_Swath_Type_GEO"]
 
-    def field(values: Array, fill: np.generic, **attributes: object) -> Dataset:
+    def field(values: Array, fill: np.generic, **attributes: Attribute) -> Dataset:
         stored = (values if fill.dtype.kind == "f" else np.rint(values)).astype(fill.dtype)
         stored[lost] = fill
         return Dataset(stored, dimensions, attributes | {"_FillValue": fill})
 
-    hundredths = {"units": "degrees", "scale_factor": np.float64(0.01)}
+    hundredths: Attributes = {"units": "degrees", "scale_factor": np.float64(0.01)}
     return {
         "Latitude": field(swath.latitude, np.float32(-999), units="degrees"),
         "Longitude": field(swath.longitude, np.float32(-999), units="degrees"),
@@ -97,7 +104,7 @@ def _cloud_mask(mask: Array, quality: Array, geolocation: dict[str, Dataset]) ->
         for size in ("1km", "5km")
     )
     # As in NASA's files, these attributes would destroy the data if honoured.
-    traps = {"_FillValue": np.int8(0), "valid_range": np.array([0, -1], np.int8)}
+    traps: Attributes = {"_FillValue": np.int8(0), "valid_range": np.array([0, -1], np.int8)}
     tie_columns = mask.shape[-1] // 5
     names = {"Latitude": "Latitude", "Longitude": "Longitude", "Sensor_Zenith": "SensorZenith"}
     return {

@@ -17,13 +17,17 @@ _TYPE_CODES = {np.dtype(dtype): code for code, dtype in DTYPES.items()}
 _DEFLATE_LEVEL = 4
 
 
+Attribute = str | np.generic | Array  # text, or NumPy values of the type to store
+Attributes = Mapping[str, Attribute]
+
+
 class Dataset(NamedTuple):
     values: Array
     dimensions: Sequence[str]
-    attributes: Mapping[str, Any]  # text, or NumPy values of the type to store
+    attributes: Attributes
 
 
-def write_hdf4(path: Path, datasets: Mapping[str, Dataset], attributes: Mapping[str, Any]) -> None:
+def write_hdf4(path: Path, datasets: Mapping[str, Dataset], attributes: Attributes) -> None:
     notice = f"Simulated by maia-cloudmask {__version__}. Not an observation."
     with atomic(path) as partial:
         file = SD(str(partial), SDC.WRITE | SDC.CREATE)
@@ -71,7 +75,7 @@ def _objects(**values: str) -> str:
     )
 
 
-def _set_attributes(holder: Any, attributes: Mapping[str, Any]) -> None:
+def _set_attributes(holder: Any, attributes: Attributes) -> None:
     for name, value in attributes.items():
         if isinstance(value, str):
             holder.attr(name).set(SDC.CHAR8, value)

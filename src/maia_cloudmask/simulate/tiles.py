@@ -9,7 +9,7 @@ from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.core.layers import Array
 from maia_cloudmask.core.seasons import first_day
 from maia_cloudmask.simulate import world
-from maia_cloudmask.simulate.hdf_eos import Dataset, odl_block, write_hdf4
+from maia_cloudmask.simulate.hdf_eos import Attributes, Dataset, odl_block, write_hdf4
 from maia_cloudmask.surface import sinusoidal
 from maia_cloudmask.surface.maiac import USUAL_FILL, WEIGHTS
 
@@ -60,7 +60,7 @@ def as_retrieved(
 def _dataset(red: Array, window: tuple[slice, slice]) -> Dataset:
     planes = np.full((_BANDS, _PIXELS, _PIXELS), USUAL_FILL, np.int16)
     planes[0][window] = red
-    attributes = {
+    attributes: Attributes = {
         "scale_factor": np.float64(_SCALE),
         "add_offset": np.float64(0),
         "_FillValue": np.int16(USUAL_FILL),

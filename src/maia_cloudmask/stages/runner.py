@@ -38,7 +38,7 @@ def run(stage: Callable[..., None], snakemake: Any) -> None:
     gc.freeze()  # and Python would search all once more as it exits
 
 
-def _typed(stage: Callable[..., None], given: dict[str, Any]) -> dict[str, Any]:
+def _typed(stage: Callable[..., None], given: dict[str, object]) -> dict[str, object]:
     """Each argument as its annotation says. One that is not given is made of those that are."""
     return {
         name: TypeAdapter(each.annotation).validate_python(given.get(name, given))

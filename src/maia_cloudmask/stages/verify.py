@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 from maia_cloudmask.containers.provenance import Provenance
-from maia_cloudmask.containers.tables import remove_table, write_table
+from maia_cloudmask.containers.tables import Row, remove_table, write_table
 from maia_cloudmask.methods import METHODS, method_named
 from maia_cloudmask.verification.confusion import KINDS, named
 from maia_cloudmask.verification.confusion_table import KEY
@@ -57,13 +56,16 @@ def tables(
             remove_table(table)
 
 
-def _cover_rows(methods: Mapping[str, Counts]) -> Iterator[dict[str, Any]]:
+def _cover_rows(methods: Mapping[str, Counts]) -> Iterator[Row]:
     for method, counted in methods.items():
         for cover in sorted(counted.covers, key=lambda cover: cover.scene):
             yield {"method": method, "cloud_fraction": cover.cloud_fraction, **asdict(cover)}
 
 
-def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[dict[str, Any]]:
+def _by_scene_id(
+    methods: Mapping[str, Counts], what: str
+) -> Iterator[tuple[Row, Mapping[str, int]]]:
+    """The key and the counts of each method, split and scene ID that has any pixel."""
     for method, counted in methods.items():
         scene_ids = counted.provenance.settings["land_classes"] + 4
         for split in SPLITS:
@@ -71,20 +73,24 @@ def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[dict[str, Any]]:
                 by_id = counted.arrays[f"{split}/{what}"].reshape(-1, scene_ids, KINDS)
                 for scene_id, row in enumerate(by_id.sum(axis=0)):
                     if row.any():
-                        yield {"method": method, "split": split, "scene_id": scene_id, **named(row)}
+                        yield {"method": method, "split": split, "scene_id": scene_id}, named(row)
 
 
-def _unclassified_rows(methods: Mapping[str, Counts]) -> Iterator[dict[str, Any]]:
+def _rows(methods: Mapping[str, Counts], what: str) -> Iterator[Row]:
+    for key, counts in _by_scene_id(methods, what):
+        yield {**key, **counts}
+
+
+def _unclassified_rows(methods: Mapping[str, Counts]) -> Iterator[Row]:
     for period, what in zip(PERIODS, ("types", "night"), strict=True):
-        for row in _rows(methods, what):
-            if not row["unclassified"]:
-                continue
-            cloudy = row[UNCLASSIFIED_CLOUDY]
-            labels = {"labelled_cloudy": cloudy, "labelled_clear": row["unclassified"] - cloudy}
-            yield {**row, "period": period, **labels}
+        for key, counts in _by_scene_id(methods, what):
+            if counts["unclassified"]:
+                cloudy = counts[UNCLASSIFIED_CLOUDY]
+                clear = counts["unclassified"] - cloudy
+                yield {**key, "period": period, "labelled_cloudy": cloudy, "labelled_clear": clear}
 
 
-def _bit_rows(counted: Counts) -> Iterator[dict[str, Any]]:
+def _bit_rows(counted: Counts) -> Iterator[Row]:
     """`not_run` counts where NASA ran a test and we could not, as when a band is absent."""
     for name in sorted(name for name in counted.arrays if name.startswith("bits/")):
         places = product(PERIODS, BIT_SURFACES)

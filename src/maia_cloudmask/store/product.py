@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from maia_cloudmask.containers.atomic import write_bytes
+from maia_cloudmask.containers.dimensions import Attribute
 from maia_cloudmask.containers.netcdf import Coordinate, Variable, flags, measured, netcdf_image
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grids.cloud_distance import cloud_distance
@@ -55,7 +55,7 @@ class Product:
         return variables
 
     @property
-    def attributes(self) -> dict[str, Any]:
+    def attributes(self) -> dict[str, Attribute]:
         scene = self.scene
         kind = "simulated scene" if scene.simulated else "scene"
         return {

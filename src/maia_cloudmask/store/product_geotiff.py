@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from maia_cloudmask.containers.dimensions import Attributes
 from maia_cloudmask.containers.geotiff import placement, write_geotiff
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grids.grid import Grid
@@ -25,5 +26,5 @@ def write_product_geotiff(
         )
     kind = "simulated scene" if scene.simulated else "scene"
     title = f"Cloud mask of {kind} {scene.name}"
-    attributes = {"title": title, "scene": scene.name, **verdict.statistics}
-    write_geotiff(path, variables, like, provenance.attributes("product") | attributes)
+    attributes: Attributes = {"title": title, "scene": scene.name, **verdict.statistics}
+    write_geotiff(path, variables, like, {**provenance.attributes("product"), **attributes})

@@ -5,14 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain, islice, repeat
 from pathlib import Path
-from typing import Any
 
 import h5netcdf
 import h5py
 import numpy as np
 
 from maia_cloudmask.containers.atomic import atomic
-from maia_cloudmask.containers.dimensions import describe
+from maia_cloudmask.containers.dimensions import Attribute, describe
 from maia_cloudmask.containers.netcdf import (
     IMAGE,
     Coordinate,
@@ -66,7 +65,7 @@ class StackProduct:
         return {} if self.position_moves else position_coordinates(self.first.scene.grid)
 
     @property
-    def attributes(self) -> dict[str, Any]:
+    def attributes(self) -> dict[str, Attribute]:
         scene = self.first.scene
         kind = "simulated scenes" if scene.simulated else "scenes"
         about = {"title": f"Cloud masks of {self.count} {kind}"}
@@ -114,6 +113,7 @@ def _unknown(variable: Variable) -> Array:
     values, described = variable
     if values.dtype.kind == "f":
         return np.full_like(values, np.nan)
-    codes = dict(zip(described["flag_meanings"].split(), described["flag_values"], strict=True))
+    meanings = str(described["flag_meanings"]).split()
+    codes = dict(zip(meanings, np.asarray(described["flag_values"]), strict=True))
     meant = (codes[meaning] for meaning in _UNKNOWN if meaning in codes)
     return np.full_like(values, next(meant, np.iinfo(values.dtype).max))

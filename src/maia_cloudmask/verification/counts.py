@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ _MAPS = "maps"
 @dataclass
 class Counts:
     arrays: dict[str, Array] = field(default_factory=dict)
-    scenes: list[dict[str, Any]] = field(default_factory=list)
+    scenes: list[dict[str, float | str]] = field(default_factory=list)
     provenance: Provenance = field(default_factory=Provenance)
     covers: list[Cover] = field(default_factory=list)  # of every scene; `scenes` are the labelled
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from math import nan
-from typing import Any
 
 OUTCOMES = ("tp", "fp", "fn", "tn", "unclassified")
 UNCLASSIFIED_CLOUDY = "unclassified_cloudy"  # the part of `unclassified` that is labelled cloudy
@@ -12,7 +11,7 @@ SPLIT_NAMES = {"holdout": "held out", "train": "training"}
 RULE = "An unclassified pixel counts as wrong: against agreement, and as a false alarm or a miss."
 
 
-def total(rows: Iterable[Mapping[str, Any]]) -> dict[str, int]:
+def total(rows: Iterable[Mapping[str, float | str]]) -> dict[str, int]:
     rows = list(rows)
     names = COUNTS if all(UNCLASSIFIED_CLOUDY in row for row in rows) else OUTCOMES
     return {name: sum(int(row.get(name, 0)) for row in rows) for name in names}

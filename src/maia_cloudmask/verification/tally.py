@@ -1,7 +1,5 @@
 """How a DOY bin's masks agree with the label, as small counts."""
 
-from typing import Any
-
 import numpy as np
 
 from maia_cloudmask.core.layers import Array
@@ -28,7 +26,7 @@ class Tally:
 
     def __init__(self, holdout: Holdout, gridded: bool) -> None:
         self.arrays: dict[str, Array] = {}
-        self.scenes: list[dict[str, Any]] = []
+        self.scenes: list[dict[str, float | str]] = []
         self._holdout = holdout
         self._gridded = gridded
 

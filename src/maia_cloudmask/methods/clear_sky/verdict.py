@@ -11,7 +11,7 @@ import numpy as np
 
 from maia_cloudmask.core.layers import Array, Status, blank, flag
 from maia_cloudmask.core.mask import Mask, any_bad
-from maia_cloudmask.core.observables import normalised_difference, spatial_variability
+from maia_cloudmask.core.observables import spatial_variability
 from maia_cloudmask.core.scene import Layer, Scene, Verdict
 from maia_cloudmask.core.typed.sections import MaskSettings
 from maia_cloudmask.methods.clear_sky import distances, ground, haze, snow
@@ -83,12 +83,8 @@ def has_no_history(verdict: Verdict) -> bool:
 
 def _snow(scene: Scene, sky: Sky, model: ClearSky) -> _Snow:
     """What is flagged, and what looks like snow. With no map, less will do if it is in season."""
-    green, nir, swir = (scene.brf[band] for band in ("green", "nir", "swir"))
-    with np.errstate(invalid="ignore"):
-        ndsi = normalised_difference(green, swir)
-        if scene.swir_dead is not None and (scene.snow | snow.likely_snow(ndsi, nir, swir)).any():
-            swir = scene.restored_swir
-            ndsi = normalised_difference(green, swir)
+    nir = scene.brf["nir"]
+    ndsi, swir = snow.ndsi_and_swir(scene, flagged=scene.snow)
     land, surely = ~sky.surfaces.water, snow.surely_snow(ndsi, nir)
     if scene.has_snow_map:  # over the sea, ice cloud is commoner than ice that the map has missed
         lies = scene.snow | (land & surely)

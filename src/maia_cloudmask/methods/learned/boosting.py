@@ -15,6 +15,8 @@ _TREES = 150
 _MIN_CLASS_SAMPLES = 20
 _IMPORTANCE_SHARE, _IMPORTANCE_SAMPLES, _SHUFFLES = 0.1, 20_000, 3
 
+Options = Mapping[str, float | list[int]]  # of scikit-learn's classifier
+
 
 def train(
     names: Sequence[str],
@@ -22,7 +24,7 @@ def train(
     cloudy: Array,
     weight: Array,
     seed: int,
-    options: Mapping[str, Any] | None = None,
+    options: Options | None = None,
 ) -> tuple[Forest, Array]:
     """Fit (samples, features) of float32. Returns the trees and each feature's importance."""
     counts = np.bincount(cloudy, minlength=2)
@@ -47,7 +49,7 @@ def learnable(cloudy: Array) -> bool:
     return bool(np.bincount(cloudy, minlength=2).min() >= _MIN_CLASS_SAMPLES)
 
 
-def fit(values: Array, cloudy: Array, weight: Array, seed: int, options: Mapping[str, Any]) -> Any:
+def fit(values: Array, cloudy: Array, weight: Array, seed: int, options: Options) -> Any:
     weights: Array | None = weight / weight.mean()
     if options:  # drawing by weight is several times faster than scikit-learn's weighted binning
         drawn = np.random.default_rng(seed).choice(

@@ -1,8 +1,7 @@
 """Training `ml-maia`, whose trees must beat the baseline rule on scenes that they have not seen."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -50,7 +49,7 @@ def shown_better(
     scene: Array,
     by_rule: Array,
     seed: int,
-    options: Mapping[str, Any],
+    options: boosting.Options,
 ) -> bool:
     """A gain says nothing unless both classes were there to be got wrong, in several scenes."""
     sizes = (np.unique(scene[each], return_counts=True)[1] for each in (cloudy, ~cloudy))

@@ -3,7 +3,6 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from maia_cloudmask.errors import InputError
@@ -58,7 +57,7 @@ def _text_pairs(text: str) -> list[tuple[str, str]]:
 def _json_pairs(text: str) -> list[tuple[str, str]]:
     pairs: list[tuple[str, str]] = []
 
-    def collect(group: list[tuple[str, Any]]) -> None:
+    def collect(group: list[tuple[str, object]]) -> None:
         pairs.extend((key, str(value)) for key, value in group if value is not None)
 
     json.loads(text, object_pairs_hook=collect)

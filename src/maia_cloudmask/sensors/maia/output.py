@@ -1,7 +1,6 @@
 """A mask in the datasets of the operational program's output."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -73,7 +72,8 @@ def _filled(values: Array, status: Array, bad: float, missing: float) -> Array:
     return np.select(cases, [missing, bad], values)
 
 
-def _configuration(settings: OperationalSettings) -> dict[str, Any]:
+def _configuration(settings: OperationalSettings) -> dict[str, float | list[float]]:
+    fill_values = {f"fill_val_{n}": fill for n, fill in enumerate(settings.fill_values, 1)}
     return {
         "Max_RDQI": settings.max_rdqi,
         "Min_valid_DTT": settings.dtt_limits[0],
@@ -81,4 +81,5 @@ def _configuration(settings: OperationalSettings) -> dict[str, Any]:
         "Min_num_of_activated_tests" * 2: settings.min_tests,  # as the program names it
         "Sun_glint_exclusion_angle": settings.glint_angle,
         "activation_values": [activation_values(settings.activation)[name] for name in DATASETS],
-    } | {f"fill_val_{number}": fill for number, fill in enumerate(settings.fill_values, 1)}
+        **fill_values,
+    }

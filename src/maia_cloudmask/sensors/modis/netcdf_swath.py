@@ -32,7 +32,7 @@ class NetcdfSwath:
     def __init__(self, path: Path, file: Any) -> None:
         self.path = path
         self._file = file
-        self._datasets: dict[str, Any] = {}  # by their path in the file
+        self._datasets: dict[str, h5py.Dataset] = {}  # by their path in the file
         with _faults(path, "is damaged in its list of datasets"):
             file.visititems(self._note)  # follows no link to another file
         self._spellings = {

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.satpy.library import group_files, named_reader, reading
@@ -34,7 +33,7 @@ class SceneFiles:
 @dataclass(frozen=True)
 class _Parsed:
     kind: str
-    parts: Mapping[str, Any]
+    parts: Mapping[str, object]
 
 
 def grouped(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from maia_cloudmask.containers.dimensions import Attributes
 from maia_cloudmask.containers.netcdf import Variable, flags, measured, netcdf_image
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.geometry import NIGHT_ZENITH
@@ -45,13 +46,13 @@ def _measurements(scene: Scene) -> dict[str, Variable]:
 
 def _band(scene: Scene, band: str) -> Variable:
     values, described = measured(scene.brf[band], f"BRF, {band}, divided by cos(SZA)", "1")
-    centre = {"wavelength": scene.wavelengths[band], "wavelength_units": "um"}
+    centre: Attributes = {"wavelength": scene.wavelengths[band], "wavelength_units": "um"}
     return Variable(values, {**described, **centre})
 
 
 def _quality(scene: Scene) -> dict[str, Variable]:
     bad = band_bits({band: scene.brf.status[band] == Status.BAD_INPUT for band in SIX_BANDS})
-    described = {
+    described: Attributes = {
         "long_name": "bands that are fill because they are bad, not missing",
         "flag_masks": 1 << np.arange(len(SIX_BANDS), dtype=np.int8),
         "flag_meanings": " ".join(SIX_BANDS),

@@ -15,12 +15,12 @@ from maia_cloudmask.core.geometry import NIGHT_ZENITH, Geometry
 from maia_cloudmask.core.grids.grid import Grid
 from maia_cloudmask.core.label import CLASS_NAMES
 from maia_cloudmask.core.layers import Array
-from maia_cloudmask.core.observables import normalised_difference, spatial_variability
+from maia_cloudmask.core.observables import spatial_variability
 from maia_cloudmask.core.scene import Scene
 from maia_cloudmask.core.seasons import bins_around
 from maia_cloudmask.methods.clear_sky.model import MODELLED
 from maia_cloudmask.methods.clear_sky.physics import Light
-from maia_cloudmask.methods.clear_sky.snow import likely_snow, might_be_snow
+from maia_cloudmask.methods.clear_sky.snow import likely_snow, might_be_snow, ndsi_and_swir
 from maia_cloudmask.store.grid_file import write_grid
 
 BANDS = ("blue", "green", "red", "nir")
@@ -104,12 +104,8 @@ def view_of(scene: Scene) -> View:
     geometry, label = scene.geometry, scene.label
     seen = (scene.types.scene_id >= 0) & (geometry.solar_zenith <= NIGHT_ZENITH)
     seen &= np.isfinite(scene.brf["red"]) & ~np.asarray(scene.withheld)
-    nir, swir = scene.brf["nir"], scene.brf["swir"]
-    with np.errstate(invalid="ignore"):
-        ndsi = normalised_difference(scene.brf["green"], swir)
-        if scene.swir_dead is not None and likely_snow(ndsi, nir, swir).any():
-            swir = scene.restored_swir
-            ndsi = normalised_difference(scene.brf["green"], swir)
+    nir = scene.brf["nir"]
+    ndsi, swir = ndsi_and_swir(scene)
     snowy = seen & (scene.snow | likely_snow(ndsi, nir, swir))
     cells = np.flatnonzero(seen & ~scene.snow & ~might_be_snow(ndsi, nir)).astype(np.int32)
     verdict = np.select([label.cloudy, label.classes >= _PROBABLY_CLEAR], [0, 1], np.nan)
