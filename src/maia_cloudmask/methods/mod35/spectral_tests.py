@@ -2,6 +2,13 @@
 
 Each test gives a `clearness`: 0 where the confidence of clear sky begins, a half where NASA's bit
 flips, and 1 at full confidence. It goes on beyond both ends, and is NaN where a test is not run.
+
+The thresholds are Collection 5's for Aqua, with these doubts:
+- Bit 16's over water was read from NASA's Collection 6 bits.
+- Bit 24's are unconfirmed, but for their agreement with NASA's bit.
+- These ramps' widths are our estimates: bit 16 over water, bit 18 over snow and by day on land,
+  bit 19 on land at night, and bit 20 in glint.
+- Collection 6 changed bit 19 at night and bit 20 on land to forms that need ancillary data.
 """
 
 from collections.abc import Callable
