@@ -1,5 +1,6 @@
 """Reading and altering input files with the plain libraries, apart from the code under test."""
 
+import os
 import subprocess
 
 import h5py
@@ -60,6 +61,14 @@ def chunk_as_nasa_does(files):
             if name != "EV_Band26"
         }
         repack(files[role], chunks)
+
+
+def spoil_unseen(folder):
+    """Size and date stay, so only a run that opens these files again can tell."""
+    for path in folder.rglob("*.hdf"):
+        before = path.stat()
+        path.write_bytes(bytes(before.st_size))
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
 def datasets(path):

@@ -7,7 +7,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from hdf_edits import datasets, rewrite_hdf4, same_datasets
+from hdf_edits import datasets, rewrite_hdf4, same_datasets, spoil_unseen
 from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, succeeds
 from released import run_released
@@ -31,14 +31,6 @@ FIELDS = ("height", "mod35", "solar_azimuth", "solar_zenith", "view_azimuth", "v
 def fill(folder, archive, tiles):
     shutil.copytree(archive, folder / "granules", ignore=shutil.ignore_patterns("*.A201?17*"))
     shutil.copytree(tiles, folder / "tiles", ignore=shutil.ignore_patterns("*169.h*"))
-
-
-def spoil_unseen(folder):
-    """Size and date stay, so only a run that opens these files again can tell."""
-    for path in folder.rglob("*.hdf"):
-        before = path.stat()
-        path.write_bytes(bytes(before.st_size))
-        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
 def segments(project):
