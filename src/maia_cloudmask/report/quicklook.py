@@ -66,7 +66,8 @@ def layer_range(layer: Layer) -> tuple[float, float]:
 def quicklook(scene: Scene, verdict: Verdict, method: str) -> Figure:
     tests = shown_tests(verdict)
     details = len(tests) + len(verdict.layers)
-    rows = 1 + math.ceil((details + bool(tests)) / _COLUMNS)
+    panels = details + 1 if tests else details
+    rows = 1 + math.ceil(panels / _COLUMNS)
     figure, axes = canvas.panels(rows, _COLUMNS, scene.shape, scene_title(scene))
     draw_overview(axes, scene, verdict, method)
     colours = canvas.scene_id_colours(scene.types.land_classes)

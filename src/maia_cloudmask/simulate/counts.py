@@ -83,7 +83,7 @@ def _digitise(signal: Array, band: str, platform: str, rng: np.random.Generator)
 
 def _attributes(bands: list[str]) -> dict[str, Attribute]:
     scales, offsets = np.array([_CALIBRATION[band] for band in bands], np.float32).T
-    attributes: dict[str, object] = {
+    attributes: dict[str, Attribute] = {
         "units": "none",
         "valid_range": np.array([0, LARGEST_VALID_COUNT], np.uint16),
         "_FillValue": np.uint16(FILL_COUNT),

@@ -39,8 +39,9 @@ def many(
 
 def _write(folder: Path, names: Sequence[str], batches: Batches, method: LoadedMethod) -> list[str]:
     written = []
-    for scene in (scene for name in names for scene in batches.read(name, placed=True)):
-        product = method.product(scene, method(scene), batches.provenance)
-        write_product(folder / f"{scene.name}.nc", product)
-        written.append(scene.name)
+    for name in names:
+        for scene in batches.read(name, placed=True):
+            product = method.product(scene, method(scene), batches.provenance)
+            write_product(folder / f"{scene.name}.nc", product)
+            written.append(scene.name)
     return written

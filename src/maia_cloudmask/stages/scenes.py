@@ -55,19 +55,23 @@ class Batches:
         """Building the grid takes time, so scenes get it only if `placed`, or for polar tests."""
         grid = self.grid if placed or self.thermal else None
         for stored in self.manifest.scenes(only):
-            for more in (more for each in self._thermal for more in each.scenes(stored.name)):
-                stored.bands |= more.bands
-                stored.fields |= more.fields
+            for thermal in self._thermal:
+                for more in thermal.scenes(stored.name):
+                    stored.bands |= more.bands
+                    stored.fields |= more.fields
             if isinstance(self._surface_map, InputError):
                 raise self._surface_map
             yield self._scene(stored, grid)
-        for stored in (stored for each in self._night for stored in each.scenes(only)):
-            yield self._scene(stored, grid)
+        for night in self._night:
+            for stored in night.scenes(only):
+                yield self._scene(stored, grid)
 
     def for_training(self, holdout: Holdout) -> Iterator[Scene]:
         """Without the held-out scenes, and with the held-out rows withheld and unlabelled."""
         names = [record["scene"] for record in self.manifest.records]
-        for name in (name for name in names if not holdout.covers_scene(name)):
+        for name in names:
+            if holdout.covers_scene(name):
+                continue
             for scene in self.read(name):
                 held_out = holdout.covers(name, np.arange(scene.shape[0]))[:, None]
                 classes = np.where(held_out, np.int8(UNLABELLED), scene.label.classes)

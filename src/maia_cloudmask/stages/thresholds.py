@@ -135,7 +135,8 @@ def _gaps(path: Path, source: str, seen: set[int] | None) -> dict[str, list[int]
         untested = np.ravel(~has_threshold(thresholds).all(axis=(0, 1, 2)))
         if seen is not None:
             wet = {scene_id_of(name, thresholds.land_classes) for name in ("water", "glint")}
-            untested &= np.isin(range(untested.size), [*seen, *(wet if wet & seen else ())])
+            expected = seen | wet if wet & seen else seen  # where there is water, glint can be
+            untested &= np.isin(range(untested.size), list(expected))
         *land, _, water, glint, _ = untested
         lacking = np.flatnonzero(land[:FLAG_CLASSES_USED] if source == "flags" else land).tolist()
         classes.update(lacking)

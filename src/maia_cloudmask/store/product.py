@@ -58,13 +58,14 @@ class Product:
     def attributes(self) -> dict[str, Attribute]:
         scene = self.scene
         kind = "simulated scene" if scene.simulated else "scene"
-        return {
+        about: dict[str, Attribute] = {
             "title": f"Cloud mask of {kind} {scene.name}",
             "scene": scene.name,
             "day_of_year": scene.day_of_year,
-            **({"label_source": scene.label.source} if scene.label.source else {}),
-            **self.verdict.statistics,
         }
+        if scene.label.source:
+            about["label_source"] = scene.label.source
+        return {**about, **self.verdict.statistics}
 
     @property
     def time(self) -> datetime | None:

@@ -56,7 +56,8 @@ def predict(scene: Scene, model: ClearSky) -> Sky:
     if scene.nir_saturated is not None:
         seen["nir"] = np.where(scene.nir_saturated, seen["red"], seen["nir"])
 
-    ground, transmittance, clear = _history(scene, model, water), {}, {}
+    ground = _history(scene, model, water)
+    transmittance, clear = {}, {}
     for band in ("red", "nir", "blue"):  # the blue of unknown ground is guessed from its red
         transmittance[band] = light.transmittance(band)
         reaching, added = _terms(light, band, model.shapes[band], water, transmittance[band])

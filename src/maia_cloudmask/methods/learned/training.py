@@ -57,7 +57,10 @@ def fit(samples: Sequence[Path], model: Path, method: str, seed: int) -> None:
     from maia_cloudmask.methods.learned.boosting import train  # imports scikit-learn
     from maia_cloudmask.methods.learned.guard import train_guarded
 
-    names, bands, parts, scenes = list[str](), set[str](), [], 0
+    names: list[str] = []
+    bands: set[str] = set()
+    parts = []
+    scenes = 0
     for path in samples:
         with hdf5.open_file(path) as file:
             if "cloudy" in file:

@@ -177,7 +177,9 @@ TESTS = {
 
 
 def mod35_verdict(scene: Scene) -> Verdict:
-    paths, confidence, layers, bits = Paths(scene), {}, dict[str, Layer](), {}
+    paths = Paths(scene)
+    layers: dict[str, Layer] = {}
+    confidence, bits = {}, {}
     known = (scene.flags >= 0) & scene.geometry.known
     for bit, test in TESTS.items():
         quantity, clear = test.run(scene, paths)

@@ -151,8 +151,12 @@ class Samples:
         yield from ((path, scene_id) for path in elsewhere)
         if cloudy:
             others = [each for each in range(self._classes + 4) if each != scene_id]
+        elif scene_id > coast:
+            others = []
+        elif self._by_flags:
+            others = [*brighter, *darker]
         else:
-            others = [*(brighter if self._by_flags else ()), *darker] if scene_id <= coast else []
+            others = [*darker]
         yield from ((path, other) for path in self._paths for other in others)
 
     def _read_file(self, path: Path) -> Pixels:

@@ -90,7 +90,9 @@ def bounds(thresholds: Thresholds, name: str, place: SceneType) -> list[float]:
 def _fullest_bin(evidence: Evidence) -> tuple[int, Array]:
     """A DOY bin, and by scene type how many training pixels the rarer class has."""
     recipe, balances = evidence.recipes[0], {}
-    for path in (path for path in evidence.count_files if path.parent.name == recipe):
+    for path in evidence.count_files:
+        if path.parent.name != recipe:
+            continue
         counts = read_counts([path])[recipe].arrays.get("train/types")
         if counts is not None:
             tp, fp, fn, tn, *_ = counts.T

@@ -70,16 +70,17 @@ def _read(evidence: Evidence) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, dic
     the best origin in each geometry bin."""
     derived, origins = [], []
     maps: dict[str, dict[int, Array]] = {recipe: {} for recipe in evidence.recipes}
-    for path in (path for path in evidence.count_files if path.parent.name in evidence.recipes):
+    for path in evidence.count_files:
+        if path.parent.name not in evidence.recipes:
+            continue
         recipe, index = path.parent.name, int(path.stem)
         tables = read_thresholds(evidence.trained[recipe], first_day(index))
-        own, arrays = (
-            read_derived(evidence.trained[recipe], index),
-            read_counts([path])[recipe].arrays,
-        )
+        own = read_derived(evidence.trained[recipe], index)
+        arrays = read_counts([path])[recipe].arrays
         pixels = np.zeros(own["vis"].shape, int)
-        for counts in (arrays[name] for name in arrays if name.endswith("/types")):
-            pixels += counts.sum(axis=1).reshape(pixels.shape)
+        for name, counts in arrays.items():
+            if name.endswith("/types"):
+                pixels += counts.sum(axis=1).reshape(pixels.shape)
         codes = origins_of(tables, own)
         every = np.stack(list(codes.values()))
         maps[recipe][index] = every.min(axis=(0, -1), where=every >= 0, initial=len(ORIGINS) - 1)

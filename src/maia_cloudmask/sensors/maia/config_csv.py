@@ -56,7 +56,8 @@ def read_config_csv(path: Path) -> dict[str, float | list[float]]:
 
 def write_config_csv(path: Path, mask: MaskSettings) -> list[str]:
     """Write the `mask` settings, and return what of them the file cannot express."""
-    activation, lost, given = [], [], activation_values(mask.activation)
+    given = activation_values(mask.activation)
+    activation, lost = [], []
     for group in TEST_GROUPS:
         running = [name for name in group if name not in mask.switch_off] or list(group)
         activation.append(given[running[0]])

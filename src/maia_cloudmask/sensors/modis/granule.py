@@ -131,7 +131,7 @@ def read_granule(
             _add_bands(scene, radiance, MODIS_BANDS.values(), resample)
         if "thermal" in parts:
             _add_bands(scene, radiance, [n for n in THERMAL_BANDS if n in radiance], resample)
-            bits = cloud_mask and mod35_file.read_test_bits(cloud_mask, resample.window)
+            bits = mod35_file.read_test_bits(cloud_mask, resample.window) if cloud_mask else None
             if bits:
                 scene.fields["test_bits"], scene.fields["tests_run"] = (
                     resample(b, 0) for b in bits

@@ -164,7 +164,8 @@ def raise_passing_error(path: Path) -> None:
 
 
 def _box(shape: tuple[int, ...], part: Index) -> Box:
-    full = (*part, *[slice(None)] * (len(shape) - len(part)))
+    whole_axes = [slice(None)] * (len(shape) - len(part))
+    full = (*part, *whole_axes)
     box = []
     for item, size in zip(full, shape, strict=True):
         span = range(size)[item]

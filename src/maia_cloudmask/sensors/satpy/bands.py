@@ -76,7 +76,9 @@ def account(chosen: Mapping[str, Channel], possible: Mapping[str, list[Channel]]
     """What the user is told of the choice."""
     used = ", ".join(f"{band} {each.name} ({each.centre:g} um)" for band, each in chosen.items())
     notes = [f"The bands are {used}."]
-    for band in (band for band in _CENTRES if band not in chosen):
+    for band in _CENTRES:
+        if band in chosen:
+            continue
         if band in possible:
             notes.append(f"No file holds {possible[band][0].name}, so `{band}` is absent.")
         else:

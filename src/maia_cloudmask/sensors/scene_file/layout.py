@@ -77,7 +77,8 @@ def _direction(variables: Variables, dimension: Hashable) -> int:
     for key, names in POSITION.items():
         if any(name in variables and variables[name].dims == (dimension,) for name in names):
             words.append(key)
-    for word in (str(word).lower() for word in words):
+    for given in words:
+        word = str(given).lower()
         if word in _ROWS | _COLUMNS:
             return 1 if word in _COLUMNS else -1
     return 0

@@ -129,7 +129,9 @@ def _band_faults(images: Images, units: Stated) -> list[tuple[Array, str]]:
             usual = math.radians(np.median(sun[scene][lit[scene]]))
             brightest[scene] *= math.cos(math.radians(_LOW_SUN)) / math.cos(usual)
     faults = []
-    for band in (band for band in SIX_BANDS if band in images):
+    for band in SIX_BANDS:
+        if band not in images:
+            continue
         values = images[band]
         used = lit & (values > 0) & (values < 200)
         half = _count(used) / 2  # counting tells where the median lies, without a sort

@@ -134,8 +134,9 @@ def _history(season: Sequence[Apparent], cells: Array, water: bool) -> dict[str,
     brightness, label = stack(tested), stack("label")
     clear = darkest_cluster(brightness, label == 0, width)
     history = {tested: clear.centre, "noise": noise_of(brightness, clear)}
-    for name in (name for name in (*MODELLED, "cirrus", "svi") if name != tested):
-        history[name] = median_of_views(np.where(clear.members, stack(name), np.nan))
+    for name in (*MODELLED, "cirrus", "svi"):
+        if name != tested:
+            history[name] = median_of_views(np.where(clear.members, stack(name), np.nan))
     if water:  # a few views of the sea say more of those days' haze than of the place
         trusted = looks_like_water(history["red"], history["nir"]) & (clear.size >= ENOUGH)
     else:
