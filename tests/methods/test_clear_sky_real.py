@@ -8,6 +8,7 @@ import maia_cloudmask as mcm
 from benchmarks.trials import aerosol, change, clear, pattern
 from benchmarks.trials.held_out import HeldOut, Training
 from benchmarks.trials.scenes import read_scenes
+from maia_cloudmask.core.geometry import NIGHT_ZENITH
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -60,7 +61,8 @@ def test_real_cloud_over_land(data, tmp_path, name, last_year, withheld, floors)
     given, later = stack.drop_vars(withheld), (stack.time.dt.year > last_year).values
     model = mcm.train(given.isel(time=~later), tmp_path / "model.h5")
     mask, truth = mcm.mask_scene(given.isel(time=later), model).cloud_mask, stack.isel(time=later)
-    right, label = (mask == truth.label).values, truth.label.values
+    by_day = truth.label.where(truth.solar_zenith_angle <= NIGHT_ZENITH)  # as all scores are
+    right, label = (mask == by_day).values, by_day.values
     among = {"agreement": np.isfinite(label), "detection": label == 0}
     if "snow" in truth:
         among["snow"] = (label == 1) & (truth.snow.values == 1)
