@@ -7,6 +7,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+import warm
 import xarray as xr
 from projects import fails, succeeds
 from series import series, with_notes
@@ -150,6 +151,7 @@ def test_a_disk_that_fills_up_gives_an_error_and_keeps_the_earlier_mask(model, t
     done = subprocess.run(
         [sys.executable, "-m", "maia_cloudmask", "mask", stack, "--model", model, "-o", output],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000)),
+        env=warm.environment(),
         capture_output=True,
         text=True,
     )

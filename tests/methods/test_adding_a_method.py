@@ -2,8 +2,10 @@
 
 import re
 import shutil
+from functools import partial
 
 import pandas as pd
+import warm
 from projects import ROOT, SMALL, Project
 
 
@@ -19,7 +21,7 @@ def test_one_folder_and_one_line_add_a_method(granule, tmp_path, monkeypatch):
     (methods / "bright/declaration.py").write_text(re.search(r"```python(.*?)```", page, re.S)[1])
     listed = (methods / "__init__.py").read_text()
     (methods / "__init__.py").write_text(listed.replace("_FOLDERS = (", '_FOLDERS = ("bright", '))
-    monkeypatch.setenv("PYTHONPATH", str(copy / "src"))
+    monkeypatch.setattr(warm, "environment", partial(warm.environment, copy / "src"))
 
     settings = {"granules": [str(tmp_path)], "methods": ["bright"], "bright": {"red": 0.4}}
     project = Project(tmp_path / "run", SMALL, **settings)

@@ -1,7 +1,8 @@
 """Starts `mcm`, Snakemake and its jobs as forks of a Python that has imported their libraries.
 
 On the tests' small inputs, importing is most of the work. Each command is still a process of its
-own, with its own arguments, folder, variables and streams. MCM_TEST_COLD=1 turns this off.
+own, with its own arguments, folder, variables, streams, process group and limit of file size.
+MCM_TEST_COLD=1 turns this off.
 """
 
 import atexit

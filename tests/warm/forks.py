@@ -5,6 +5,7 @@ import gc
 import marshal
 import os
 import pkgutil
+import resource
 import runpy
 import select
 import signal
@@ -55,14 +56,18 @@ def next_client(listener):
 
 def take_over(client):
     """Become the client's process, while a parent stays to tell it the exit status."""
+    streams = socket.recv_fds(client, 1, 3)[1]
+    with client.makefile("rb") as request:
+        arguments, folder, variables, group, file_limit = marshal.loads(request.read())
+    os.setpgid(0, group)  # so that a signal to the client's group ends the command too
     if child := os.fork():
         client.sendall(b"%d" % os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
         os._exit(0)
-    with client, client.makefile("rb") as request:
-        for number, stream in enumerate(socket.recv_fds(client, 1, 3)[1]):
-            os.dup2(stream, number)
-            os.close(stream)
-        arguments, folder, variables = marshal.loads(request.read())
+    client.close()
+    for number, stream in enumerate(streams):
+        os.dup2(stream, number)
+        os.close(stream)
+    resource.setrlimit(resource.RLIMIT_FSIZE, file_limit)
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)

@@ -13,6 +13,7 @@ from pathlib import Path
 import h5py
 import pandas as pd
 import pytest
+import warm
 from hdf_edits import rewrite_hdf4
 from manifests import ingest_folder
 from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, fails, succeeds
@@ -107,7 +108,9 @@ def test_a_run_killed_in_each_stage_resumes_to_the_same_result(undisturbed, tmp_
     project = Project(tmp_path, undisturbed.settings)
     command = [sys.executable, "-m", "maia_cloudmask", "run", "verify", "--cores", "2"]
     for stage in ("ingest_day", "pixel_partition", "thresholds", "masks"):
-        with subprocess.Popen(command, cwd=tmp_path, start_new_session=True) as run:
+        with subprocess.Popen(
+            command, cwd=tmp_path, env=warm.environment(), process_group=0
+        ) as run:
             while run.poll() is None and not any(tmp_path.glob(f"results/*/logs/{stage}/**/*.log")):
                 time.sleep(0.02)
             os.killpg(run.pid, signal.SIGKILL)
@@ -120,7 +123,8 @@ def test_a_full_disk_leaves_no_partial_output(undisturbed, tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
     project = Project(tmp_path, undisturbed.settings)
-    assert "too large" in fails("run", "verify", cwd=tmp_path, preexec_fn=small_disk)
+    limited = {"env": warm.environment(), "preexec_fn": small_disk}
+    assert "too large" in fails("run", "verify", cwd=tmp_path, **limited)
     assert not [*project.area.glob("ingested/*/*/*"), *project.area.glob("ingested/*/*/.*")]
     assert_resumes(project, undisturbed)
 

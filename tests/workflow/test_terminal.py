@@ -9,6 +9,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 import pytest
+import warm
 from projects import SMALL, SMALL_AREA, Project, fails, succeeds
 
 
@@ -50,7 +51,11 @@ def test_a_terminal_gets_one_progress_display(finished, tmp_path):
     project = finished.copy(tmp_path).change(thresholds={"min_samples": 50})
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "maia_cloudmask", "run", "thresholds", "--cores", "1"]
-    streams = {"stdout": terminal, "stderr": terminal, "env": os.environ | {"TERM": "xterm"}}
+    streams = {
+        "stdout": terminal,
+        "stderr": terminal,
+        "env": warm.environment() | {"TERM": "xterm"},
+    }
     shown = b""
     with subprocess.Popen(command, cwd=project.folder, **streams) as run:
         os.close(terminal)

@@ -2,15 +2,18 @@
 
 import marshal
 import os
+import resource
 import socket
 import sys
 
 
 def hand_over(arguments):
+    file_limit = resource.getrlimit(resource.RLIMIT_FSIZE)
+    state = os.getcwd(), dict(os.environ), os.getpgrp(), file_limit  # noqa: PTH109
     with socket.socket(socket.AF_UNIX) as server:
         server.connect(os.environ["MCM_TEST_WARM"])
         socket.send_fds(server, [b"."], [0, 1, 2])
-        server.sendall(marshal.dumps((arguments, os.getcwd(), dict(os.environ))))  # noqa: PTH109
+        server.sendall(marshal.dumps((arguments, *state)))
         server.shutdown(socket.SHUT_WR)
         status = int(server.recv(16) or 1)
     if status < 0:
