@@ -73,6 +73,7 @@ def write_listing(folder, entries):
 def store_scenes(folder, scenes):
     """From an iterator, as ingest stores them: a year to a file, and a manifest."""
     from maia_cloudmask.archive.ingested import write_manifest
+    from maia_cloudmask.archive.records import Record
     from maia_cloudmask.containers.provenance import Provenance
     from maia_cloudmask.store.segments import write_batch
 
@@ -81,7 +82,7 @@ def store_scenes(folder, scenes):
         path = folder / f"batch_{len(records):04d}.h5"
         write_batch(path, (({}, scene) for scene in batch), Provenance())
         stored = {"status": "used", "segment": str(path), "simulated": True}
-        records += [stored | {"scene": scene.name} for scene in batch]
+        records += [Record(scene=scene.name, **stored) for scene in batch]
     write_manifest(folder / MANIFEST, records, Provenance())
 
 

@@ -61,7 +61,7 @@ def job(links):
     area.inputs.save(area.plan_folder)
     manifest = area.folder / "cache/ingest/scenes/01.json"
     seconds, _ = timed(ingest.day, manifest, area.listing("scenes", "01"), area.region)
-    assert {record["status"] for record in Manifest(manifest).records} == {"used"}
+    assert {record.status for record in Manifest(manifest).records} == {"used"}
     return seconds
 
 

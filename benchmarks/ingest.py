@@ -18,7 +18,7 @@ from pyresample.geometry import AreaDefinition
 from benchmarks import measure
 from benchmarks.measure import show
 from maia_cloudmask.archive.ingested import segment_records
-from maia_cloudmask.archive.record_matching import INGEST_VERSION
+from maia_cloudmask.archive.records import INGEST_VERSION
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.bands import MODIS_BANDS
 from maia_cloudmask.core.grids.regrid import Target
@@ -77,7 +77,7 @@ def ingest_batch(path, files, target):
 
 def per_granule(path, files, target, expected):
     seconds = cpu_seconds(ingest_batch, path, files, target) / BATCH
-    assert {record["status"] for record in segment_records(path)} == {expected}
+    assert {record.status for record in segment_records(path)} == {expected}
     return seconds
 
 

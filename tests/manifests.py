@@ -1,12 +1,11 @@
 """Running an ingest job, or storing made-up scenes, without Snakemake."""
 
-import json
-
 from pydantic import TypeAdapter
 
 from maia_cloudmask.archive.file_list import FileList
 from maia_cloudmask.archive.granule_folders import scan_granules
 from maia_cloudmask.archive.ingested import Manifest, Store, write_manifest
+from maia_cloudmask.archive.records import Record
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.typed.sections import Region
 from maia_cloudmask.stages.ingest import granules as ingest
@@ -18,7 +17,7 @@ def region(area):
 
 def listing_of(folder, entries, keep=False):
     listed = FileList(str(folder / "store"), keep, entries)
-    (folder / "list.json").write_text(json.dumps(listed._asdict()))
+    (folder / "list.json").write_text(listed.as_text())
     return str(folder / "list.json")
 
 
@@ -30,7 +29,7 @@ def ingest_folder(folder, area, platform="terra", keep=False):
 
 
 def manifest_of(folder, scenes):
-    results = [({"scene": scene.name, "status": "used"}, scene) for scene in scenes]
+    results = [(Record(scene=scene.name, status="used"), scene) for scene in scenes]
     records = Store(folder).append("scenes", "2019_00", results, Provenance())
     write_manifest(folder / "00.json", records, Provenance())
     return folder / "00.json"

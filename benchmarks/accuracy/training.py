@@ -58,7 +58,7 @@ class Ingested:
         self.area.inputs.save(self.area.plan_folder)
         self.bins = self.area.bins
         records = [r for b in self.bins for r in Manifest(self.manifest("scenes", b)).records]
-        used = {record["scene"] for record in records if record["status"] == "used"}
+        used = {record.scene for record in records if record.status == "used"}
         last = self.real.unseen_after
         self.unseen = sorted(scene for scene in used if last and scene_year(scene) > last)
         self.scenes = sorted(used.difference(self.unseen))

@@ -57,7 +57,7 @@ def test_side_files_are_ignored(tmp_path):
     for name in (f"._{newer}", f"{newer}.xml", f"{newer}.met", f"{newer}.1", "README"):
         (tmp_path / name).touch()
     (entry,) = scan(tmp_path)
-    assert [files["radiance"] for files in entry["triples"]] == [str(radiance)]
+    assert [files["radiance"] for files in entry.triples] == [str(radiance)]
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_the_newest_production_wins(tmp_path):
     triple(tmp_path, rest="007.2025001000000.nc")
     newest = triple(tmp_path / "a", rest="061.2018001000000.hdf")
     (entry,) = scan(tmp_path)
-    assert sorted(entry["files"].values()) == sorted(map(str, newest))
+    assert sorted(entry.files.values()) == sorted(map(str, newest))
 
 
 def test_a_failed_copy_or_a_whole_file_does_not_spoil_a_granule(tmp_path):
@@ -93,14 +93,14 @@ def test_a_failed_copy_or_a_whole_file_does_not_spoil_a_granule(tmp_path):
     triple(tmp_path / "z", rest="061.2017314123114.pss_0005.hdf")
     triple(tmp_path, rest="061.2018001000000.hdf")[0].unlink()
     (entry,) = scan(tmp_path)
-    assert sorted(entry["files"].values()) == sorted(map(str, subsets))
+    assert sorted(entry.files.values()) == sorted(map(str, subsets))
 
 
 def test_collections_are_not_mixed_within_a_granule_and_are_reported_across(tmp_path):
     triple(tmp_path)[2].unlink()
     triple(tmp_path, rest="006.2015001000000.hdf")[0].unlink()
     triple(tmp_path, "2017005.1730", "006.2015001000000.hdf")
-    assert scan(tmp_path)[0]["reason"] == "There is no MOD35_L2 file of the same collection."
+    assert scan(tmp_path)[0].reason == "There is no MOD35_L2 file of the same collection."
     assert "mixes collections: 1 of 006, 1 of 061" in plan(tmp_path).warnings[0]
 
 
@@ -114,7 +114,7 @@ def test_links_loops_and_odd_folder_names(tmp_path):
         (links / path.name).symlink_to(path)
     for path in triple(tmp_path / "elsewhere", "2017006.1730"):
         (links / path.name).symlink_to(tmp_path / "gone")
-    assert [entry.get("status") for entry in scan(links)] == [None, None, "unreadable"]
+    assert [entry.status for entry in scan(links)] == [None, None, "unreadable"]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import csv
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from projects import SMALL
 
 from maia_cloudmask.archive import scene_times
 from maia_cloudmask.archive.ingested import Manifest, Store
+from maia_cloudmask.archive.records import Record
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.planning.plan import Plan
@@ -166,8 +168,8 @@ def test_a_stack_that_an_earlier_release_refused_is_read_now():
     write(made())
     _, area = planned()
     entry = area.inputs.lists[f"scenes/{area.bins[0]}"].entries[0]
-    refusal = {key: entry[key] for key in entry.keys() - {"stacks"}}
-    refusal |= {"status": "unreadable", "reason": "It must be one image."}
+    reason = "It must be one image."
+    refusal = replace(Record.of(entry), stacks=None, status="unreadable", reason=reason)
     Store(area.ingested.store.folder).append(
         "scenes", f"2019_{area.bins[0]}", [(refusal, None)], Provenance({})
     )

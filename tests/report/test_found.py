@@ -12,6 +12,7 @@ from projects import succeeds
 from reports import check_headings
 
 from maia_cloudmask.archive.ingested import Store, write_manifest
+from maia_cloudmask.archive.records import Record
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.containers.tables import write_table
 from maia_cloudmask.core.grids.grid import Grid
@@ -61,11 +62,12 @@ def run(folder, scenes, holdout=None):
         for day in (day for day in scenes if (day - 1) // 8 == doy_bin):
             scenes[day].to_netcdf(path := folder / f"{day}.nc")
             stored = read_stored(path)[0]
-            record = {"scene": stored.name, "status": "used", "platform": stored.platform}
-            results.append((record | {"files": {"radiance": str(path)}}, stored))
+            files = {"radiance": str(path)}
+            record = Record(scene=stored.name, status="used", platform=stored.platform, files=files)
+            results.append((record, stored))
         made = Provenance({"label_sources": ["a hand"]})
         kept = Store(folder).append("scenes", f"2019_{doy_bin:02d}", results, made)
-        records += kept
+        records += [record.to_json() for record in kept]
         manifests.append(folder / f"{doy_bin:02d}.json")
         counts.append(folder / "baseline" / f"{doy_bin:02d}.h5")
         write_manifest(manifests[-1], kept, made)

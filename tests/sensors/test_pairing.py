@@ -41,7 +41,7 @@ def test_each_area_gets_its_own_order_whatever_the_tags_say(tmp_path, tags):
     south, north = order(tmp_path, CENTRE, tags[0]), order(tmp_path, NORTH, tags[1])
     for centre, files in ((CENTRE, south), (NORTH, north)):
         record, _ = ingested(tmp_path, SMALL_AREA | {"centre": centre})
-        assert (record["status"], record["files"]) == ("used", paths(files))
+        assert (record.status, record.files) == ("used", paths(files))
     succeeds("mask", south["radiance"], "--method", "hycma", "-o", tmp_path / "m.nc")
     assert np.nanmean(datasets(tmp_path / "m.nc")["latitude"]) == pytest.approx(CENTRE[0], abs=0.3)
 
@@ -50,14 +50,14 @@ def test_each_area_gets_its_own_order_whatever_the_tags_say(tmp_path, tags):
 def test_a_file_of_other_ground_is_refused(granule, tmp_path, role):
     rewrite_hdf4(granule[role], {"Latitude": lambda degrees: degrees + np.float32(0.09)})
     record, _ = ingested(tmp_path)
-    assert record["status"] == "unreadable"
-    assert record["reason"].startswith(f"{granule[role]} does not belong with")
-    assert "10 km apart" in record["reason"]
+    assert record.status == "unreadable"
+    assert record.reason.startswith(f"{granule[role]} does not belong with")
+    assert "10 km apart" in record.reason
 
 
 def test_the_order_that_covers_most_wins(tmp_path):
     large, _ = order(tmp_path, CENTRE, "111"), order(tmp_path, CENTRE, "222", (5, 5))
-    assert ingested(tmp_path)[0]["files"] == paths(large)
+    assert ingested(tmp_path)[0].files == paths(large)
 
 
 @pytest.mark.parametrize("role", ["radiance", "geolocation", "cloud_mask"])
@@ -65,8 +65,8 @@ def test_a_sound_older_production_stands_in_for_a_login_page(granule, tmp_path, 
     newer = tmp_path / granule[role].name.replace("2019011235959", "2021001000000")
     newer.write_text("<html>Log in</html>")
     record, _ = ingested(tmp_path)
-    assert (record["status"], record["files"]) == ("used", paths(granule))
-    assert f"{newer} is a web page" in record["reason"]
+    assert (record.status, record.files) == ("used", paths(granule))
+    assert f"{newer} is a web page" in record.reason
 
 
 def test_packed_files_and_seadas_names_give_the_same_scene(granule, tmp_path):
@@ -80,7 +80,7 @@ def test_packed_files_and_seadas_names_give_the_same_scene(granule, tmp_path):
     np.testing.assert_equal(scene.fields, plain.fields)
     assert np.array_equal(scene.bands["1"].counts, plain.bands["1"].counts)
     packed.write_bytes(packed.read_bytes()[:-50])
-    assert f"{packed} is truncated" in ingested(tmp_path)[0]["reason"]
+    assert f"{packed} is truncated" in ingested(tmp_path)[0].reason
 
 
 def test_a_500_m_file_is_refused_for_its_product(granule, tmp_path):

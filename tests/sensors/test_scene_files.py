@@ -187,7 +187,7 @@ def test_of_two_files_with_one_time_the_larger_is_used(tmp_path):
     record, scene = ingest_scene_files(entry, None)
     assert "the same time, 2021300.2030" in warnings[0]
     assert scene.fields["red"].shape == SHAPE
-    assert f"Passed over: {tmp_path / 'a.nc'}" in record["reason"]
+    assert f"Passed over: {tmp_path / 'a.nc'}" in record.reason
 
 
 def test_a_gridded_area_needs_positions(tmp_path):
@@ -199,7 +199,7 @@ def test_a_gridded_area_needs_positions(tmp_path):
     scene.drop_vars(["latitude", "longitude"]).to_netcdf(tmp_path / "a.nc")
     record, placed = ingest_scene_files(entry_of(tmp_path)[0], target)
     assert placed is None
-    assert "no latitude and longitude" in record["reason"]
+    assert "no latitude and longitude" in record.reason
 
 
 def test_the_workflow_lists_bad_files_and_heeds_years_only_if_set(tmp_path):

@@ -13,6 +13,7 @@ from rasterio.warp import reproject, transform
 from released import run_released
 
 from maia_cloudmask import read_surface, read_thresholds, scene_types
+from maia_cloudmask.archive.records import Record
 from maia_cloudmask.cli.assessment import assess
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grids.grid import equal_area_grid
@@ -76,7 +77,7 @@ def test_granules_join_with_their_pixels(tmp_path, monkeypatch):
         def __init__(self, _):
             self.provenance = Provenance()
             self.records = [
-                {"scene": name, "status": "used", "files": {"radiance": f"{name}.hdf"}}
+                Record(scene=name, status="used", files={"radiance": f"{name}.hdf"})
                 for name in TIMES
             ]
 

@@ -8,10 +8,10 @@ from manifests import listing_of, region
 
 from maia_cloudmask.archive.ingested import Manifest
 from maia_cloudmask.archive.mosaics import read_kernels
+from maia_cloudmask.archive.tile_folders import tile_entries
 from maia_cloudmask.core.grids.grid import equal_area_grid
 from maia_cloudmask.errors import UnreadableFileError
 from maia_cloudmask.sensors.modis.hdf4 import open_hdf4
-from maia_cloudmask.sensors.modis.names import tile_entries
 from maia_cloudmask.simulate.hdf_eos import Dataset, write_hdf4
 from maia_cloudmask.stages.ingest.kernels import mosaic
 from maia_cloudmask.surface.maiac import read_placement, read_red_weights
@@ -39,7 +39,7 @@ def mosaicked(folder, area=AREA):
     mosaic(folder / "01.json", listing_of(folder, entries), region(area))
     tiles = Manifest(folder / "01.json")
     weights, recent = read_kernels(tiles, area["size_km"][::-1], [])
-    return weights[:, 0], recent, [each for record in tiles.records for each in record["tried"]]
+    return weights[:, 0], recent, [each for record in tiles.records for each in record.tried]
 
 
 def test_the_real_tile_is_placed_from_its_metadata(data):
@@ -76,7 +76,7 @@ def test_the_last_readable_day_of_each_year_is_used(tmp_path):
     red, recent, records = mosaicked(tmp_path)
     np.testing.assert_allclose(red[:, 0, 0], [np.nan, 0.2, 0.3])
     assert recent[:, 0, 0].tolist() == [False, True, True]
-    assert [record["status"] for record in records] == ["used", "used", "unreadable", "used"]
+    assert [record.status for record in records] == ["used", "used", "unreadable", "used"]
 
 
 def test_a_file_that_lacks_a_weight_lists_what_it_holds(tmp_path):

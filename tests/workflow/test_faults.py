@@ -80,7 +80,7 @@ def test_a_passing_error_fails_the_job_and_is_not_cached(granule, tmp_path, monk
         patch.setattr("maia_cloudmask.sensors.modis.hdf4_streams.Streams._element", failing_disk)
         ingest_folder(tmp_path, SMALL_AREA)
     assert not list(tmp_path.glob("store/*/*"))
-    assert ingest_folder(tmp_path, SMALL_AREA).records[0]["status"] == "used"
+    assert ingest_folder(tmp_path, SMALL_AREA).records[0].status == "used"
 
 
 def test_a_crash_of_the_library_is_damage_but_a_kill_is_not():

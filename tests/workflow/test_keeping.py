@@ -14,7 +14,7 @@ from released import run_released
 
 from maia_cloudmask.archive.ingested import Manifest
 from maia_cloudmask.archive.mosaics import read_kernels
-from maia_cloudmask.archive.record_matching import INGEST_VERSION
+from maia_cloudmask.archive.records import INGEST_VERSION
 from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.planning import guards
 from maia_cloudmask.planning.plan import Plan
@@ -151,9 +151,9 @@ def test_a_failed_download_over_a_good_file(granule, tmp_path, keep, status):
     ingest_folder(tmp_path, SMALL_AREA, keep=keep)
     sound = granule["radiance"].read_bytes()
     granule["radiance"].write_text("<html>")
-    assert ingest_folder(tmp_path, SMALL_AREA, keep=keep).records[0]["status"] == status
+    assert ingest_folder(tmp_path, SMALL_AREA, keep=keep).records[0].status == status
     granule["radiance"].write_bytes(sound)
-    assert ingest_folder(tmp_path, SMALL_AREA, keep=keep).records[0]["status"] == "used"
+    assert ingest_folder(tmp_path, SMALL_AREA, keep=keep).records[0].status == "used"
 
 
 def test_a_file_replaced_in_its_place_is_read_again(granule, tmp_path):

@@ -85,7 +85,7 @@ def run_jobs(settings, **changes):
 
 
 def statuses(manifest):
-    return Counter(record["status"] for record in manifest.records)
+    return Counter(record.status for record in manifest.records)
 
 
 def arrays(paths):
@@ -138,8 +138,8 @@ def test_a_file_that_is_gone_is_listed_and_spares_the_larger(server, listed, pro
     server.always(gone, status(404))
     made = run_jobs(listed)
     for manifest in made.values():
-        [record] = [each for each in manifest.records if each["status"] == "unreadable"]
-        assert f"{server.url(gone)} is gone" in record["reason"]
+        [record] = [each for each in manifest.records if each.status == "unreadable"]
+        assert f"{server.url(gone)} is gone" in record.reason
     assert len(server.counts) == 15 - spared
     assert {name for name, count in server.counts.items() if count > 1} == {gone}
     assert not Plan(load_settings(listed)).areas["Small"].inputs.unread
@@ -229,7 +229,7 @@ def test_thermal_bands_that_failed_are_read_from_a_sound_copy(granule, tmp_path)
 def test_scenes_do_not_pile_up_in_memory(server, listed, monkeypatch):
     monkeypatch.setattr("maia_cloudmask.stages.ingest.reading._HELD_BYTES", 1)
     made = run_jobs(listed, areas=TWO_AREAS, surface={"source": "flags"})
-    assert len({record["segment"] for record in made["Inner", "scenes"].records}) == 5
+    assert len({record.segment for record in made["Inner", "scenes"].records}) == 5
     assert set(server.counts.values()) == {1}
 
 
@@ -254,9 +254,7 @@ def test_a_passing_fault_is_not_recorded_and_costs_only_its_batch(server, listed
     with pytest.raises(TransferError, match="HTTP 503"):
         run_jobs(listed)
     stored = Plan(load_settings(listed)).areas["Small"].ingested.records["scenes"]
-    assert {(r["scene"][:4], r["status"]) for each in stored.values() for r in each} == {
-        ("2018", "used")
-    }
+    assert {(r.scene[:4], r.status) for each in stored.values() for r in each} == {("2018", "used")}
     assert not scratch_files(listed)
 
     server.reset()

@@ -19,7 +19,7 @@ from maia_cloudmask.planning.fingerprint import code_digest
 from maia_cloudmask.planning.plan import Plan
 from maia_cloudmask.planning.preflight import check_kernels
 from maia_cloudmask.planning.run_messages import RunMessages
-from maia_cloudmask.archive.record_matching import INGEST_VERSION
+from maia_cloudmask.archive.records import INGEST_VERSION
 
 
 @contextmanager

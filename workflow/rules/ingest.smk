@@ -113,7 +113,7 @@ rule granule_table:
         settings=given(
             listings=lambda w: [area(w).listing("scenes", name) for name in area(w).bins],
             unnamed=lambda w: area(w).index.unnamed,
-            excluded=lambda w: area(w).index.excluded,
+            excluded=lambda w: [entry.to_json() for entry in area(w).index.excluded],
             name=lambda w: w.area,
             strict=settings.strict,
         ),

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
-from maia_cloudmask.archive.record_matching import Entry
-from maia_cloudmask.core.typed.sections import Region
+from maia_cloudmask.archive.records import Entry
+from maia_cloudmask.core.typed.sections import Region, plain
 
 
 class FileList(NamedTuple):
@@ -20,8 +20,15 @@ class FileList(NamedTuple):
     # The other areas' stores and regions, so that one transfer serves them all.
     shared_with: Sequence[tuple[str, Region]] = ()
 
+    def as_text(self) -> str:
+        stored = self._asdict()
+        stored["entries"] = [entry.to_json() for entry in self.entries]
+        return json.dumps(stored, default=plain)
+
 
 def read_file_list(path: str | Path) -> FileList:
-    listed = FileList(**json.loads(Path(path).read_text(encoding="utf-8")))
-    sharing = TypeAdapter(list[tuple[str, Region]]).validate_python(listed.shared_with)
-    return listed._replace(shared_with=sharing)
+    stored = json.loads(Path(path).read_text(encoding="utf-8"))
+    stored["entries"] = [Entry.from_json(each) for each in stored["entries"]]
+    sharing = TypeAdapter(list[tuple[str, Region]])
+    stored["shared_with"] = sharing.validate_python(stored.get("shared_with", []))
+    return FileList(**stored)

@@ -43,8 +43,11 @@ def walk_or_list(
 ) -> Iterator[tuple[str, str]]:
     """The files in the folders, and then the URLs in the lists whose names are new."""
     lists, names = list(filter(is_list, sources)), set()
-    for absent in (Path(path).absolute() for path in lists if not Path(path).exists()):
-        raise InputError(f"{setting}: {absent} does not exist. Run `mcm download --links`.")
+    for listed in map(Path, lists):
+        if not listed.exists():
+            raise InputError(
+                f"{setting}: {listed.absolute()} does not exist. Run `mcm download --links`."
+            )
     for name, path in walk([each for each in sources if each not in lists], setting, skip):
         if lists and signature(path):
             names.add(name)

@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from maia_cloudmask.archive.folders import signature, walk_or_list
-from maia_cloudmask.archive.record_matching import Entry
+from maia_cloudmask.archive.records import Entry
 from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.sensors.modis.names import (
     CLOUD_MASK,
@@ -50,7 +51,7 @@ def scan_granules(
     wanted = [scene for scene in sorted(by_scene) if years[0] <= scene_year(scene) <= years[1]]
     entries = [_entry(by_scene[scene]) for scene in wanted]
     problem = ""
-    if all("status" in entry for entry in entries):
+    if not any(entry.readable for entry in entries):
         found = " ".join([_describe(entries, sorted(by_scene), others, platform, years), *warnings])
         problem = f"No usable {platform.title()} granule in {', '.join(folders)}: {found}"
     return FolderScan(entries, set(by_scene), warnings, problem)
@@ -62,20 +63,27 @@ def _entry(names: dict[str, GranuleName]) -> Entry:
     possible = triples({path: found[0] if found else 0 for path, found in signatures.items()})
     complete = [triple for triple in possible if not lacking(triple)]
     reachable = [triple for triple in complete if None not in map(signatures.get, triple.values())]
-    files = [*reachable, *complete, *possible, {n.role: path for path, n in names.items()}][0]
+    candidates = reachable or complete or possible
+    files = candidates[0] if candidates else {name.role: path for path, name in names.items()}
     first = names[next(iter(files.values()))]
-    entry: Entry = {"scene": first.scene, "platform": first.platform, "files": files}
-    entry |= {"collection": first.collection, "signatures": signatures}
+    entry = Entry(
+        scene=first.scene,
+        platform=first.platform,
+        collection=first.collection,
+        files=files,
+        signatures=signatures,
+    )
     if reachable:
-        return entry | {"triples": reachable}
+        return replace(entry, triples=reachable)
     if complete:
         lost = next(path for path in files.values() if signatures[path] is None)
         reason = f"{lost} is a broken link, or may not be read."
-        return entry | {"status": "unreadable", "reason": reason}
+        return replace(entry, status="unreadable", reason=reason)
     absent = [r for r in ROLES if r not in files and not (first.a_train and r == GEOLOCATION)]
-    same = " of the same collection" * any(name.role in absent for name in names.values())
-    products = " or ".join(_product(role, first) for role in absent)
-    return entry | {"status": "incomplete", "reason": f"There is no {products} file{same}."}
+    wanted = " or ".join(_product(role, first) for role in absent) + " file"
+    if any(name.role in absent for name in names.values()):
+        wanted += " of the same collection"
+    return replace(entry, status="incomplete", reason=f"There is no {wanted}.")
 
 
 def _product(role: str, sibling: GranuleName) -> str:
@@ -95,8 +103,8 @@ def _describe(
     products = ", ".join(product_name(role, platform) for role in ROLES)
     if entries:
         return (
-            f"all {len(entries)} are incomplete or out of reach, such as {entries[0]['scene']}: "
-            f"{entries[0]['reason']} Add the folders that hold all of {products} to `granules`."
+            f"all {len(entries)} are incomplete or out of reach, such as {entries[0].scene}: "
+            f"{entries[0].reason} Add the folders that hold all of {products} to `granules`."
         )
     if scenes:
         return (

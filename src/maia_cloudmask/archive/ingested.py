@@ -10,11 +10,11 @@ import os
 import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from maia_cloudmask.archive.record_matching import INGEST_VERSION, Record, current_records, present
+from maia_cloudmask.archive.records import INGEST_VERSION, Record, in_current_form
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.containers.tables import read_description, write_description
 from maia_cloudmask.errors import InputError
@@ -43,7 +43,7 @@ class Store:
             if found is None and damaged is not None:
                 damaged.append(segment)
             for record in found or ():
-                records[record["scene"]].append(record)
+                records[record.scene].append(record)
         return records
 
     def append(
@@ -58,7 +58,8 @@ class Store:
         earlier = (self.folder / kind).glob(f"{batch}.*.h5")
         number = 1 + max((int(path.name.split(".")[1][:4]) for path in earlier), default=0)
         segment = self.folder / kind / f"{batch}.{number:04d}-{uuid.uuid4().hex[:8]}.h5"
-        write_batch(segment, ((_stamped(record), scene) for record, scene in results), provenance)
+        stamped = ((_stamped(record).to_json(), scene) for record, scene in results)
+        write_batch(segment, stamped, provenance)
         return segment_records(segment) or []
 
 
@@ -70,23 +71,22 @@ def segment_records(segment: Path) -> list[Record] | None:
             stated, listed = dict(file.attrs), json.loads(file["granules"][()])
     except ValueError:
         return None
-    where = {"segment": str(segment), "simulated": Provenance.of(stated, segment).simulated}
-    return [record | where for record in current_records(listed)]
+    simulated = Provenance.of(stated, segment).simulated
+    records = map(Record.from_json, in_current_form(listed))
+    return [replace(record, segment=str(segment), simulated=simulated) for record in records]
 
 
 def write_manifest(
     path: Path, records: Sequence[Record], provenance: Provenance, **more: Any
 ) -> None:
     """Segments are named from the manifest's folder, so that the results can be moved."""
-    listed = [
-        record | {"segment": os.path.relpath(record["segment"], path.parent)}
-        if "segment" in record
-        else record
-        for record in records
-    ]
-    sources = sorted({record.get("label_source", "") for record in records} - {""})
+    listed = []
+    for record in records:
+        segment = os.path.relpath(record.segment, path.parent) if record.segment else None
+        listed.append(replace(record, segment=segment).to_json())
+    sources = sorted({record.label_source for record in records if record.label_source})
     labelled = {"label_sources": sources} if sources else {}
-    simulated = Provenance(labelled, any(record.get("simulated") for record in records))
+    simulated = Provenance(labelled, any(record.simulated for record in records))
     write_description(path, "manifest", provenance.merged(simulated), records=listed, **more)
 
 
@@ -94,19 +94,21 @@ class Manifest:
     def __init__(self, path: Path) -> None:
         self.content, self.provenance = read_description(path)
         self.path = path
-        self.records: list[Record] = self.content["records"]
+        self.records = [Record.from_json(each) for each in self.content["records"]]
 
     def segment(self, record: Record) -> Path:
-        return Path(os.path.normpath(self.path.parent / record["segment"]))
+        if record.segment is None:
+            raise ValueError(f"{self.path} names no segment for {record.scene}.")
+        return Path(os.path.normpath(self.path.parent / record.segment))
 
     def scenes(self, only: str | None = None) -> Iterator["StoredScene"]:
         """In order of time; or only the one named."""
         from maia_cloudmask.store.segments import read_scenes
 
         for record in self.records:
-            if record["status"] == "used" and only in (None, record["scene"]):
+            if record.status == "used" and only in (None, record.scene):
                 try:
-                    yield from read_scenes(self.segment(record), record["scene"])
+                    yield from read_scenes(self.segment(record), record.scene)
                 except InputError as error:
                     raise InputError(
                         f"{error} Restore it from a backup, or move it away and run again to "
@@ -114,6 +116,13 @@ class Manifest:
                     ) from None
 
 
-def _stamped(record: Record) -> dict[str, Any]:
-    kept = {key: record[key] for key in record.keys() - {"triples", "segment", "simulated"}}
-    return {"version": INGEST_VERSION} | kept | {"signatures": present(record)}
+def _stamped(record: Record) -> Record:
+    """As a segment holds it: without what is known only while planning, or from the segment."""
+    return replace(
+        record,
+        version=record.version if record.is_stored else INGEST_VERSION,
+        signatures=record.present,
+        triples=None,
+        segment=None,
+        simulated=None,
+    )

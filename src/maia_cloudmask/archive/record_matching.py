@@ -1,71 +1,67 @@
 """Whether a granule or tile has been ingested already, going by names, sizes and dates.
 
-An entry lists the files that the archive has for a scene. A record says what became of them. Both
-hold `signatures`: by path, [size, time], [] where only the name is known, or None if out of reach.
-An entry is `by_date` if its files' names say nothing of what they hold. A record is `gone` if a
-server did not have a file. `stacks` lists those of the scene files that hold other scenes too.
+`records` are those of the entry's scene, oldest first. With `keep`, a scene outlives its files.
 """
 
-import re
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
-# Raise this only when ingest would store other numbers for the same files: all is then read again.
-INGEST_VERSION = 1
+from maia_cloudmask.archive.links import is_remote
+from maia_cloudmask.archive.records import INGEST_VERSION, Entry, Record, Signature
 
-Entry = dict[str, Any]  # scene, signatures and files by role; with a `status` if it cannot be read
-Record = dict[str, Any]  # the same, with status, reason and version
-Signature = list[int]
 _SOUND = ("outside", "night", "used")  # the better last
-
-
-def present(entry: Entry) -> dict[str, Signature]:
-    return {path: each for path, each in entry.get("signatures", {}).items() if each is not None}
+_NamedFile = tuple[str, *tuple[int, ...]]  # a file's name without its folder, then its signature
 
 
 def covering(entry: Entry, records: Sequence[Record], keep: bool) -> Record | None:
     """The newest record to which reading the entry's files could add nothing."""
-    files, by_date = present(entry), entry.get("by_date", False)
-    for record in reversed(records) if files and "status" not in entry else ():
-        if (
-            record["version"] == INGEST_VERSION
-            and not (record["status"] == "unreadable" and predates_stacks(record))
-            and all(_has_seen(record, *file, by_date) for file in files.items())
-            and ((keep and not by_date and record["status"] in _SOUND) or located(record, entry))
-        ):
+    files = entry.present
+    if not files or not entry.readable:
+        return None
+    for record in reversed(records):
+        if record.version != INGEST_VERSION:
+            continue
+        if record.status == "unreadable" and predates_stacks(record):
+            continue
+        if not all(_has_seen(record, path, now, entry.by_date) for path, now in files.items()):
+            continue
+        may_outlive_files = keep and not entry.by_date and record.status in _SOUND
+        if may_outlive_files or located(record, entry):
             return record
     return None
 
 
 def predates_stacks(record: Record) -> bool:
     """The reader of that time refused stacks and other sound files, which get another try."""
-    return record.get("by_date", False) and "stacks" not in record
+    return record.by_date and record.stacks is None
 
 
 def needs_reading(entry: Entry, records: Sequence[Record], keep: bool) -> bool:
-    return "status" not in entry and covering(entry, records, keep) is None
+    return entry.readable and covering(entry, records, keep) is None
 
 
 def may_mend(record: Record | None) -> bool:
     """A server may come to have a file, or a sound copy of it, with no change that we could see."""
-    if record is None or record["status"] != "unreadable":
+    if record is None or record.status != "unreadable":
         return False
-    tried = record.get("failed_on") or record["signatures"]
-    return record.get("gone", False) or any(p.startswith(("http://", "https://")) for p in tried)
+    return record.gone or any(map(is_remote, record.failed_on or record.signatures))
 
 
 def in_use(entry: Entry, records: Sequence[Record], keep: bool) -> Record:
-    """The record that stands for a scene; the entry itself if there is none."""
-    current = covering(entry, records, keep) or entry
-    if keep and current.get("status", "used") not in _SOUND[1:]:
+    """The record that stands for a scene. If none is stored, it says only what the entry does."""
+    current = covering(entry, records, keep) or Record.of(entry)
+    if keep and current.status not in (None, "night", "used"):
         return best(records) or current
     return current
 
 
 def best(records: Sequence[Record]) -> Record | None:
     """The newest of those that came to most."""
-    sound = [record for record in reversed(records) if record["status"] in _SOUND]
-    return max(sound, key=lambda record: _SOUND.index(record["status"]), default=None)
+    for status in reversed(_SOUND):
+        for record in reversed(records):
+            if record.status == status:
+                return record
+    return None
 
 
 def companion(record: Record, others: Sequence[Record]) -> Record | None:
@@ -73,7 +69,7 @@ def companion(record: Record, others: Sequence[Record]) -> Record | None:
 
     Failing that, a sound one from files that differ only in their dates, as a copy would.
     """
-    same = (each for each in reversed(others) if _origin(each) == _origin(record))
+    same = (each for each in reversed(others) if _is_of_same_files(each, record))
     copies = (each for each in reversed(others) if _is_of_copies(each, record))
     return next(same, None) or next(copies, None)
 
@@ -81,90 +77,88 @@ def companion(record: Record, others: Sequence[Record]) -> Record | None:
 def lacks_companion(record: Record, entry: Entry, others: Sequence[Record]) -> bool:
     """Bands that could not be read get another try from another copy of the files."""
     found = companion(record, others)
-    if found is not None and _origin(found) != _origin(record):
+    if found is None:
+        return True
+    if not _is_of_same_files(found, record):
         return bool(located(record, entry))  # files that are still there are read again
-    if found is None or found["status"] != "unreadable":
-        return found is None
-    failed = found | {"signatures": found.get("failed_on", found["signatures"])}
+    if found.status != "unreadable":
+        return False
+    if found.failed_on is not None:
+        found = replace(found, signatures=found.failed_on)
     paths = (located(record, entry) or {}).values()
-    return not all(_has_seen(failed, path, entry["signatures"][path]) for path in paths)
+    return not all(_has_seen(found, path, entry.present[path]) for path in paths)
 
 
 def located(record: Record, entry: Entry) -> dict[str, str] | None:
     """Where a record's files are now, by role; None if one is gone."""
-    found, files, by_date = {}, present(entry), entry.get("by_date", False)
-    for role, old in record["files"].items():
-        was = record["signatures"][old]
-        paths = [path for path, now in files.items() if _same(old, was, path, now, by_date)]
+    found, files = {}, entry.present
+    for role, old in record.files.items():
+        was = record.signatures[old]
+        paths = [path for path, now in files.items() if _same(old, was, path, now, entry.by_date)]
         if not paths:
             return None
         found[role] = old if old in paths else paths[0]
     return found
 
 
-def identity(entry: Entry, records: Sequence[Record], keep: bool) -> list[Any]:
+def identity(entry: Entry, records: Sequence[Record], keep: bool) -> list[object]:
     """All that decides a scene's result. It is the same before and after reading, and anywhere."""
     record = in_use(entry, records, keep)
-    if "version" not in record and "status" in record:
-        return [entry["scene"], entry["status"], sorted(map(_name, entry["signatures"]))]
-    own = _files(covering(entry, records, keep) or (record if "status" in entry else entry))
-    fallback = keep and any(each["status"] in _SOUND and _files(each) != own for each in records)
-    return [entry["scene"], own, fallback]
+    if entry.readable:
+        own = _all_files(covering(entry, records, keep) or entry)
+    elif record.is_stored:
+        own = _all_files(record)
+    else:
+        return [entry.scene, entry.status, sorted(map(_name, entry.signatures))]
+    fallback = keep and any(each.status in _SOUND and _all_files(each) != own for each in records)
+    return [entry.scene, own, fallback]
 
 
-def _files(record: Record) -> list[Any]:
-    return sorted([_name(path), *signature] for path, signature in present(record).items())
+def _all_files(entry: Entry) -> list[_NamedFile]:
+    return sorted((_name(path), *signature) for path, signature in entry.present.items())
 
 
-def _origin(record: Record) -> list[Any]:
-    chosen = record["files"].values()
-    return [record["version"], *sorted([_name(p), *record["signatures"][p]] for p in chosen)]
+def _chosen_files(record: Record) -> list[_NamedFile]:
+    present = record.present
+    return sorted((_name(path), *present[path]) for path in record.files.values())
+
+
+def _is_of_same_files(other: Record, record: Record) -> bool:
+    return other.version == record.version and _chosen_files(other) == _chosen_files(record)
 
 
 def _is_of_copies(other: Record, record: Record) -> bool:
-    if other["status"] not in _SOUND or other["version"] != record["version"]:
+    if other.status not in _SOUND or other.version != record.version:
         return False
-    ours, theirs = (_origin(each)[1:] for each in (record, other))
+    ours, theirs = _chosen_files(record), _chosen_files(other)
     return len(ours) == len(theirs) and all(
-        name == its_name and (not signature or not its or signature[0] == its[0])
-        for (name, *signature), (its_name, *its) in zip(ours, theirs, strict=True)
+        name == its_name and _sizes_agree(signature, its_signature)
+        for (name, *signature), (its_name, *its_signature) in zip(ours, theirs, strict=True)
     )
 
 
 def _has_seen(record: Record, path: str, now: Signature, by_date: bool = False) -> bool:
     """A file that could not be read gets another try whenever its date or its URL changes."""
-    return any(
-        _same(old, was, path, now, by_date)
-        and (record["status"] in _SOUND or (was == now and (bool(now) or old == path)))
-        for old, was in record["signatures"].items()
-    )
+    for old, was in record.signatures.items():
+        untouched = was == now and (bool(now) or old == path)
+        if _same(old, was, path, now, by_date) and (record.status in _SOUND or untouched):
+            return True
+    return False
 
 
-def _same(old: str, was: Signature, path: str, now: Signature, by_date: bool) -> bool:
+def _same(old: str, was: Signature | None, path: str, now: Signature, by_date: bool) -> bool:
     """A copy elsewhere has a new date. In the same place, a new date means a new file."""
+    if _name(old) != _name(path):
+        return False
     if (old == path or by_date) and was and now:
-        return was == now and _name(old) == _name(path)
-    return _name(old) == _name(path) and (not was or not now or was[0] == now[0])
+        return was == now
+    return _sizes_agree(was, now)
+
+
+def _sizes_agree(one: Signature | None, other: Signature) -> bool:
+    """An unknown size agrees with any."""
+    return not one or not other or one[0] == other[0]
 
 
 def _name(path: str) -> str:
     return path.rpartition("/")[2]
-
-
-def current_records(listed: Sequence[Record]) -> list[Record]:
-    """Version 1's faults are left out, so that today's readers try those files again."""
-    return [
-        record if "version" in record else _converted(record)
-        for record in listed
-        if "version" in record
-        or ("signatures" in record and record["status"] in ("used", "night", "outside"))
-    ]
-
-
-def _converted(record: Record) -> Record:
-    """Signatures went by role, and the files that were passed over were only named."""
-    signatures = {record["files"][role]: each for role, each in record["signatures"].items()}
-    named = re.search(r"Passed over: (.*)\.$", record["reason"])
-    if named and record["status"] != "outside":
-        signatures = {key: [] for key in re.split(r", (?=/)", named[1])} | signatures
-    return record | {"version": 1, "signatures": signatures}

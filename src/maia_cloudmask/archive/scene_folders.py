@@ -6,7 +6,7 @@ from pathlib import Path
 
 from maia_cloudmask.archive.folders import signature, walk
 from maia_cloudmask.archive.granule_folders import FolderScan
-from maia_cloudmask.archive.record_matching import Entry, Record
+from maia_cloudmask.archive.records import Entry, Record
 from maia_cloudmask.archive.scene_times import Known, look_into, recorded
 from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.errors import InputError
@@ -48,8 +48,12 @@ def scan_scenes(
     warnings = [_same_time(scene, holders[scene]) for scene in chosen if len(holders[scene]) > 1]
     if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
         warnings[_WARNINGS_SHOWN:] = [f"So it is with {more} more times."]
-    cause = unnamed[0]["reason"] if unnamed else "there is no netCDF file."
-    cause = f"its {len(holders)} scenes lie outside `years`." if holders else cause
+    if holders:
+        cause = f"its {len(holders)} scenes lie outside `years`."
+    elif unnamed:
+        cause = unnamed[0]["reason"]
+    else:
+        cause = "there is no netCDF file."
     problem = "" if chosen else f"No usable scene in {', '.join(sources)}: {cause}"
     entries = [_entry(scene, holders[scene], known) for scene in chosen]
     return FolderScan(entries, set(holders), warnings, problem, unnamed)
@@ -67,16 +71,16 @@ def _scene_files(sources: Sequence[str], skip: Path) -> Iterator[str]:
 
 def _entry(scene: str, paths: Sequence[str], known: Known) -> Entry:
     signatures = {path: known[path].signature for path in paths}
-    return {
-        "scene": scene,
-        "platform": PLATFORM,
-        "collection": "",
-        "signatures": signatures,
-        "thermal": known[paths[0]].thermal,
-        "files": {"radiance": paths[0]},
-        "by_date": True,
-        "stacks": [path for path in signatures if len(known[path].scenes) > 1],
-    }
+    return Entry(
+        scene=scene,
+        platform=PLATFORM,
+        collection="",
+        files={"radiance": paths[0]},
+        signatures=signatures,
+        by_date=True,
+        thermal=known[paths[0]].thermal,
+        stacks=[path for path in signatures if len(known[path].scenes) > 1],
+    )
 
 
 def _undated(path: str, index: int) -> dict[str, str]:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from maia_cloudmask.archive.record_matching import Record, Signature, predates_stacks
+from maia_cloudmask.archive.record_matching import predates_stacks
+from maia_cloudmask.archive.records import Record, Signature
 from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.scene_file.header import read_header, scene_name
@@ -36,12 +37,12 @@ def look_into(path: Path, signature: Signature) -> Contents:
 def recorded(records: Iterable[Record]) -> Iterable[tuple[str, Contents]]:
     """What records tell of files of one scene. A stack may hold more than has been ingested."""
     for record in records:
-        doubtful = record["status"] == "unreadable" or len(record["signatures"]) > 1
+        doubtful = record.status == "unreadable" or len(record.signatures) > 1
         if doubtful and predates_stacks(record):
             continue  # it may be a stack, or picked from one and named by that one's attribute
-        for path, signature in record["signatures"].items():
-            if path not in record.get("stacks", ()):
-                yield path, Contents(signature, [record["scene"]], record["thermal"])
+        for path, signature in record.present.items():
+            if path not in (record.stacks or ()):
+                yield path, Contents(signature, [record.scene], bool(record.thermal))
 
 
 def load_known(folders: Iterable[Path]) -> Known:

@@ -1,17 +1,17 @@
-"""Setting the archive beside what each area has ingested, before any job."""
+"""The entries that each area uses: those in the archive, and with `keep` those ingested before."""
 
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from maia_cloudmask.archive import record_matching
 from maia_cloudmask.archive.area_records import AreaRecords
 from maia_cloudmask.archive.granule_folders import FolderScan, scan_granules
-from maia_cloudmask.archive.job_inputs import scan_tiles
 from maia_cloudmask.archive.links import is_list
-from maia_cloudmask.archive.record_matching import Entry, Record
+from maia_cloudmask.archive.record_matching import best
+from maia_cloudmask.archive.records import Entry, Record
 from maia_cloudmask.archive.scene_folders import scan_scenes
 from maia_cloudmask.archive.scene_times import Known
+from maia_cloudmask.archive.tile_folders import scan_tiles
 from maia_cloudmask.core.seasons import scene_year
 from maia_cloudmask.errors import InputError
 from maia_cloudmask.sensors.scene_file.header import PLATFORM
@@ -37,7 +37,7 @@ class Selection:
         self._settings, self._warnings, self._known = settings, warnings, known
         self._missing: dict[str, Path] = {}
         stored = (r for each in ingested for some in each.records["scenes"].values() for r in some)
-        self._scene_files = [record for record in stored if record["platform"] == PLATFORM]
+        self._scene_files = [record for record in stored if record.platform == PLATFORM]
         self._by_files = bool(settings.scenes or (self._scene_files and not settings.granules))
 
     @cached_property
@@ -70,22 +70,23 @@ class Selection:
         """Say which bands can no longer be had. Returns the scenes for which they can."""
         who = " and ".join(methods)
         if self._by_files:  # all their bands are ingested at once
-            if not any(ingested.in_use("scenes", entry).get("thermal") for entry in entries):
+            if not any(ingested.in_use("scenes", entry).thermal for entry in entries):
                 raise InputError(f"No scene file has `bt_11`, so take {who} out of `methods`.")
             return []
         lacking = ingested.lacking(kind, entries)
-        if lacking[False] and kind == "night":
+        gone = lacking.without_files
+        if gone and kind == "night":
             self._warnings.append(
-                f"{who} cannot be verified on {len(lacking[False])} of {name}'s night granules, "
+                f"{who} cannot be verified on {len(gone)} of {name}'s night granules, "
                 f"whose thermal bands were never ingested and whose files are gone."
             )
-        elif lacking[False]:
+        elif gone:
             raise InputError(
-                f"The thermal bands for {who} were never ingested for {len(lacking[False])} of "
-                f"{name}'s granules, such as {lacking[False][0]}, and their files are gone. Bring "
+                f"The thermal bands for {who} were never ingested for {len(gone)} of "
+                f"{name}'s granules, such as {gone[0]}, and their files are gone. Bring "
                 f"the files back, or take {who} out of `methods`."
             )
-        return lacking[True]
+        return lacking.with_files
 
     @cached_property
     def _tiles(self) -> tuple[list[Entry], str]:
@@ -101,8 +102,9 @@ class Selection:
         return range(settings.years[0], settings.years[1] + 1)
 
     def _existing(self, setting: str, folders: Sequence[str]) -> list[str]:
-        for folder in (Path(folder) for folder in folders if not Path(folder).exists()):
-            self._missing[setting] = folder.absolute()
+        for folder in map(Path, folders):
+            if not folder.exists():
+                self._missing[setting] = folder.absolute()
         return [folder for folder in folders if Path(folder).exists()]
 
     def _entries(
@@ -112,29 +114,31 @@ class Selection:
         platform, years = PLATFORM if self._by_files else self._settings.platform, self._years(kind)
 
         def wanted(record: Record) -> bool:
-            fits = record.get("platform", platform) == platform
-            return fits and scene_year(record["scene"]) in years
+            return record.platform in (None, platform) and scene_year(record.scene) in years
 
-        readable = [entry for entry in entries if "status" not in entry]
-        gone = [r for r in ingested.absent_from(readable, kind, wanted) if r["status"] == "used"]
+        readable = [entry for entry in entries if entry.readable]
+        gone = [r for r in ingested.absent_from(readable, kind, wanted) if r.status == "used"]
         absent = self._missing.get(noun)
         missing = f"{noun}: {absent} does not exist." if absent else ""
         if (missing or problem) and not (ingested.keep and gone):
-            stored = any(map(record_matching.best, ingested.records[kind].values()))
+            stored = any(map(best, ingested.records[kind].values()))
             if not (ingested.keep and stored and not problem):
                 listed = noun != "scenes" and is_list(str(absent))
                 cause = f"{missing} {_NO_LIST if listed else _NO_FOLDER}" if missing else problem
-                kept = f" {name} has {len(gone)} ingested ones. {_KEEP}" * bool(gone)
-                raise InputError(cause + kept)
+                if gone:
+                    cause += f" {name} has {len(gone)} ingested ones. {_KEEP}"
+                raise InputError(cause)
         if missing:
             self._warnings.append(f"{missing} {name} goes on with what it has ingested.")
         if kind == "scenes":
-            gone = [record for record in gone if record["scene"] not in self._settings.exclude]
+            gone = [record for record in gone if record.scene not in self._settings.exclude]
         if gone and not ingested.keep:
             what = "kernel tile" if kind == "kernels" else noun.removesuffix("s")
+            if len(gone) > 1:
+                what += "s"
             self._warnings.append(
-                f"{len(gone)} {what}{'s' * (len(gone) > 1)} left {name}'s results because files "
-                f"are gone, such as {min(record['scene'] for record in gone)}. What was ingested "
+                f"{len(gone)} {what} left {name}'s results because files "
+                f"are gone, such as {min(record.scene for record in gone)}. What was ingested "
                 f"is still stored. {_KEEP}"
             )
         if self._by_files and ingested.keep and kind == "scenes":
@@ -143,10 +147,10 @@ class Selection:
 
     def _check_times(self, name: str, kept: Sequence[Record], entries: Sequence[Entry]) -> None:
         """A corrected time cannot be told from a new scene under an old file name."""
-        paths = {path for entry in entries for path in entry["signatures"]}
-        if twice := sorted(
-            (each["scene"], path) for each in kept if (path := each["files"]["radiance"]) in paths
-        ):
+        paths = {path for entry in entries for path in entry.signatures}
+        sources = [(record.scene, record.files["radiance"]) for record in kept]
+        twice = sorted((scene, path) for scene, path in sources if path in paths)
+        if twice:
             self._warnings.append(
                 f"{name} keeps scenes whose files now hold another time: {len(twice)}, such as "
                 f"{twice[0][0]} from {twice[0][1]}. If the time was corrected, they count twice; "

@@ -1,5 +1,6 @@
 """Taking over what format version 1 ingested into `cache/`. Those files are left as they are."""
 
+import hashlib
 import json
 import os
 import re
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maia_cloudmask.archive.record_matching import Record, current_records
+from maia_cloudmask.archive.records import JsonObject, Record, in_current_form
 from maia_cloudmask.containers import hdf5
 from maia_cloudmask.containers.atomic import atomic
 from maia_cloudmask.containers.provenance import Provenance
@@ -25,8 +26,17 @@ from maia_cloudmask.surface.sinusoidal import Placement, project
 class OldFile(NamedTuple):
     path: Path
     provenance: Provenance
-    records: list[Record]
+    stored: list[JsonObject]  # its records, whose very text gives the tag
     area: Region
+
+    @property
+    def records(self) -> list[Record]:
+        return [Record.from_json(each) for each in self.stored]
+
+    @property
+    def tag(self) -> str:
+        """Ends the name of the segment that it becomes, so that it is taken over only once."""
+        return hashlib.sha256(json.dumps(self.stored).encode()).hexdigest()[:8]
 
 
 def old_files(area_folder: Path, kind: str) -> Iterator[OldFile]:
@@ -38,7 +48,7 @@ def old_files(area_folder: Path, kind: str) -> Iterator[OldFile]:
                 provenance = hdf5.provenance(file)
         except ValueError:
             continue
-        records = _tile_records(listed) if kind == "kernels" else current_records(listed)
+        records = _tile_records(listed) if kind == "kernels" else in_current_form(listed)
         if records:
             yield OldFile(path, provenance, records, stated_settings(path).area)
 
@@ -54,24 +64,37 @@ def adopt(old: OldFile, segment: Path, area: Region) -> None:
             shutil.copyfile(old.path, partial)
 
 
-def _tile_records(listed: Sequence[Record]) -> list[Record]:
-    return [
-        {"scene": tile_key(name), "collection": name.collection, "status": "used", "version": 1}
-        | {"files": {"tile": each["file"]}, "signatures": {each["file"]: []}, "tried": [each]}
-        for each in listed
-        if each["status"] == "used" and "/simulated/kernels/" not in each["file"]
-        if (name := parse_tile_name(Path(each["file"]).name))
-    ]
+def _tile_records(listed: Sequence[JsonObject]) -> list[JsonObject]:
+    """The keys' order goes into `OldFile.tag`, and must stay."""
+    records = []
+    for attempt in listed:
+        if attempt["status"] != "used" or "/simulated/kernels/" in attempt["file"]:
+            continue
+        path = attempt["file"]
+        if name := parse_tile_name(Path(path).name):
+            records.append(
+                {
+                    "scene": tile_key(name),
+                    "collection": name.collection,
+                    "status": "used",
+                    "version": 1,
+                    "files": {"tile": path},
+                    "signatures": {path: []},
+                    "tried": [attempt],
+                }
+            )
+    return records
 
 
-def _tiles(old: OldFile, area: Gridded) -> Iterator[tuple[Record, StoredScene]]:
+def _tiles(old: OldFile, area: Gridded) -> Iterator[tuple[JsonObject, StoredScene]]:
     """A year's tiles were stored as one mosaic."""
     grid = grid_of(area)
     x, y = project(grid.latitude, grid.longitude)
     with hdf5.open_file(old.path) as file:
         for record in old.records:
-            year, h, v = map(int, re.findall(r"^\d{4}|(?<=[hv])\d\d", record["scene"]))
+            year, h, v = map(int, re.findall(r"^\d{4}|(?<=[hv])\d\d", record.scene))
             covered = Placement.of_tile((h, v), 1, 1).pixels(x, y)[0]
             weights = np.where(covered, hdf5.read(file, f"years/{year}/weights"), np.nan)
             simulated = old.provenance.simulated
-            yield record, StoredScene(record["scene"], "", simulated, {}, {"weights": weights})
+            tile = StoredScene(record.scene, "", simulated, {}, {"weights": weights})
+            yield record.to_json(), tile

@@ -9,7 +9,7 @@ from typing import Any
 from maia_cloudmask.archive.area_records import AreaRecords, has_kernels
 from maia_cloudmask.archive.file_list import FileList
 from maia_cloudmask.archive.job_inputs import Index, JobInputs, list_path
-from maia_cloudmask.archive.record_matching import Entry
+from maia_cloudmask.archive.records import Entry
 from maia_cloudmask.containers.digests import file_digest
 from maia_cloudmask.containers.wholeness import is_whole
 from maia_cloudmask.core.seasons import batch_of, scene_year
@@ -76,9 +76,9 @@ class AreaPlan:
             return False
         first, last = self.settings.years
         kept = self.ingested.absent_from(
-            [], "kernels", lambda tile: first <= scene_year(tile["scene"]) <= last
+            [], "kernels", lambda tile: first <= scene_year(tile.scene) <= last
         )
-        return any(tile["status"] == "used" for tile in kept)
+        return any(tile.status == "used" for tile in kept)
 
     @cached_property
     def region(self) -> Region:
@@ -182,5 +182,6 @@ class AreaPlan:
                 for scene, _ in schedule.overpasses(year, doy_bin, longitude, platform):
                     names = schedule.file_names(scene, platform)
                     files = {role: str(folder / name) for role, name in names.items()}
-                    known = {"platform": platform, "collection": "061", "reason": ""}
-                    yield {"scene": scene, "files": files, **known}
+                    yield Entry(
+                        scene=scene, platform=platform, collection="061", files=files, reason=""
+                    )

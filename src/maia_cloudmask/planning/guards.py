@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from maia_cloudmask.archive.area_records import grid_key, has_scenes
 from maia_cloudmask.archive.ingested import Manifest
-from maia_cloudmask.archive.record_matching import INGEST_VERSION
+from maia_cloudmask.archive.records import INGEST_VERSION
 from maia_cloudmask.containers.atomic import write_text
 from maia_cloudmask.containers.digests import digest
 from maia_cloudmask.containers.wholeness import is_whole
@@ -113,7 +113,7 @@ def _has_lost_a_segment(path: Path) -> bool:
     if path.parent.parent.name != "ingest" or not is_whole(path):
         return False
     manifest = Manifest(path)
-    segments = {manifest.segment(record) for record in manifest.records if "segment" in record}
+    segments = {manifest.segment(record) for record in manifest.records if record.segment}
     return not all(segment.exists() and is_whole(segment) for segment in segments)
 
 

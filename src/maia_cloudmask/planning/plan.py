@@ -109,12 +109,12 @@ class Plan:
                     selection.granules(name, ingested), self.settings.granules, later
                 )
             area.inputs.add_granules(granules, ingested, self.settings.holdout, exclude)
-            entries = [entry for entry in granules.entries if entry["scene"] not in exclude]
+            entries = [entry for entry in granules.entries if entry.scene not in exclude]
             if not entries:
                 raise InputError(f"exclude: no scene is left for {name}.")
             area.index.unnamed = [] if self.simulated else list(selection.scan.unnamed)
             self.warnings += check_position(area)
-            scenes |= {entry["scene"] for entry in granules.entries}
+            scenes |= {entry.scene for entry in granules.entries}
             scenes |= set() if self.simulated else selection.scan.scenes
             for kind in ("thermal", "night"):
                 methods = [method.name for method in self.methods if getattr(method, kind)]
@@ -125,17 +125,17 @@ class Plan:
                         area.index.to_fetch |= Counter(f"{kind}/{batch_of(s)[-2:]}" for s in unread)
             wanted = area.source == "klid" and not self.simulated_kernels
             tiles = selection.tiles(name, ingested) if wanted else []
-            tiles = [tile for tile in tiles if tile["scene"][8:] in area.tiles]
+            tiles = [tile for tile in tiles if tile.scene[8:] in area.tiles]
             real = area.listed(tiles, self.settings.kernels)
             area.inputs.add_tiles(area.simulated([]) if self.simulated_kernels else real, ingested)
-        noun = "scene" if any(entry["platform"] == PLATFORM for entry in entries) else "granule"
+        noun = "scene" if any(entry.platform == PLATFORM for entry in entries) else "granule"
         stored = {scene for ingested in all_ingested for scene in ingested.records["scenes"]}
         check_names("exclude", self.settings.exclude, scenes | stored, noun)
         check_names("holdout.scenes", self.settings.holdout.scenes, scenes, noun)
-        years = {scene_year(entry["scene"]) for entry in entries}
+        years = {scene_year(entry.scene) for entry in entries}
         for year in sorted(set(self.settings.holdout.years) - years):
             self.warnings.append(f"holdout.years: no {noun} in use is from {year}.")
-        collections = Counter(entry["collection"] or "unnamed" for entry in entries)
+        collections = Counter(entry.collection or "unnamed" for entry in entries)
         if len(collections) > 1:
             listed = ", ".join(f"{count} of {name}" for name, count in sorted(collections.items()))
             self.warnings.append(f"The archive mixes collections: {listed}. All are used.")

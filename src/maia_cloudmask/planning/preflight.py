@@ -16,7 +16,7 @@ def kernel_years(area: AreaPlan, doy_bin: str) -> int:
     """The most years that any tile under the area has, of those that may be used."""
     tiles = area.inputs.lists[f"kernels/{doy_bin}"].entries
     held_out = area.settings.holdout.years
-    usable = Counter(t["scene"][8:] for t in tiles if scene_year(t["scene"]) not in held_out)
+    usable = Counter(t.scene[8:] for t in tiles if scene_year(t.scene) not in held_out)
     return max(usable.values(), default=0)
 
 
@@ -35,7 +35,7 @@ def check_kernels(area: AreaPlan, doy_bins: Sequence[str]) -> None:
     least, longitude = area.settings.surface.min_years, area.extent["centre"][1]
     most = max(kernel_years(area, name) for name in doy_bins)
     lists = (area.inputs.lists.get(f"scenes/{name}") for name in doy_bins)
-    scenes = [entry["scene"] for each in lists if each for entry in each.entries]
+    scenes = [entry.scene for each in lists if each for entry in each.entries]
     if most >= least or not any(7 < _solar_hour(scene, longitude) < 17 for scene in scenes):
         return
     cause = (

@@ -47,9 +47,9 @@ class RunMessages:
         years = {scene_year(scene) for scene in inputs.scenes}
         # Kept scene files need no `scenes`.
         entries = [entry for each in inputs.lists.values() for entry in each.entries]
-        files = any(entry.get("platform") == PLATFORM for entry in entries)
+        files = any(entry.platform == PLATFORM for entry in entries)
         noun = "scene file" if files else "simulated granule" if plan.simulated else "granule"
-        if any(entry.get("stacks") for entry in entries):
+        if any(entry.stacks for entry in entries):
             noun = "scene"
         found = (
             f"{area.area.name}: {_counted(len(inputs.scenes), noun)} of {in_runs(years)}, in "

@@ -31,7 +31,7 @@ _FITTED_CELLS = 6000
 
 def sample(batches: Batches, sample: Path, views: Path, holdout: Holdout, seed: int) -> None:
     """Pixels of each scene ID, and on a grid the views of some cells, to fit the model to."""
-    names = [record["scene"] for record in batches.manifest.records if record["status"] == "used"]
+    names = [record.scene for record in batches.manifest.records if record.status == "used"]
     names = [name for name in names if not holdout.covers_scene(name)]
     skipped = np.random.default_rng(seed).permutation(names)[_MOST_SCENES:].tolist()
     fewer = holdout.model_copy(update={"scenes": [*holdout.scenes, *skipped]})

@@ -61,10 +61,10 @@ def _grid_name(scene: Scene, batches: Batches) -> str:
     """The same for scenes that lie alike, and empty for a swath."""
     if not isinstance(batches.typing.area, Native):
         return "area"
-    record = next((r for r in batches.manifest.records if r["scene"] == scene.name), {})
-    if record.get("platform") != PLATFORM or math.prod(scene.shape) > MAX_CELLS:
+    record = next((r for r in batches.manifest.records if r.scene == scene.name), None)
+    if record is None or record.platform != PLATFORM or math.prod(scene.shape) > MAX_CELLS:
         return ""
-    place = Place.of(scene.shape, scene.grid, record["files"]["radiance"])
+    place = Place.of(scene.shape, scene.grid, record.files["radiance"])
     return hashlib.sha256(repr(place).encode()).hexdigest()[:16]
 
 

@@ -14,8 +14,8 @@ from maia_cloudmask.store.product import write_product
 
 def one(batches: Batches, product: Path, method: Choice, trained: Path | None = None) -> None:
     if not _write(product.parent, [product.stem], batches, LoadedMethod(method, trained)):
-        records = {record["scene"]: record for record in batches.manifest.records}
-        reason = records.get(product.stem, {}).get("reason", "No granule has that name.")
+        reasons = {record.scene: record.reason for record in batches.manifest.records}
+        reason = reasons.get(product.stem, "No granule has that name.")
         raise InputError(f"Scene {product.stem} has no product. {reason}")
 
 
@@ -28,7 +28,7 @@ def many(
     trained: Path | None = None,
 ) -> None:
     """A DOY bin's scenes: all, or with `holdout` those that have held-out pixels."""
-    names = [record["scene"] for record in batches.manifest.records]
+    names = [record.scene for record in batches.manifest.records]
     if holdout is not None and not holdout.row_blocks:
         names = list(filter(holdout.covers_scene, names))
     written = _write(

@@ -68,7 +68,7 @@ class Batches:
 
     def for_training(self, holdout: Holdout) -> Iterator[Scene]:
         """Without the held-out scenes, and with the held-out rows withheld and unlabelled."""
-        names = [record["scene"] for record in self.manifest.records]
+        names = [record.scene for record in self.manifest.records]
         for name in names:
             if holdout.covers_scene(name):
                 continue

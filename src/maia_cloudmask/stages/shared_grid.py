@@ -32,14 +32,14 @@ def find(scenes: Sequence[Path], shared_grid: Path, holdout: Holdout) -> None:
     def places() -> Iterator[tuple[str, Place]]:
         for manifest in map(Manifest, scenes):
             for record in manifest.records:
-                name, segment = record["scene"], manifest.segment
-                if record["status"] != "used" or holdout.covers_scene(name):
+                name, segment = record.scene, manifest.segment
+                if record.status != "used" or holdout.covers_scene(name):
                     continue
-                if record["platform"] != PLATFORM:  # no two swaths lie alike
+                if record.platform != PLATFORM:  # no two swaths lie alike
                     yield name, Place((), name)
                     continue
                 shape, grid = read_position(segment(record), name)
-                place = Place.of(shape, grid, record["files"]["radiance"])
+                place = Place.of(shape, grid, record.files["radiance"])
                 grids.setdefault(place, (segment(record), name))
                 yield name, place
 

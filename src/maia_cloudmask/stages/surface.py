@@ -119,9 +119,9 @@ def _no_kernels(kernels: Manifest) -> str:
 
 
 def _cause(kernels: Manifest, cause: str, ground: Ground) -> str:
-    if any(scene_year(record["scene"]) in ground.held_out_years for record in kernels.records):
+    if any(scene_year(record.scene) in ground.held_out_years for record in kernels.records):
         cause += " The kernels of `holdout.years` are not used."
-    tried = [each for record in kernels.records for each in record.get("tried", [record])]
-    if reasons := [record["reason"] for record in tried if record["status"] == "unreadable"]:
+    tried = [each for record in kernels.records for each in record.attempts]
+    if reasons := [each.reason for each in tried if each.status == "unreadable"]:
         cause += f" Unreadable tiles: {len(reasons)}. For example, {reasons[0]}"
     return cause

@@ -2,9 +2,8 @@
 
 import calendar
 import re
-from collections.abc import Mapping
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from maia_cloudmask.core.seasons import doy_bin, first_day
 
@@ -130,27 +129,6 @@ def parse_tile_name(name: str) -> TileName | None:
 def tile_key(name: TileName) -> str:
     """Tiles of one place, year and DOY bin stand for each other. The key starts like a scene's."""
     return f"{name.year}{first_day(doy_bin(name.day)):03d}.h{name.h:02d}v{name.v:02d}"
-
-
-def tile_entries(signatures: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """From tiles' paths and signatures, an entry for each key."""
-    by_key: dict[str, dict[str, Any]] = {}
-    for path in sorted(signatures):
-        if name := parse_tile_name(path.rpartition("/")[2]):
-            by_key.setdefault(tile_key(name), {})[path] = signatures[path]
-    entries = []
-    for key, files in sorted(by_key.items()):
-        reachable = [path for path, signature in files.items() if signature is not None]
-        path = max(reachable or files, key=lambda path: _merit(path.rpartition("/")[2]))
-        lost = {"status": "unreadable", "reason": f"{path} is a broken link, or may not be read."}
-        entry = {"scene": key, "files": {"tile": path}, "signatures": files}
-        entries.append(entry if reachable else entry | lost)
-    return entries
-
-
-def _merit(tile: str) -> tuple[str, int, str]:
-    name = parse_tile_name(tile)
-    return (name.collection, name.day, name.stamp) if name else ("", 0, "")
 
 
 def product_name(role: str, platform: str) -> str:

@@ -1,14 +1,15 @@
 """Ingest: the only stage that opens swath files. A job takes one DOY bin of all years."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from maia_cloudmask.archive import record_matching
 from maia_cloudmask.archive.file_list import read_file_list
 from maia_cloudmask.archive.ingested import Manifest, write_manifest
-from maia_cloudmask.archive.record_matching import Record
+from maia_cloudmask.archive.record_matching import companion, lacks_companion, located, may_mend
+from maia_cloudmask.archive.records import Record
 from maia_cloudmask.containers import hdf5
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.typed.sections import Gridded, Region
@@ -66,9 +67,7 @@ def water(
         hdf5.store(file, "surface_flags", flags)
         write_grid(file, grid)
         # A gone or damaged granule may come later, with nothing changed that the plan could see.
-        awaited = {
-            r["scene"] for each in manifests for r in each.records if record_matching.may_mend(r)
-        }
+        awaited = {r.scene for each in manifests for r in each.records if may_mend(r)}
         file.attrs["made_from"] = made_from if awaited.isdisjoint(names) else ""
 
 
@@ -76,33 +75,32 @@ def _more_bands(manifest: Path, scenes: Path, status: str, listing: str, area: R
     """The plan has told the user of any granule that is gone and was never read for these."""
     listed, provenance = read_file_list(listing), Provenance({"area": area})
     intake = Intake(listed, KIND_OF_MORE[status], manifest.stem, provenance)
-    entries = {entry["scene"]: entry for entry in listed.entries}
-    granules = [record for record in Manifest(scenes).records if record["platform"] != PLATFORM]
-    wanted = [record for record in granules if record["status"] == status]
+    entries = {entry.scene: entry for entry in listed.entries}
+    granules = [record for record in Manifest(scenes).records if record.platform != PLATFORM]
+    wanted = [record for record in granules if record.status == status]
 
     def stored(record: Record) -> Record | None:
-        return record_matching.companion(record, intake.stored[record["scene"]])
+        return companion(record, intake.stored[record.scene])
 
     def files(record: Record) -> Triple:
-        entry = entries[record["scene"]]
-        return entry["files"] if listed.disposable else record_matching.located(record, entry) or {}
+        entry = entries[record.scene]
+        return entry.files if listed.disposable else located(record, entry) or {}
 
     def is_new(record: Record) -> bool:
-        scene = record["scene"]
-        return record_matching.lacks_companion(record, entries[scene], intake.stored[scene])
+        scene = record.scene
+        return lacks_companion(record, entries[scene], intake.stored[scene])
 
     def read(record: Record) -> Result:
-        found, scene = reader.more(record, files(record))
-        now = record_matching.present(entries[record["scene"]])
-        return found | ({} if scene else {"failed_on": now}), scene
+        found, scene = reader.more(KIND_OF_MORE[status], record, files(record))
+        if scene is None:
+            found = replace(found, failed_on=entries[record.scene].present)
+        return found, scene
 
     def add(records: list[Record]) -> None:
         intake.add(scratch.each(records, lambda record: reversed(files(record).values())), read)
 
     reachable = list(filter(files, wanted))
-    failed = [
-        each for each in reachable if not is_new(each) and record_matching.may_mend(stored(each))
-    ]
+    failed = [each for each in reachable if not is_new(each) and may_mend(stored(each))]
     with scratch_for(listed, manifest) as scratch:
         reader = AreaReader(area, scratch)
         add(list(filter(is_new, reachable)))

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from maia_cloudmask.archive.file_list import read_file_list
 from maia_cloudmask.archive.ingested import Manifest, write_manifest
-from maia_cloudmask.archive.record_matching import Entry, Record, Signature
+from maia_cloudmask.archive.records import Attempt, Entry, Record, Signature
+from maia_cloudmask.archive.tile_folders import tile_entries
 from maia_cloudmask.containers.isolation import isolated
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.containers.tables import write_table
@@ -19,7 +21,7 @@ from maia_cloudmask.core.typed.sections import Gridded
 from maia_cloudmask.download.errors import GoneError
 from maia_cloudmask.download.scratch import Scratch
 from maia_cloudmask.errors import UnreadableFileError
-from maia_cloudmask.sensors.modis.names import parse_tile_name, tile_entries
+from maia_cloudmask.sensors.modis.names import parse_tile_name
 from maia_cloudmask.stages.ingest.intake import Intake, scratch_for
 from maia_cloudmask.store.grid_file import grid_of
 from maia_cloudmask.store.segments import StoredScene
@@ -36,10 +38,10 @@ def mosaic(kernels: Path, listing: str, area: Gridded, simulated: Path | None = 
     grid = grid_of(area)
     x, y = project(grid.latitude, grid.longitude)
     tiles, listed = [tile_name(tile) for tile in tiles_under(x, y)], read_file_list(listing)
-    made: dict[str, Signature] = {
-        str(path): [] for path in (simulated.glob("*.hdf") if simulated else ())
-    }
-    entries = [each for each in listed.entries + tile_entries(made) if each["scene"][8:] in tiles]
+    made: dict[str, Signature] = {}
+    if simulated:
+        made = {str(path): [] for path in simulated.glob("*.hdf")}
+    entries = [each for each in listed.entries + tile_entries(made) if each.scene[8:] in tiles]
     provenance = Provenance({"area": area})
     intake = Intake(listed._replace(entries=entries), "kernels", kernels.stem, provenance)
     with scratch_for(listed, kernels) as scratch:
@@ -59,28 +61,36 @@ def table(kernels: Sequence[Path], table: Path, years: Sequence[int]) -> None:
 
 def _read(x: Array, y: Array, scratch: Scratch, entry: Entry) -> tuple[Record, StoredScene | None]:
     """The newest collection's last day that can be read."""
-    named = [(n, p) for p in entry["signatures"] if (n := parse_tile_name(Path(p).name))]
+    named = [(n, p) for p in entry.signatures if (n := parse_tile_name(Path(p).name))]
     named.sort(key=lambda each: (each[0].collection, each[0].day, each[0].stamp, each[1]))
-    tried: list[Record] = []
-    gone: Record = {}
+    tried: list[Attempt] = []
+    gone = False
     for name, path in reversed(named):
         try:
-            if entry["signatures"][path] is None:
+            if entry.signatures[path] is None:
                 raise UnreadableFileError(f"{path} is a broken link, or may not be read.")
             read = _read_tile(x, y, scratch, path, (name.h, name.v))
         except (UnreadableFileError, GoneError) as error:
-            gone |= {"gone": True} if isinstance(error, GoneError) else {}
-            tried.append(
-                {"file": path, "status": "unreadable", "reason": scratch.in_words(str(error))}
-            )
+            if isinstance(error, GoneError):
+                gone = True
+            reason = scratch.in_words(str(error))
+            tried.append(Attempt(file=path, status="unreadable", reason=reason))
             continue
         weights = np.full((3, *x.shape), np.nan, np.float32)
         weights[:, read.covered] = read.weights
-        found = {"files": {"tile": path}, "collection": name.collection, "status": "used"}
-        record = entry | found | {"reason": "", "tried": [*tried, {"file": path, "status": "used"}]}
-        return record, StoredScene(entry["scene"], "", read.simulated, {}, {"weights": weights})
-    fault = {"status": "unreadable", "reason": tried[0]["reason"], "tried": tried}
-    return entry | fault | gone, None
+        record = replace(
+            Record.of(entry),
+            files={"tile": path},
+            collection=name.collection,
+            status="used",
+            reason="",
+            tried=[*tried, Attempt(file=path, status="used")],
+        )
+        return record, StoredScene(entry.scene, "", read.simulated, {}, {"weights": weights})
+    record = replace(
+        Record.of(entry), status="unreadable", reason=tried[0].reason, tried=tried, gone=gone
+    )
+    return record, None
 
 
 def _read_tile(x: Array, y: Array, scratch: Scratch, path: str, tile: Tile) -> TileWeights:
@@ -96,10 +106,18 @@ def _read_tile(x: Array, y: Array, scratch: Scratch, path: str, tile: Tile) -> T
     return read()
 
 
-def _rows(manifest: Manifest, years: range) -> Iterator[Record]:
-    records = {(scene_year(each["scene"]), each["scene"][8:]): each for each in manifest.records}
+def _rows(manifest: Manifest, years: range) -> Iterator[dict[str, int | str | None]]:
+    records = {(scene_year(each.scene), each.scene[8:]): each for each in manifest.records}
     for year in years:
         for tile in manifest.content["tiles"]:
-            record = records.get((year, tile), {"status": "missing", "files": {}})
-            for tried in record.get("tried", [record | {"file": record["files"].get("tile")}]):
-                yield tried | {"doy_bin": int(manifest.path.stem), "year": year, "tile": tile}
+            record = records.get((year, tile))
+            attempts = record.attempts if record else [Attempt(status="missing")]
+            for attempt in attempts:
+                yield {
+                    "doy_bin": int(manifest.path.stem),
+                    "year": year,
+                    "tile": tile,
+                    "status": attempt.status,
+                    "reason": attempt.reason,
+                    "file": attempt.file,
+                }

@@ -1,13 +1,14 @@
 """Reading one entry's files onto an area, wherever they lie."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import groupby
 from pathlib import Path
 
 from maia_cloudmask.archive.file_list import FileList
 from maia_cloudmask.archive.links import is_remote
-from maia_cloudmask.archive.record_matching import Entry, Record
+from maia_cloudmask.archive.records import Entry, Record
 from maia_cloudmask.containers.provenance import Provenance
 from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.core.seasons import batch_of
@@ -37,7 +38,7 @@ class AreaReader:
     def __init__(self, area: Region, scratch: Scratch, expected: Iterable[Entry] = ()) -> None:
         """`expected` are the entries that `day` will be given, so that a stack is opened once."""
         self._area, self._scratch = area, scratch
-        self._scene_files = [entry for entry in expected if entry["platform"] == PLATFORM]
+        self._scene_files = [entry for entry in expected if entry.platform == PLATFORM]
         self._gone = False
 
     @cached_property
@@ -50,24 +51,32 @@ class AreaReader:
         return SceneFileReader(self._target, self._scene_files)
 
     def day(self, entry: Entry) -> Result:
-        if entry["platform"] == PLATFORM:
+        if entry.platform == PLATFORM:
             return self._scene_file_reader.ingest(entry)
-        triples, self._gone = entry.get("triples", [entry["files"]]), False
-        files, outcome, scene = best_triple(triples, partial(self._try, "scenes", entry))
-        others = [path for path in entry.get("signatures", ()) if path not in files.values()]
-        reason = outcome.reason + f" Passed over: {', '.join(others)}." * bool(others)
-        name = parse_granule_name(Path(files[RADIANCE]).name)
-        signatures = entry.get("signatures") or {key: [] for key in files.values()}
-        found = {"files": files, "signatures": signatures, "collection": name and name.collection}
-        found |= {"gone": True} if self._gone and outcome.status == "unreadable" else {}
-        return entry | found | {"status": outcome.status, "reason": reason.strip()}, scene
-
-    def more(self, of: Record, files: Triple) -> Result:
-        """The thermal bands of the files that `day` chose."""
         self._gone = False
-        outcome, scene = self._try(KIND_OF_MORE[of["status"]], of, files)
-        gone = {"gone": True} if self._gone else {}
-        return of | gone | {"status": outcome.status, "reason": outcome.reason}, scene
+        triples = entry.triples or [entry.files]
+        files, outcome, scene = best_triple(triples, partial(self._try, "scenes", entry))
+        reason = outcome.reason
+        if others := [path for path in entry.signatures if path not in files.values()]:
+            reason += f" Passed over: {', '.join(others)}."
+        name = parse_granule_name(Path(files[RADIANCE]).name)
+        record = replace(
+            Record.of(entry),
+            files=files,
+            signatures=entry.signatures or {path: [] for path in files.values()},
+            collection=name.collection if name else None,
+            status=outcome.status,
+            reason=reason.strip(),
+            gone=self._gone and outcome.status == "unreadable",
+        )
+        return record, scene
+
+    def more(self, kind: str, record: Record, files: Triple) -> Result:
+        """The `thermal` or `night` bands of the files that `day` chose."""
+        self._gone = False
+        outcome, scene = self._try(kind, record, files)
+        gone = record.gone or self._gone
+        return replace(record, status=outcome.status, reason=outcome.reason, gone=gone), scene
 
     def _try(self, kind: str, entry: Entry, files: Triple) -> tuple[Outcome, StoredScene | None]:
         """With no checksum, only a second transfer tells a bad file from a bad connection."""
@@ -83,7 +92,7 @@ class AreaReader:
         return outcome, scene
 
     def _once(self, kind: str, entry: Entry, files: Triple) -> tuple[Outcome, StoredScene | None]:
-        granule = Granule(entry["scene"], entry["platform"], self._scratch.all_local(files))
+        granule = Granule(entry.scene, entry.platform or "", self._scratch.all_local(files))
         outcome, scene = try_granule(
             granule, self._target, PARTS[kind], skip_night=kind == "scenes"
         )
@@ -95,20 +104,13 @@ def fetch_for_all(listing: FileList, area: Region, doy_bin: str, scratch: Scratc
 
     Returns this area's intake of scenes.
     """
-    areas = [
-        (
-            AreaReader(region, scratch),
-            {
-                kind: Intake(
-                    listing._replace(store=store), kind, doy_bin, Provenance({"area": region})
-                )
-                for kind in _STORING_ORDER
-            },
-        )
-        for store, region in ((listing.store, area), *listing.shared_with)
-    ]
+    areas = []
+    for store, region in [(listing.store, area), *listing.shared_with]:
+        its_list, provenance = listing._replace(store=store), Provenance({"area": region})
+        intakes = {kind: Intake(its_list, kind, doy_bin, provenance) for kind in _STORING_ORDER}
+        areas.append((AreaReader(region, scratch), intakes))
     own = areas[0][1]["scenes"]
-    remote = [each for each in listing.entries if any(map(is_remote, each["signatures"]))]
+    remote = [each for each in listing.entries if any(map(is_remote, each.signatures))]
     own.take(remote, lambda some: _ingest_for(areas, scratch.each(some, own.likeliest_files)))
     return own
 
@@ -119,17 +121,21 @@ def _ingest_for(
     results = {intake: list[Result]() for _, intakes in areas for intake in intakes.values()}
 
     def store(batch: str) -> None:
-        for intake in filter(results.get, results):
-            intake.store(batch, results[intake])
-            results[intake].clear()
+        for intake, waiting in results.items():
+            if waiting:
+                intake.store(batch, waiting)
+                waiting.clear()
 
-    for batch, entries in groupby(arriving, lambda entry: batch_of(entry["scene"])):
+    for batch, entries in groupby(arriving, lambda entry: batch_of(entry.scene)):
         for entry in entries:
-            for reader, intakes in (each for each in areas if each[1]["scenes"].wants(entry)):
+            for reader, intakes in areas:
+                if not intakes["scenes"].wants(entry):
+                    continue
                 record, scene = reader.day(entry)
                 results[intakes["scenes"]].append((record, scene))
-                if kind := KIND_OF_MORE.get(record["status"]):
-                    results[intakes[kind]].append(reader.more(record, record["files"]))
+                if record.status in KIND_OF_MORE:
+                    kind = KIND_OF_MORE[record.status]
+                    results[intakes[kind]].append(reader.more(kind, record, record.files))
             held = (scene for each in results.values() for _, scene in each if scene)
             if sum(map(_bytes, held)) > _HELD_BYTES:
                 store(batch)

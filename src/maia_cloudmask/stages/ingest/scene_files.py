@@ -2,13 +2,14 @@
 
 from collections import defaultdict, deque
 from collections.abc import Generator, Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from maia_cloudmask.archive.record_matching import Entry, Record
+from maia_cloudmask.archive.records import Entry, Record
 from maia_cloudmask.core.geometry import NIGHT_ZENITH
 from maia_cloudmask.core.grids.regrid import Target
 from maia_cloudmask.errors import InputError
@@ -44,27 +45,29 @@ class SceneFileReader:
         self._to_come: dict[str, deque[str]] = defaultdict(deque)
         self._open: dict[str, _Reading] = {}
         for entry in expected:
-            for path in entry["signatures"]:
-                self._to_come[path].append(entry["scene"])
+            for path in entry.signatures:
+                self._to_come[path].append(entry.scene)
 
     def ingest(self, entry: Entry) -> tuple[Record, StoredScene | None]:
         """The sound scene that covers most, and of equals the first."""
-        found = (each for path in entry["signatures"] for each in self._read(path, entry["scene"]))
+        found = (each for path in entry.signatures for each in self._read(path, entry.scene))
         tried = [(each, self._outcome(each)) for each in found]
         best, outcome = max(
             tried, key=lambda each: (_WORST_FIRST.index(each[1].status), each[1].pixels)
         )
-        record = entry | {"files": {"radiance": best.path}, "status": outcome.status}
+        record = replace(Record.of(entry), files={"radiance": best.path}, status=outcome.status)
         reasons, scene = [outcome.reason], None
         if outcome.status == "used" and isinstance(best.scene, StoredScene):
             scene = best.scene
             notes = [*best.notes] if scene.label_source else [*best.notes, _NO_LABEL]
-            record |= {"notes": notes, "label_source": scene.label_source or "no label"}
+            record = replace(record, notes=notes, label_source=scene.label_source or "no label")
             reasons = [*notes]
-        for other, its in (each for each in tried if each[0] is not best):
+        for other, its in tried:
+            if other is best:
+                continue
             why = its.reason if its.status == "unreadable" else "It has the same time."
             reasons.append(f"Passed over: {other.called}. {why}")
-        return record | {"reason": " ".join(reasons)}, scene
+        return replace(record, reason=" ".join(reasons)), scene
 
     def _read(self, path: str, name: str) -> list[_Candidate]:
         to_come = self._to_come[path]
