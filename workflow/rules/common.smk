@@ -148,8 +148,9 @@ def neighbouring_bins(wildcards):
 
 
 def has_maps(wildcards):
-    with plain_errors():
-        check_kernels(area(wildcards), [doy_bin(wildcards)] * bool(doy_bin(wildcards)))
+    if doy_bin(wildcards):
+        with plain_errors():
+            check_kernels(area(wildcards), [doy_bin(wildcards)])
     return area(wildcards).source != "flags"
 
 

@@ -6,8 +6,8 @@ rule simulate_granules:
         settings=given(
             batch=lambda w: w.batch,
             platform=settings.platform,
-            centre=lambda w: area(w).extent["centre"],
-            size_km=lambda w: area(w).extent["size_km"],
+            centre=lambda w: area(w).extent.centre,
+            size_km=lambda w: area(w).extent.size_km,
         ),
         code=code("simulate"),
     log:
@@ -28,8 +28,8 @@ rule simulate_kernels:
     params:
         settings=given(
             doy_bin=lambda w: int(w.doy_bin),
-            centre=lambda w: area(w).extent["centre"],
-            size_km=lambda w: area(w).extent["size_km"],
+            centre=lambda w: area(w).extent.centre,
+            size_km=lambda w: area(w).extent.size_km,
         ),
         code=code("simulate"),
     log:

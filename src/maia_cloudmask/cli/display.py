@@ -65,15 +65,18 @@ class Display:
             self._bar.stop()
         failed, log = bool(self._failures or self._errors), self._log_file()
         messages = self._messages if self._begun else None
-        ending = messages.ending() if messages and not (failed or self._dry_run) else []
-        warnings = [
-            f"Warning: {text}" for text in (self._messages.warnings if self._messages else ())
-        ]
-        warnings = list(dict.fromkeys(warnings + self._warnings)) if messages or failed else []
+        ending, warnings = [], []
+        if messages and not (failed or self._dry_run):
+            ending = messages.ending()
+        if messages or failed:
+            planned = self._messages.warnings if self._messages else []
+            warnings = [f"Warning: {text}" for text in planned] + self._warnings
+            warnings = list(dict.fromkeys(warnings))
         room = max(_MOST_LINES - self._lines - len(ending) - 2, 4 if self._dry_run else 12)
         if len(warnings) > room:
             warnings[room - 1 :] = [f"Warning: {len(warnings) - room + 1} more are in the logs."]
-        self._say(*[""] * bool(warnings + ending), *warnings, *ending)
+        if warnings or ending:
+            self._say("", *warnings, *ending)
         if self._dry_run and messages and not failed:
             self._say(f"This was a dry run. Each job and its reason: {log}")
         if failed:
@@ -96,7 +99,8 @@ class Display:
         if self._begun:
             return
         self._begun = True
-        self._say(*self._messages.preflight if self._messages else ())
+        if self._messages:
+            self._say(*self._messages.preflight)
         console = Console(stderr=True)
         if self._dry_run or not jobs:
             self._say(table.rstrip())
@@ -125,7 +129,7 @@ class Display:
         for cause in causes[:_MOST_ERRORS]:
             print(printable(_in_plain_words(cause)), file=sys.stderr)
         if count := len(self._failures):
-            jobs = f"{count} job{'s' * (count > 1)}"
+            jobs = "1 job" if count == 1 else f"{count} jobs"
             print(f"{jobs} failed. What is done is kept. The full log: {log}", file=sys.stderr)
 
     def _log_file(self) -> Path | None:
@@ -135,7 +139,7 @@ class Display:
                 name = f"{datetime.now():%Y-%m-%dT%H%M%S.%f}.snakemake.log"
                 write_text(folder / name, "\n".join(self._full_log) + "\n")
         newest = max(folder.glob("*.log"), default=None)
-        return newest and Path(os.path.relpath(newest))
+        return Path(os.path.relpath(newest)) if newest else None
 
     def _say(self, *lines: str) -> None:
         if lines and (self._dry_run or "all" not in self._quiet):

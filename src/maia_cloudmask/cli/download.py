@@ -84,7 +84,9 @@ def _folders(sources: Sources) -> Sources:
     from maia_cloudmask.archive.links import is_list
 
     folders = {key: [each for each in sources[key] if not is_list(each)] for key in sources}
-    for key in (key for key in folders if not folders[key]):
+    for key in folders:
+        if folders[key]:
+            continue
         flags = ", or `surface: {source: flags}`" if key == "kernels" else ""
         raise InputError(
             f"Set `{key}` to the folder that the files shall go to{flags}. "
@@ -136,8 +138,9 @@ def _write_lists(wanted: "Catalogue", sources: Sources, configfile: Path) -> Non
         _keep_if_foreign(path)
         write_text(path, "\n".join([_HEADER, *listed, ""]))
         print(f"Wrote {len(listed)} URLs to {path}")
-    for key in (key for key in paths if not named[key] and paths[key] in lines):
-        print(f"To use it, set in {configfile}:  {key}: {[*sources[key], str(paths[key])]}")
+    for key, path in paths.items():
+        if not named[key] and path in lines:
+            print(f"To use it, set in {configfile}:  {key}: {[*sources[key], str(path)]}")
 
 
 def _keep_if_foreign(path: Path) -> None:

@@ -4,7 +4,7 @@ import re
 import shlex
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, NotRequired, TypedDict
 
 from typer import Argument, Option
 
@@ -28,6 +28,24 @@ _AREA_HEADER = """\
 """
 
 
+class _OwnArea(TypedDict):
+    name: str
+    centre: list[float]
+    size_km: list[int]
+
+
+class _Chosen(TypedDict):
+    """The settings that are written uncommented, as YAML holds them."""
+
+    granules: list[str]
+    kernels: list[str]
+    removed_granules: str
+    methods: list[str]
+    years: NotRequired[list[int]]
+    products: NotRequired[str]
+    areas: NotRequired[list[str | _OwnArea]]
+
+
 def init(
     path: Annotated[Path, Argument(help="The file to write.")] = LOCAL_CONFIG,
     area: Annotated[
@@ -48,21 +66,19 @@ def init(
     path = path / LOCAL_CONFIG if path.is_dir() else path
     if path.exists():
         raise InputError(f"{path} exists already. Name another file.")
-    chosen: dict[str, Any] = {
-        "granules": [],
-        "kernels": [],
-        "removed_granules": "keep",
-        "methods": _METHODS,
-    }
+    chosen = _Chosen(granules=[], kernels=[], removed_granules="keep", methods=_METHODS)
     if quick:
-        chosen |= {"methods": ["clear-sky"], "years": quick_years(date.today()), "products": "all"}
+        chosen["methods"] = ["clear-sky"]
+        chosen["years"] = quick_years(date.today())
+        chosen["products"] = "all"
     settings = f"--configfile {shlex.quote(str(path))}"
     if area is None:
         write_text(path, _HEADER + _commented(chosen))
         print(f"Wrote {path}. Edit it, then: mcm run --cores 2 {settings}")
         return
     name, described = _area(area, path)
-    chosen |= {"areas": [described], "granules": [f"{name.lower()}-granules.txt"]}
+    chosen["areas"] = [described]
+    chosen["granules"] = [f"{name.lower()}-granules.txt"]
     if not quick:
         chosen["kernels"] = [f"{name.lower()}-kernels.txt"]
     outlook = _outlook(chosen)
@@ -79,7 +95,7 @@ def quick_years(today: date) -> list[int]:
     return [last - _QUICK_YEARS + 1, last]
 
 
-def _area(typed: str, path: Path) -> tuple[str, str | dict[str, Any]]:
+def _area(typed: str, path: Path) -> tuple[str, str | _OwnArea]:
     """Its name, and its item of `areas`."""
     from maia_cloudmask.core.typed.coordinates import place
     from maia_cloudmask.core.typed.values import unquoted
@@ -106,13 +122,13 @@ def _area(typed: str, path: Path) -> tuple[str, str | dict[str, Any]]:
     return name, {"name": name, "centre": rounded, "size_km": list(DEFAULT_SIZE_KM)}
 
 
-def _commented(chosen: dict[str, Any]) -> str:
+def _commented(chosen: _Chosen) -> str:
     """The defaults as comments, with the chosen settings in their places."""
     import yaml
 
     from maia_cloudmask.settings.configuration import pipeline_folder
 
-    def written(value: Any) -> str:
+    def written(value: object) -> str:
         flow = yaml.safe_dump(
             [value], default_flow_style=True, sort_keys=False, allow_unicode=True, width=1000
         )
@@ -123,7 +139,7 @@ def _commented(chosen: dict[str, Any]) -> str:
     for line in defaults.partition("\n\n")[2].splitlines():
         key, remark = line.partition(":")[0], "".join(line.partition("  #")[1:])
         if key in chosen and key != "areas":
-            lines.append(f"{key}: {written(chosen[key])}{remark.replace(' or keep:', '')}")
+            lines.append(f"{key}: {written(chosen.get(key))}{remark.replace(' or keep:', '')}")
         else:
             lines.append(line if not line or line.startswith("#") else f"# {line}")
     text = "\n".join(lines) + "\n"
@@ -132,7 +148,7 @@ def _commented(chosen: dict[str, Any]) -> str:
     return text
 
 
-def _outlook(chosen: dict[str, Any]) -> str:
+def _outlook(chosen: _Chosen) -> str:
     """The place in words, so that a slip shows, and what a run will fetch and keep."""
     from maia_cloudmask.planning import estimate
     from maia_cloudmask.planning.area_plan import AreaPlan
@@ -141,7 +157,7 @@ def _outlook(chosen: dict[str, Any]) -> str:
 
     settings = validated(Settings, chosen, "--area")
     area, (first, last) = AreaPlan(settings.areas[0], settings), settings.years
-    (latitude, longitude), (width, height) = area.extent["centre"], area.extent["size_km"]
+    (latitude, longitude), (width, height) = area.extent.centre, area.extent.size_km
     longitude = (longitude + 180) % 360 - 180
     granules = estimate.daylit_granules(latitude, last - first + 1)
     transfer = granules * estimate.GRANULE_GB

@@ -73,7 +73,8 @@ def summary(
         raise InputError(f"{results} is not a folder. Name the run's `results`, or run it first.")
     if not tables:
         raise InputError(f"{results} holds no verified area. Run the workflow first.")
-    for folder in (table.parent.parent for table in tables):
+    for table in tables:
+        folder = table.parent.parent
         print(granule_count(folder), findings(folder), outputs(folder), sep="\n\n")
 
 

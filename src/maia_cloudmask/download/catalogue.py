@@ -64,8 +64,9 @@ class Catalogue:
                     self.files["granules"][folder / remote.name] = remote
             elif set(triple) != {CLOUD_MASK}:  # its rectangle also meets what the swath misses
                 self._partial.add(scene)
-        for remote in _tiles(grid, year, find) if area.source == "klid" else ():
-            self.files["kernels"][Path("MCD19A3D", str(year), remote.name)] = remote
+        if area.source == "klid":
+            for remote in _tiles(grid, year, find):
+                self.files["kernels"][Path("MCD19A3D", str(year), remote.name)] = remote
 
     def _find(self, year: int, box: Box, product: str, version: str, provider: str) -> list[Remote]:
         found = search(product, version, provider, year, box)

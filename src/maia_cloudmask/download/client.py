@@ -119,16 +119,17 @@ class Client:
 
     def _get(self, link: Link, partial: Path, versions: list[str]) -> None:
         held = partial.stat().st_size if partial.exists() else 0
-        resuming = {"Range": f"bytes={held}-"} | dict(
-            zip(["If-Range"], versions[::-1], strict=False)
-        )
+        resuming = {"Range": f"bytes={held}-"}
+        if versions:
+            resuming["If-Range"] = versions[-1]
         try:
             with self._follow(link, resuming if held else {}) as response:
                 if response.status_code == 416:
                     partial.unlink(missing_ok=True)
                 _check_status(link, response)
                 version = response.headers.get("ETag") or response.headers.get("Last-Modified")
-                versions += [version] if version and not version.startswith("W/") else []
+                if version and not version.startswith("W/"):
+                    versions.append(version)
                 self._save(link, response, partial, held)
         except (requests.RequestException, HTTPError) as error:  # their messages hold the URL
             raise _PassingError(cause_of(error)) from None

@@ -6,7 +6,7 @@ import sys
 import time
 import warnings
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import requests
 
@@ -24,6 +24,26 @@ except ImportError:
 Box = tuple[float, float, float, float]  # west, south, east, north
 _PLACE = "cmr-search-after"  # the header that says where the next page begins
 _UNITS = {"KB": 2**10, "MB": 2**20, "GB": 2**30, "TB": 2**40}
+
+
+class _File(TypedDict, total=False):
+    Name: str
+    SizeInBytes: int
+    Size: float
+    SizeUnit: str
+    Checksum: dict[str, str]
+
+
+class _DataGranule(TypedDict, total=False):
+    DayNightFlag: str
+    ArchiveAndDistributionInformation: list[_File]
+
+
+class _Metadata(TypedDict, total=False):
+    """What we read of a granule's record in the catalogue, whose schema is NASA's UMM-G."""
+
+    RelatedUrls: list[dict[str, str]]
+    DataGranule: _DataGranule
 
 
 class Remote(NamedTuple):
@@ -51,7 +71,7 @@ def search(product: str, version: str, provider: str, year: int, box: Box) -> Fo
         temporal=(f"{year}-01-01T00:00:00", f"{year}-12-31T23:59:59"),
         bounding_box=box,
     )
-    records: dict[str, Any] = {}
+    records: dict[str, _Metadata] = {}
     failures = 0
     while True:
         try:
@@ -89,12 +109,12 @@ def _new_query(patience: Patience) -> Any:
     return query
 
 
-def _all_pages(query: Any) -> tuple[int, dict[str, Any]]:
+def _all_pages(query: Any) -> tuple[int, dict[str, _Metadata]]:
     """The count and the records. Before 1.0, earthaccess takes a short page for the last."""
     query.headers.pop(_PLACE, None)
     hits = query.hits()
     query.headers.pop(_PLACE, None)
-    records: dict[str, Any] = {}
+    records: dict[str, _Metadata] = {}
     while (held := len(records)) < hits:
         with warnings.catch_warnings(category=FutureWarning, action="ignore"):  # of its own use
             granules = query.get(hits - held)
@@ -124,7 +144,7 @@ def log_in() -> Credentials:
     return Credentials((auth.token or {}).get("access_token", ""), (auth.username, auth.password))
 
 
-def _remote(umm: dict[str, Any]) -> Remote | None:
+def _remote(umm: _Metadata) -> Remote | None:
     urls = [each["URL"] for each in umm.get("RelatedUrls", []) if each.get("Type") == "GET DATA"]
     links = (Link(url) for url in urls if is_remote(url))
     link = next((link for link in links if link.name.lower().endswith(".hdf")), None)
@@ -141,11 +161,13 @@ def _remote(umm: dict[str, Any]) -> Remote | None:
     return Remote(link, rough, granule.get("DayNightFlag", "").lower() == "night")
 
 
-def _record_of(name: str, records: list[dict[str, Any]]) -> dict[str, Any]:
+def _record_of(name: str, records: list[_File]) -> _File:
     """A granule may list side files too, or give its only file no name."""
     named = [each for each in records if each.get("Name") == name]
     nameless = [each for each in records if "." not in each.get("Name", "").removeprefix(name[:-4])]
-    return named[0] if named else nameless[0] if len(nameless) == 1 else {}
+    if named:
+        return named[0]
+    return nameless[0] if len(nameless) == 1 else {}
 
 
 def _cause_and_wait(error: Exception) -> tuple[str, float]:

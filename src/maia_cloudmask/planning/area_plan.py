@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from maia_cloudmask.archive.area_records import AreaRecords, has_kernels
 from maia_cloudmask.archive.file_list import FileList
@@ -15,6 +15,7 @@ from maia_cloudmask.containers.wholeness import is_whole
 from maia_cloudmask.core.seasons import batch_of, scene_year
 from maia_cloudmask.core.typed.sections import (
     FLAG_LAND_CLASSES,
+    Box,
     GridFile,
     OwnFile,
     Region,
@@ -24,6 +25,11 @@ from maia_cloudmask.settings.schema import Area, Settings
 from maia_cloudmask.simulate import schedule
 
 _WHOLE_GRANULE = (1354, 2040)
+
+
+class Extent(NamedTuple):
+    centre: tuple[float, float]  # latitude and longitude
+    size_km: tuple[int, int]  # width and height
 
 
 def _is_intact(product: Path, index: Path) -> bool:
@@ -85,13 +91,16 @@ class AreaPlan:
         return self.area.region()
 
     @cached_property
-    def extent(self) -> dict[str, Any]:
-        """The centre and size of the ground to simulate or download."""
-        if not isinstance(self.region, GridFile):
-            return dict(Area(name="LosAngeles").region() if self.area.native else self.region)
+    def extent(self) -> Extent:
+        """The ground to simulate or download. A native area has none, and takes Los Angeles's."""
+        region = Area(name="LosAngeles").region() if self.area.native else self.region
+        if isinstance(region, Box):
+            return Extent(region.centre, region.size_km)
+        assert isinstance(region, GridFile)
         from maia_cloudmask.store.grid_file import grid_extent  # imports h5py
 
-        return grid_extent(Path(self.region.grid_file))
+        found = grid_extent(Path(region.grid_file))
+        return Extent(tuple(found["centre"]), tuple(found["size_km"]))
 
     @cached_property
     def tiles(self) -> list[str]:
@@ -131,15 +140,21 @@ class AreaPlan:
         links = [str(Path(source).absolute()) for source in sources if Path(source).is_file()]
         shared = [(str(area.ingested.store.folder), area.region) for area in others if links]
         return FileList(
-            str(self.ingested.store.folder), self.ingested.keep, entries, False, links, shared
+            str(self.ingested.store.folder),
+            self.ingested.keep,
+            entries,
+            link_files=links,
+            shared_with=shared,
         )
 
     def simulated(self, entries: list[Entry]) -> FileList:
-        return FileList(str(self.folder / "cache" / "simulated"), False, entries, True)
+        return FileList(
+            str(self.folder / "cache" / "simulated"), keep=False, entries=entries, disposable=True
+        )
 
     @cached_property
     def scene_megapixels(self) -> float:
-        width, height = _WHOLE_GRANULE if self.area.native else self.extent["size_km"]
+        width, height = _WHOLE_GRANULE if self.area.native else self.extent.size_km
         return float(width * height / 1e6)
 
     def megapixels(self, batches: list[str]) -> float:
@@ -166,16 +181,18 @@ class AreaPlan:
 
     def products(self, method: str) -> Iterator[str]:
         """The index of each DOY bin's products, and any listed product that is deleted or cut."""
-        for index in (self.folder / f"cache/products/{method}/{name}.json" for name in self.bins):
+        for doy_bin in self.bins:
+            index = self.folder / f"cache/products/{method}/{doy_bin}.json"
             yield str(index)
-            whole = index.exists() and is_whole(index)
-            for scene in json.loads(index.read_bytes())["scenes"] if whole else ():
+            if not index.exists() or not is_whole(index):
+                continue
+            for scene in json.loads(index.read_bytes())["scenes"]:
                 product = self.folder / "products" / method / f"{scene}.nc"
                 if scene in self.inputs.scenes and not _is_intact(product, index):
                     yield str(product)
 
     def simulated_granules(self) -> Iterator[Entry]:
-        platform, longitude = self.settings.platform, self.extent["centre"][1]
+        platform, longitude = self.settings.platform, self.extent.centre[1]
         for year in schedule.granule_years(*self.settings.years):
             for doy_bin in schedule.DOY_BINS:
                 folder = self.folder / "simulated" / "granules" / f"{year}_{doy_bin:02d}"

@@ -62,7 +62,7 @@ def _gigabytes(
     methods = list(map(area.settings.method, area.settings.methods))
     histories = sum(bool(method.learner and method.learner.history) for method in methods)
     return (
-        scenes * (megapixels * _SCENE_GB * (1 + thermal) + _SCENE_HEADERS_GB)
+        scenes * (megapixels * _SCENE_GB * (2 if thermal else 1) + _SCENE_HEADERS_GB)
         + (0 if area.masks_only else scenes * megapixels * _PIXEL_GB)
         + histories * bins * megapixels * _HISTORY_GB
         + len(methods) * products * (megapixels * _PRODUCT_GB + _PRODUCT_HEADERS_GB)

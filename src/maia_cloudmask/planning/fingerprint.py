@@ -38,7 +38,8 @@ def _imports(path: Path) -> list[Path]:
     paths = list(path.parent.glob(f"{path.stem}.html"))  # a module's template
     for parent, names in _IMPORT.findall(_source(path)):
         paths += [_path(f"{parent}.{name}") for name in re.findall(r"\w+", names)]
-        paths += [_path(parent)] if parent else []
+        if parent:
+            paths.append(_path(parent))
     return paths
 
 

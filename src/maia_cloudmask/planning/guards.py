@@ -99,7 +99,8 @@ def begin_run(plan: Plan, targets: Collection[str]) -> None:
             # By the disk's clock, which on a cluster is not this machine's.
             _save(area, [_run(area)], (area.plan_folder / "lock").stat().st_mtime)
         elif not last or last["record"] == _record(area):
-            _save(area, sorted({*(last["runs"] if last else ()), _run(area)}), since)
+            earlier = last["runs"] if last else []
+            _save(area, sorted({*earlier, _run(area)}), since)
 
 
 def end_whole_run(plan: Plan) -> None:
@@ -126,8 +127,8 @@ def _trusted_since(area: AreaPlan) -> float:
 
 
 def _save(area: AreaPlan, runs: list[str], trusted_since: float) -> None:
-    state = {"record": _record(area), "runs": runs}
-    write_text(area.plan_folder / _LAST_RUN, json.dumps(state | {"trusted_since": trusted_since}))
+    state = {"record": _record(area), "runs": runs, "trusted_since": trusted_since}
+    write_text(area.plan_folder / _LAST_RUN, json.dumps(state))
 
 
 def lock(area: AreaPlan) -> None:

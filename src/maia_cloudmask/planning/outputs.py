@@ -29,7 +29,9 @@ def damaged_extras(area: AreaPlan) -> Iterator[Path]:
     tables = (path.with_suffix("") for path in area.folder.glob("report_data/*.csv.json"))
     if page.is_file() and not all(path.is_file() and is_whole(path) for path in tables):
         yield page
-    for method in area.settings.methods if area.settings.products != "none" else ():
+    if area.settings.products == "none":
+        return
+    for method in area.settings.methods:
         wanted = map(Path, area.products(method))
         yield from (path for path in wanted if path.suffix == ".nc" and path.is_file())
 
@@ -60,9 +62,9 @@ def retire_outdated(
 
 
 def _move(source: Path, destination: Path) -> None:
-    for path in source.iterdir() if source.is_dir() else ():
-        _move(path, destination / path.name)
     if source.is_dir():
+        for path in source.iterdir():
+            _move(path, destination / path.name)
         source.rmdir()
     elif source.exists():
         destination.parent.mkdir(parents=True, exist_ok=True)

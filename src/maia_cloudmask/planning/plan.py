@@ -1,9 +1,11 @@
 """The layout of a run: its areas, their batches and DOY bins, and the settings of its jobs."""
 
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from maia_cloudmask.archive.job_inputs import JobInputs
+from maia_cloudmask.archive.records import Entry
 from maia_cloudmask.archive.scene_times import load_known
 from maia_cloudmask.archive.selection import Selection
 from maia_cloudmask.core.seasons import batch_of, scene_year
@@ -45,7 +47,12 @@ class Plan:
 
     @property
     def ingest_kinds(self) -> list[str]:
-        return ["scenes"] + ["thermal"] * self.needs_thermal + ["night"] * self.needs_night
+        kinds = ["scenes"]
+        if self.needs_thermal:
+            kinds.append("thermal")
+        if self.needs_night:
+            kinds.append("night")
+        return kinds
 
     @property
     def trained_files(self) -> list[str]:
@@ -62,8 +69,10 @@ class Plan:
         tables["unclassified"] = "verification/unclassified.csv"
         if self.needs_night:
             tables["night"] = "verification/confusion_night.csv"
-        bits = [method.bit_table for method in self.methods if method.bit_table]
-        return tables | {name: f"verification/{name}.csv" for name in bits}
+        for method in self.methods:
+            if method.bit_table:
+                tables[method.bit_table] = f"verification/{method.bit_table}.csv"
+        return tables
 
     @property
     def tables(self) -> list[str]:
@@ -92,44 +101,63 @@ class Plan:
             raise InputError(f"results: {results} is a file. Name a folder.")
 
     def _scan(self) -> None:
-        all_ingested, scenes = [area.ingested for area in self.areas.values()], set[str]()
+        areas = list(self.areas.values())
         exclude = set(self.settings.exclude)
-        known = load_known(area.plan_folder for area in self.areas.values())
+        known = load_known(area.plan_folder for area in areas)
+        all_ingested = [area.ingested for area in areas]
         selection = Selection(self.settings, all_ingested, self.warnings, known)
-        for name, area in self.areas.items():
-            ingested, area.inputs = area.ingested, JobInputs(scene_files=known)
-            self.warnings += [
-                f"{path} is damaged, and is passed over." for path in ingested.damaged
-            ]
+        scenes: set[str] = set()
+        for position, area in enumerate(areas):
+            name, ingested = area.area.name, area.ingested
+            area.inputs = JobInputs(scene_files=known)
+            for path in ingested.damaged:
+                self.warnings.append(f"{path} is damaged, and is passed over.")
             if self.simulated:
                 granules = area.simulated(list(area.simulated_granules()))
             else:
-                later = list(self.areas.values())[list(self.areas).index(name) + 1 :]
-                granules = area.listed(
-                    selection.granules(name, ingested), self.settings.granules, later
-                )
+                found = selection.granules(name, ingested)
+                granules = area.listed(found, self.settings.granules, areas[position + 1 :])
+                area.index.unnamed = list(selection.scan.unnamed)
+                scenes |= selection.scan.scenes
             area.inputs.add_granules(granules, ingested, self.settings.holdout, exclude)
             entries = [entry for entry in granules.entries if entry.scene not in exclude]
             if not entries:
                 raise InputError(f"exclude: no scene is left for {name}.")
-            area.index.unnamed = [] if self.simulated else list(selection.scan.unnamed)
             self.warnings += check_position(area)
             scenes |= {entry.scene for entry in granules.entries}
-            scenes |= set() if self.simulated else selection.scan.scenes
-            for kind in ("thermal", "night"):
-                methods = [method.name for method in self.methods if getattr(method, kind)]
-                if methods and not self.simulated:
-                    unread = selection.check_bands(name, ingested, kind, entries, methods)
-                    area.inputs.unread |= {f"{kind}/{batch_of(each)[-2:]}" for each in unread}
-                    if area.index.from_links:
-                        area.index.to_fetch |= Counter(f"{kind}/{batch_of(s)[-2:]}" for s in unread)
-            wanted = area.source == "klid" and not self.simulated_kernels
-            tiles = selection.tiles(name, ingested) if wanted else []
-            tiles = [tile for tile in tiles if tile.scene[8:] in area.tiles]
-            real = area.listed(tiles, self.settings.kernels)
-            area.inputs.add_tiles(area.simulated([]) if self.simulated_kernels else real, ingested)
-        noun = "scene" if any(entry.platform == PLATFORM for entry in entries) else "granule"
+            if not self.simulated:
+                self._plan_more_bands(area, selection, entries)
+            self._plan_tiles(area, selection)
         stored = {scene for ingested in all_ingested for scene in ingested.records["scenes"]}
+        self._check_scenes(entries, scenes, stored)
+
+    def _plan_more_bands(
+        self, area: AreaPlan, selection: Selection, entries: Sequence[Entry]
+    ) -> None:
+        """The thermal and night bands that methods need of scenes that are stored already."""
+        for kind in ("thermal", "night"):
+            methods = [method.name for method in self.methods if getattr(method, kind)]
+            if not methods:
+                continue
+            unread = selection.check_bands(area.area.name, area.ingested, kind, entries, methods)
+            by_list = Counter(f"{kind}/{batch_of(scene)[-2:]}" for scene in unread)
+            area.inputs.unread.update(by_list)
+            if area.index.from_links:
+                area.index.to_fetch.update(by_list)
+
+    def _plan_tiles(self, area: AreaPlan, selection: Selection) -> None:
+        if self.simulated_kernels:
+            area.inputs.add_tiles(area.simulated([]), area.ingested)
+            return
+        tiles = []
+        if area.source == "klid":
+            found = selection.tiles(area.area.name, area.ingested)
+            tiles = [tile for tile in found if tile.scene[8:] in area.tiles]
+        area.inputs.add_tiles(area.listed(tiles, self.settings.kernels), area.ingested)
+
+    def _check_scenes(self, entries: Sequence[Entry], scenes: set[str], stored: set[str]) -> None:
+        """`entries` are in use, `scenes` are all that are listed, and `stored` are ingested."""
+        noun = "scene" if any(entry.platform == PLATFORM for entry in entries) else "granule"
         check_names("exclude", self.settings.exclude, scenes | stored, noun)
         check_names("holdout.scenes", self.settings.holdout.scenes, scenes, noun)
         years = {scene_year(entry.scene) for entry in entries}
@@ -141,6 +169,7 @@ class Plan:
             self.warnings.append(f"The archive mixes collections: {listed}. All are used.")
 
     def _check_tuning(self) -> None:
-        for recipe in (method.recipe for method in self.methods if method.recipe):
-            if recipe.tuned and (note := untuned_note(recipe.name, self.settings.mask)):
+        for method in self.methods:
+            recipe = method.recipe
+            if recipe and recipe.tuned and (note := untuned_note(recipe.name, self.settings.mask)):
                 self.warnings.append(note)

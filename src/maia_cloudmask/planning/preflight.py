@@ -32,7 +32,7 @@ def check_kernels(area: AreaPlan, doy_bins: Sequence[str]) -> None:
     listed = area.inputs.lists.get(f"kernels/{doy_bins[0]}") if doy_bins else None
     if area.source != "klid" or not listed or listed.disposable or area.area.water_file:
         return
-    least, longitude = area.settings.surface.min_years, area.extent["centre"][1]
+    least, longitude = area.settings.surface.min_years, area.extent.centre[1]
     most = max(kernel_years(area, name) for name in doy_bins)
     lists = (area.inputs.lists.get(f"scenes/{name}") for name in doy_bins)
     scenes = [entry.scene for each in lists if each for entry in each.entries]
@@ -46,14 +46,17 @@ def check_kernels(area: AreaPlan, doy_bins: Sequence[str]) -> None:
         f"{', '.join(area.tiles)} of those days to `kernels`, check the area's position, or set "
         f"`surface: {{source: composite}}`."
     )
-    cause += " The kernels of `holdout.years` are not used." * bool(area.settings.holdout.years)
+    if area.settings.holdout.years:
+        cause += " The kernels of `holdout.years` are not used."
     where = f"{area.area.name}, {describe_bin(int(doy_bins[0]))}"
     raise InputError(f"No surface map for {where}: {cause}")
 
 
 def check_names(setting: str, names: Sequence[str], scenes: Collection[str], noun: str) -> None:
     """A mistyped name would leave the scene that was meant in training."""
-    for name in (name for name in names if name not in scenes):
+    for name in names:
+        if name in scenes:
+            continue
         nearest = sorted(scenes, key=lambda scene: abs(float(scene) - float(name)))[:5]
         raise InputError(f"{setting}: no {noun} is named {name}. {suggest(name, nearest)}")
 
@@ -66,7 +69,7 @@ def check_position(area: AreaPlan) -> list[str]:
     if area.area.centre is None or area.settings.scenes or not area.inputs.new:
         return []
     (latitude, longitude), platform = area.area.centre, area.settings.platform
-    scenes, width = area.inputs.scenes, area.extent["size_km"][0]
+    scenes, width = area.inputs.scenes, area.extent.size_km[0]
     if abs(longitude) > _POLAR or not all(
         _may_see(scene, platform, longitude, latitude, width) for scene in scenes
     ):
@@ -77,8 +80,10 @@ def check_position(area: AreaPlan) -> list[str]:
             f"At the times of these granules, {platform.title()} cannot see {name}'s centre, but "
             f"it can see {swapped}. Give the latitude first."
         )
+    if abs(latitude) <= _POLAR:
+        return []
     doubt = f"{name} lies at latitude {latitude:g}, yet all its granules' times fit {swapped}."
-    return [f"{doubt} The latitude comes first."] * (abs(latitude) > _POLAR)
+    return [f"{doubt} The latitude comes first."]
 
 
 def _solar_hour(scene: str, longitude: float) -> float:
@@ -91,5 +96,7 @@ def _may_see(scene: str, platform: str, latitude: float, longitude: float, width
     degrees = (1200 + width / 2) / (111 * math.cos(phi)) + math.degrees(
         math.asin(min(0.144 * math.tan(phi), 1))
     )
-    hours = degrees / 15 + 0.3 + 3 * (scene_year(scene) >= _DRIFTING_SINCE)
+    hours = degrees / 15 + 0.3
+    if scene_year(scene) >= _DRIFTING_SINCE:
+        hours += 3
     return abs((_solar_hour(scene, longitude) - _CROSSING_HOURS[platform] + 6) % 12 - 6) < hours

@@ -30,8 +30,10 @@ class RunMessages:
         told = [self._of(area) for area in areas[:_AREAS_IN_BRIEF]]
         if len(areas) <= _AREAS_IN_FULL:
             return ["\n  ".join(sentences) for sentences in told]
-        more = len(areas) - len(told)
-        return [" ".join(each) for each in told] + [f"And {more} more areas."] * bool(more)
+        lines = [" ".join(sentences) for sentences in told]
+        if len(areas) > len(told):
+            lines.append(f"And {len(areas) - len(told)} more areas.")
+        return lines
 
     def ending(self) -> list[str]:
         with chdir(self.folder):
@@ -48,23 +50,30 @@ class RunMessages:
         # Kept scene files need no `scenes`.
         entries = [entry for each in inputs.lists.values() for entry in each.entries]
         files = any(entry.platform == PLATFORM for entry in entries)
-        noun = "scene file" if files else "simulated granule" if plan.simulated else "granule"
         if any(entry.stacks for entry in entries):
             noun = "scene"
+        elif files:
+            noun = "scene file"
+        else:
+            noun = "simulated granule" if plan.simulated else "granule"
         found = (
             f"{area.area.name}: {_counted(len(inputs.scenes), noun)} of {in_runs(years)}, in "
             f"{_counted(len(area.bins), 'DOY bin')} ({in_runs(map(int, area.bins))})."
         )
-        found += f" {inputs.lacking:,} lack a file." * bool(inputs.lacking)
+        if inputs.lacking:
+            found += f" {inputs.lacking:,} lack a file."
         if area.index.excluded:
             found += f" Excluded: {len(area.index.excluded):,} more."
-        limited = not files or "years" in settings.model_fields_set
-        chosen = f"Years used: {settings.years[0]} to {settings.years[1]}. " * limited
-        sentences = [found, f"{chosen}Held out: {_held_out(settings.holdout)}."]
+        chosen = f"Held out: {_held_out(settings.holdout)}."
+        if not files or "years" in settings.model_fields_set:
+            chosen = f"Years used: {settings.years[0]} to {settings.years[1]}. {chosen}"
+        sentences = [found, chosen]
         if area.source == "klid" and not plan.simulated_kernels:
             sentences.append(kernel_sentence(area))
         sentences.append(self._expected(area))
-        return [*sentences, _kept(inputs.kept)] if inputs.kept else sentences
+        if inputs.kept:
+            sentences.append(_kept(inputs.kept))
+        return sentences
 
     def _expected(self, area: AreaPlan) -> str:
         cost, new = estimate(self._plan, area), area.inputs.new
@@ -91,17 +100,21 @@ def _kept(scenes: Sequence[str]) -> str:
 
 
 def _held_out(holdout: Holdout) -> str:
-    *years, last = [*map(str, sorted(set(holdout.years)))] or [""]
-    parts = [
-        f"{', '.join(years)} and {last}" if years else last,
-        _counted(len(holdout.scenes), "scene") * bool(holdout.scenes),
-        f"every second block of {holdout.row_blocks} rows" * bool(holdout.row_blocks),
-    ]
-    return "; ".join(filter(None, parts)) or "nothing, so all scores are of training pixels"
+    years = [str(year) for year in sorted(set(holdout.years))]
+    parts = []
+    if len(years) > 1:
+        parts.append(f"{', '.join(years[:-1])} and {years[-1]}")
+    elif years:
+        parts.append(years[0])
+    if holdout.scenes:
+        parts.append(_counted(len(holdout.scenes), "scene"))
+    if holdout.row_blocks:
+        parts.append(f"every second block of {holdout.row_blocks} rows")
+    return "; ".join(parts) or "nothing, so all scores are of training pixels"
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _size(gigabytes: float) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from maia_cloudmask.core.typed.sections import Section
 from maia_cloudmask.errors import InputError, suggest
@@ -33,7 +34,7 @@ def validated(schema: type[Schema], given: Mapping[str, Any], source: str) -> Sc
         raise InputError(f"{source} is not valid. {' '.join(problems)}") from None
 
 
-def _explain(problem: Mapping[str, Any], given: Mapping[str, Any]) -> str:
+def _explain(problem: ErrorDetails, given: Mapping[str, object]) -> str:
     value, context, kind = problem["input"], problem.get("ctx", {}), problem["type"]
     limit = next((key for key in _LIMITS if key in context), None)
     if kind == "value_error":
@@ -48,13 +49,16 @@ def _explain(problem: Mapping[str, Any], given: Mapping[str, Any]) -> str:
     elif kind in ("too_short", "too_long"):
         bound = "least" if kind == "too_short" else "most"
         count = context.get("min_length", context.get("max_length"))
-        cause = f"needs at {bound} {count} value{'s' * (count != 1)}, not {_shown(value)}"
+        values = "value" if count == 1 else "values"
+        cause = f"needs at {bound} {count} {values}, not {_shown(value)}"
     elif kind.endswith("_parsing") and re.fullmatch(r"[-+\d.]*,[\d,.]*", str(value)):
         cause = f"'{value}' is ambiguous: write numbers with a decimal point and no comma"
     else:
         cause = f"needs {_NEEDS.get(kind.partition('_')[0], 'another value')}, not {_shown(value)}"
+    if not cause.endswith((".", "?")):
+        cause += "."
     place = _place(problem["loc"], given)
-    return f"{place}{': ' if place else ''}{cause}{'' if cause[-1] in '.?' else '.'}"
+    return f"{place}: {cause}" if place else cause
 
 
 def _shown(value: Any) -> str:
@@ -69,7 +73,7 @@ def _shown(value: Any) -> str:
     return f"'{value}'" if isinstance(value, str) else str(value)
 
 
-def _place(location: tuple[str | int, ...], given: Mapping[str, Any]) -> str:
+def _place(location: tuple[str | int, ...], given: Mapping[str, object]) -> str:
     mask = given.get("mask", given)
     by_name = isinstance(mask, Mapping) and isinstance(mask.get("activation"), Mapping)
     if "activation" in location and not by_name:
