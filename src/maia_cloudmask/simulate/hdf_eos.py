@@ -14,7 +14,6 @@ from maia_cloudmask.core.layers import Array
 from maia_cloudmask.sensors.modis.hdf4 import DTYPES, SIMULATED_ATTRIBUTE
 
 _TYPE_CODES = {np.dtype(dtype): code for code, dtype in DTYPES.items()}
-_DEFLATE_LEVEL = 4
 
 
 Attribute = str | np.generic | Array  # text, or NumPy values of the type to store
@@ -27,7 +26,9 @@ class Dataset(NamedTuple):
     attributes: Attributes
 
 
-def write_hdf4(path: Path, datasets: Mapping[str, Dataset], attributes: Attributes) -> None:
+def write_hdf4(
+    path: Path, datasets: Mapping[str, Dataset], attributes: Attributes, deflate_level: int = 4
+) -> None:
     notice = f"Simulated by maia-cloudmask {__version__}. Not an observation."
     with atomic(path) as partial:
         file = SD(str(partial), SDC.WRITE | SDC.CREATE)
@@ -38,7 +39,7 @@ def write_hdf4(path: Path, datasets: Mapping[str, Dataset], attributes: Attribut
                 for axis, dimension in enumerate(dimensions):
                     dataset.dim(axis).setname(dimension)
                 _set_attributes(dataset, described)
-                dataset.setcompress(SDC.COMP_DEFLATE, _DEFLATE_LEVEL)
+                dataset.setcompress(SDC.COMP_DEFLATE, deflate_level)
                 dataset[:] = values
                 dataset.endaccess()
         finally:

@@ -42,7 +42,8 @@ def simulate_tiles(
         stored = np.where(retrieved, np.rint(weights / _SCALE), USUAL_FILL)
         datasets = {name: _dataset(stored[index], window) for index, name in enumerate(WEIGHTS)}
         name = f"MCD19A3.A{year}{day:03d}.{sinusoidal.tile_name(tile)}.006.{year}365235959.hdf"
-        write_hdf4(folder / name, datasets, {"StructMetadata.0": _grid_metadata(placement)})
+        metadata = {"StructMetadata.0": _grid_metadata(placement)}
+        write_hdf4(folder / name, datasets, metadata, deflate_level=1)  # it is nearly all fill
         paths.append(folder / name)
     return paths
 

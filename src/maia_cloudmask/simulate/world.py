@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.ndimage import map_coordinates
@@ -56,32 +57,41 @@ class Place:
         self.x, self.y = (points @ east).astype(np.float32), (points @ north).astype(np.float32)
         self.southern = centre[0] < 0
 
-    def texture(self, rng: np.random.Generator, km: float, stretch: float = 1) -> Array:
-        """Fractal noise of unit variance whose largest features are about `km` across."""
-        wavenumber = np.hypot(
-            np.fft.fftfreq(_TEXTURE_SIZE)[:, None], np.fft.rfftfreq(_TEXTURE_SIZE)
-        )
-        white = np.fft.rfft2(rng.standard_normal((_TEXTURE_SIZE, _TEXTURE_SIZE)))
-        tile = np.fft.irfft2(white * (wavenumber**2 + 1 / 80**2) ** -0.9).astype(np.float32)
-        tile = (tile - tile.mean()) / tile.std()
+    def texture(self, tile: Array, km: float, stretch: float = 1) -> Array:
+        """A tile of noise, laid so that its largest features are about `km` across."""
         where = [self.y * 40 / km % _TEXTURE_SIZE, self.x * 40 / km / stretch % _TEXTURE_SIZE]
         return np.asarray(map_coordinates(tile, where, order=1, mode="grid-wrap"))
 
 
-def ground(place: Place, year: int, day_of_year: int) -> Ground:
+def _noise(rng: np.random.Generator) -> Array:
+    """A tile of fractal noise of unit variance."""
+    wavenumber = np.hypot(np.fft.fftfreq(_TEXTURE_SIZE)[:, None], np.fft.rfftfreq(_TEXTURE_SIZE))
+    white = np.fft.rfft2(rng.standard_normal((_TEXTURE_SIZE, _TEXTURE_SIZE)))
+    tile = np.fft.irfft2(white * (wavenumber**2 + 1 / 80**2) ** -0.9).astype(np.float32)
+    return np.asarray((tile - tile.mean()) / tile.std())
+
+
+@cache
+def _terrain() -> tuple[Array, ...]:
+    """The ground's six tiles, which are the same on every day."""
     rng = np.random.default_rng(_TERRAIN_SEED)
+    return tuple(_noise(rng) for _ in range(6))
+
+
+def ground(place: Place, year: int, day_of_year: int) -> Ground:
+    bays, peaks, bends, rain, farms, basins = _terrain()
     winter = float(
         0.5 + 0.5 * np.cos(2 * np.pi * (day_of_year - 15) / 365 + np.pi * place.southern)
     )
     inland = 0.92 * place.x + 0.39 * place.y + 18
-    shore = inland + 7 * place.texture(rng, 70)
-    relief = place.texture(rng, 25)
-    ridge = np.exp(-(((inland - 48 + 6 * place.texture(rng, 90)) / 13) ** 2))
+    shore = inland + 7 * place.texture(bays, 70)
+    relief = place.texture(peaks, 25)
+    ridge = np.exp(-(((inland - 48 + 6 * place.texture(bends, 90)) / 13) ** 2))
     plateau = 700 * expit((inland - 55) / 8)
     height = np.clip(ridge * (2300 + 450 * relief) + plateau + 80, 0, 4400) * expit(shore - 4)
 
-    dryness = expit((inland - 58) / 10 + 1.1 * place.texture(rng, 30) + 0.6 - 1.2 * winter)
-    fields, playas = place.texture(rng, 14), expit(4 * (place.texture(rng, 35) - 1.3))
+    dryness = expit((inland - 58) / 10 + 1.1 * place.texture(rain, 30) + 0.6 - 1.2 * winter)
+    fields, playas = place.texture(farms, 14), expit(4 * (place.texture(basins, 35) - 1.3))
     wet_year = 1 - 0.05 * np.random.default_rng(year).random()
     albedo = (0.045 + 0.2 * dryness + 0.17 * playas * dryness) * np.exp(0.16 * fields) * wet_year
     snow = expit((height - (4700 - 2900 * winter) + 120 * fields) / 60)
@@ -90,9 +100,9 @@ def ground(place: Place, year: int, day_of_year: int) -> Ground:
 
 def sky(place: Place, rng: np.random.Generator) -> Sky:
     cover, veil = rng.uniform(-0.9, 0.2), rng.uniform(-1.6, -0.5)
-    deck = 0.85 * place.texture(rng, 60) + 0.4 * place.texture(rng, 9) + cover
-    low_cloud = 30 * np.maximum(deck, 0) ** 1.5 * np.exp(0.3 * place.texture(rng, 5))
-    cirrus = 2.2 * np.maximum(place.texture(rng, 30, stretch=5) + veil, 0) ** 1.2
-    haze = rng.uniform(0.04, 0.22) * np.exp(0.45 * place.texture(rng, 150))
+    deck = 0.85 * place.texture(_noise(rng), 60) + 0.4 * place.texture(_noise(rng), 9) + cover
+    low_cloud = 30 * np.maximum(deck, 0) ** 1.5 * np.exp(0.3 * place.texture(_noise(rng), 5))
+    cirrus = 2.2 * np.maximum(place.texture(_noise(rng), 30, stretch=5) + veil, 0) ** 1.2
+    haze = rng.uniform(0.04, 0.22) * np.exp(0.45 * place.texture(_noise(rng), 150))
     top = rng.uniform(1.2, 4)
     return Sky(low_cloud, cirrus, haze, top, wind=2 + 2.5 * (top - 1.2))  # a deep layer is windy
