@@ -88,7 +88,8 @@ def write_stack_product(path: Path, stack: StackProduct, own: Mapping[str, Coord
             links = links_to(coordinates, STACK)
             for name, (values, described) in variables.items():
                 add_variable(file, name, STACK, values.dtype, {**described, **links}, together)
-        with h5py.File(raw, "r+") as file:  # ten times as quick for each assignment
+        # h5py is ten times as quick for each assignment. Whole chunks need no cache.
+        with h5py.File(raw, "r+", rdcc_nbytes=0) as file:
             datasets, start = {name: file[name] for name in variables}, 0
             while block := list(islice(stack.images, together)):
                 for name, dataset in datasets.items():
