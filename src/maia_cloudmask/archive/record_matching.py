@@ -56,7 +56,7 @@ def in_use(entry: Entry, records: Sequence[Record], keep: bool) -> Record:
 
 
 def best(records: Sequence[Record]) -> Record | None:
-    """The newest of those that came to most."""
+    """The newest record that is `used`; failing that `night`, and then `outside`."""
     for status in reversed(_SOUND):
         for record in reversed(records):
             if record.status == status:

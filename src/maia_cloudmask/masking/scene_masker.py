@@ -57,7 +57,10 @@ class SceneMasker:
         return scene
 
     def prepared(self, scene: Scene, source: object, own: OwnAxes | None = None) -> Scene:
-        """Of a scene that was read as `request` asks. `source` names it in messages."""
+        """A scene that was read as `request` asks, with its surface and snow maps laid on it.
+
+        `source` names it in messages.
+        """
         method, grid = self.method, self._grid
         if method.method.thermal and not scene.temperatures:
             raise InputError(f"{method.name} needs thermal bands; {source} has none.")

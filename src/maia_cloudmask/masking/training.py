@@ -34,6 +34,8 @@ _REMEDY = "name an area to put them on"
 
 @dataclass(frozen=True)
 class Training:
+    """How to train, and where to tell of it."""
+
     settings: ClearSkySettings
     area: Region
     note: Callable[[str], None]
@@ -116,6 +118,8 @@ def _fit(
     provenance: Provenance,
     training: Training,
 ) -> None:
+    """Gather each DOY bin's views into a temporary file, and fit the model to those."""
+
     def bin_of(name: str) -> int:
         return doy_bin(scene_day(name))
 

@@ -78,7 +78,7 @@ def _read_many(
     progress: Progress,
     workers: int,
 ) -> Iterator[TrainingScene | SkippedScene]:
-    def read_whole(path: Path) -> tuple[Path, list[TrainingScene | SkippedScene], list[str]]:
+    def read_in_worker(path: Path) -> tuple[Path, list[TrainingScene | SkippedScene], list[str]]:
         notes: list[str] = []
         return path, list(_read(path, str(path), Request(grid, note=notes.append))), notes
 
@@ -87,7 +87,7 @@ def _read_many(
         # A worker hands over all that it has read at once, so stacks are not for it.
         singles = dict.fromkeys(s for s in sources if isinstance(s, Path) and not _is_stack(s))
         rest = [each for each in sources if not (isinstance(each, Path) and each in singles)]
-        done = progress(in_order(read_whole, singles, workers), "Reading", len(singles))
+        done = progress(in_order(read_in_worker, singles, workers), "Reading", len(singles))
         for path, scenes, notes in done:
             yield from scenes
             for text in notes:

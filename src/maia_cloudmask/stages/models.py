@@ -26,7 +26,10 @@ def sample(
     seed: int,
     shared_grid: Path | None = None,
 ) -> None:
-    """In a native area, `shared_grid` says which scenes lie on one grid."""
+    """Write what the method will learn from one DOY bin: for `clear-sky`, each cell's views.
+
+    In a native area, `shared_grid` says which scenes lie on one grid.
+    """
     scenes, provenance = batches.for_training(holdout), batches.provenance.extended(holdout=holdout)
     grid, shape = batches.grid, batches.grid.shape if batches.grid else None
     if shared_grid is not None and (sharing := read_sharing(shared_grid)).shape:

@@ -13,6 +13,7 @@ from maia_cloudmask.store.product import write_product
 
 
 def one(batches: Batches, product: Path, method: Choice, trained: Path | None = None) -> None:
+    """The scene that `product` is named after."""
     if not _write(product.parent, [product.stem], batches, LoadedMethod(method, trained)):
         reasons = {record.scene: record.reason for record in batches.manifest.records}
         reason = reasons.get(product.stem, "No granule has that name.")

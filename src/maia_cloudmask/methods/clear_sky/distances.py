@@ -60,15 +60,16 @@ def distances_of(
             values[name] = np.full(known.shape, np.nan, np.float32)
             status[name] = np.full_like(elsewhere, Status.SWITCHED_OFF) if off else elsewhere
             continue
-        applies, dtt, own = tests[name]
+        applies, dtt, of_input = tests[name]
         values[name] = blank(np.clip(dtt, *mask.limits()), ~applies)
-        why = np.isnan(dtt) * (own + flag(own == 0, Status.MISSING_INPUT))
+        # Status.OK is 0, so these products and sums choose a status for each pixel.
+        why = np.isnan(dtt) * (of_input + flag(of_input == 0, Status.MISSING_INPUT))
         status[name] = applies * why + ~applies * elsewhere
     return Distances(values, status, bad)
 
 
 def silence(dtt: Distances, names: tuple[str, ...], where: Array, mask: MaskSettings) -> None:
-    """In place. A test that did not run stays so."""
+    """Set those tests to the lowest DTT, in place. A test that did not run stays NaN."""
     for name in names:
         np.minimum(dtt[name], np.float32(mask.limits()[0]), out=dtt[name], where=where)
 

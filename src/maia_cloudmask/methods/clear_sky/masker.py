@@ -18,8 +18,9 @@ _CACHED_CELLS = 1_000_000  # a small grid's whole year is kept, since a stack co
 def clear_sky_masker(file: Path, mask: MaskSettings, settings: ClearSkySettings) -> Masker:
     read_clear_sky(file, 0)  # so that a damaged file is refused before any scene is read
     grid = read_history_grid(file)
-    placement, kept = Placement(grid), _CACHED_CELLS // grid.latitude.size if grid else 0
-    model_of = lru_cache(max(kept, 2))(partial(read_clear_sky, file))
+    placement = Placement(grid)
+    cached_bins = _CACHED_CELLS // grid.latitude.size if grid else 0
+    model_of = lru_cache(max(cached_bins, 2))(partial(read_clear_sky, file))
 
     def verdict(scene: Scene) -> Verdict:
         model = placement(model_of(doy_bin(scene.day_of_year)), scene)

@@ -1,7 +1,7 @@
 """The clear sky, for one band:
 
     BRF = A T (1 + v Fv + g Fg) + t R + a H    over land
-    BRF = A T + G + t R + a H                  over water
+    BRF = A T + G + R + a H                    over water, where a is that of a clean day
 
 A is the cell's own brightness, and T the air's transmittance, down and up again. Fv and Fg are the
 Ross-Thick and Li-Sparse kernels. R is Rayleigh scattering, H that of aerosol of unit optical depth,
@@ -32,7 +32,7 @@ _MU_FLOOR = np.float32(0.05)
 
 
 class Shape(NamedTuple):
-    """v, g, t and a, which all land shares."""
+    """How BRF varies with the angles: v, g, t and a, which all land shares."""
 
     volume: float
     geometric: float

@@ -33,7 +33,7 @@ class Placement:
             return model
         if (cells < 0).all():
             return replace(model, images={})
-        nothing = np.float32(np.nan)
+        nothing = np.float32(np.nan)  # appended, so that the cell -1 takes it
         images = {name: np.append(each, nothing).take(cells) for name, each in model.images.items()}
         return replace(model, images=images)
 

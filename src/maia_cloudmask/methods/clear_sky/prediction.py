@@ -17,7 +17,7 @@ from maia_cloudmask.methods.clear_sky.shore import open_water
 
 @dataclass(frozen=True)
 class Surfaces:
-    known: Array  # where the surface and the angles are
+    known: Array  # where both the surface type and the angles are known
     water: Array  # open water, which is tested in the NIR. All else is tested in the blue.
     shore: Array  # coast, and the water near it
 
@@ -46,7 +46,7 @@ class Sky:
 
 
 def predict(scene: Scene, model: ClearSky) -> Sky:
-    """BRF = A T K + G + path, in which K is 1 over water and G is 0 over land."""
+    """BRF = A T K + G + path, by `physics`. The anisotropy K is 1 over water, and G 0 on land."""
     surfaces = surfaces_of(scene, model.image("flags", scene.shape))
     water, height = surfaces.water, model.image("height", scene.shape)
     if scene.height is not None:
@@ -62,9 +62,10 @@ def predict(scene: Scene, model: ClearSky) -> Sky:
         transmittance[band] = light.transmittance(band)
         reaching, added = _terms(light, band, model.shapes[band], water, transmittance[band])
         if (unknown := np.isnan(ground[band])).any():
-            guess = (
-                guessed_blue(ground["red"]) if band == "blue" else (seen[band] - added) / reaching
-            )
+            if band == "blue":
+                guess = guessed_blue(ground["red"])
+            else:  # the ground is taken to be as it is seen, so that it shows no excess
+                guess = (seen[band] - added) / reaching
             guess = np.where(water, np.float32(USUAL_SEA[band]), guess)
             ground[band] = np.where(unknown, guess, ground[band])
         clear[band] = ground[band] * reaching + added

@@ -8,6 +8,7 @@ _REACH = 2  # cells: half of a pixel at the swath's edge
 
 
 def open_water(water: Array, dry: Array, reach: int = _REACH) -> Array:
+    """The `water` that has no `dry` cell within `reach` cells, diagonals included."""
     near = dry
     for _ in range(reach):
         padded = np.pad(near, 1)

@@ -35,7 +35,7 @@ def roughness(image: Array, water: Array, pixel_km: float) -> Array:
         squares[here] += np.fmax(step, 0) * counts
         pairs[here] += counts
     around = window_sum(pairs, width)
-    blank(squares := window_sum(squares, width), around < _LEAST_PAIRS * 2 * width**2)
+    squares = blank(window_sum(squares, width), around < _LEAST_PAIRS * 2 * width**2)
     return np.asarray(np.sqrt(squares / np.maximum(around, 1)))
 
 

@@ -29,6 +29,8 @@ from maia_cloudmask.methods.clear_sky.tolerance import (
 
 
 class Basis(IntEnum):
+    """What a pixel's verdict rests on, as the product's `basis` gives it."""
+
     UNKNOWN = 0
     OWN_HISTORY = 1
     NO_HISTORY = 2
@@ -63,16 +65,15 @@ def clear_sky_verdict(
     classes = distances.classes_of(dtt, mask)
 
     # 4. Haze is flagged, and kept unless there is cirrus above it.
-    plain = haze.is_worth_flagging(
+    noticeable = haze.is_worth_flagging(
         sky.excess["blue"], sky.light.air_mass, calibration_doubt(sky, "blue")
     )
-    smoke = (hazy & (plain | (classes == Mask.CLOUDY))).view(np.uint8)
-    if settings.restore_smoke and smoke.any():
-        was_cloudy = classes == Mask.CLOUDY
-        distances.silence(dtt, ("vis", "nir", "svi"), smoke.view(bool), mask)
+    was_cloudy = classes == Mask.CLOUDY
+    flagged = hazy & (noticeable | was_cloudy)
+    if settings.restore_smoke and flagged.any():
+        distances.silence(dtt, ("vis", "nir", "svi"), flagged, mask)
         classes = distances.classes_of(dtt, mask)
-        smoke = smoke + (was_cloudy & (classes == Mask.CLEAR))
-    smoke = np.where(classes <= Mask.CLEAR, smoke.view(np.int8), np.int8(haze.Smoke.UNKNOWN))
+    smoke = _smoke_flags(flagged, was_cloudy, classes)
     return Verdict(classes, dtt, _layers(sky, model, excess, tolerance, smoke, snowy.lies))
 
 
@@ -88,7 +89,7 @@ def _snow(scene: Scene, sky: Sky, model: ClearSky) -> _Snow:
     land, surely = ~sky.surfaces.water, snow.surely_snow(ndsi, nir)
     if scene.has_snow_map:  # over the sea, ice cloud is commoner than ice that the map has missed
         lies = scene.snow | (land & surely)
-    else:
+    else:  # where the history does not tell, snow counts as in season
         in_season = ~(model.image("snow_share", scene.shape) < snow.SNOW_SEASON)
         lies = scene.snow | surely | (land & in_season & snow.likely_snow(ndsi, nir, swir))
     return _Snow(lies & sky.surfaces.known, snow.distance_from_snow(ndsi, swir))
@@ -110,6 +111,13 @@ def _haze(sky: Sky, excess: Array, rough: Array, glint: Array, pixel_km: float) 
     plume = haze.is_blue_plume(blue, added + glint, rough, window_cells(pixel_km))
     thin = haze.is_thin_enough(blue, sky.light.haze)
     return np.asarray((even | plume) & thin & (water | sky.has_history))
+
+
+def _smoke_flags(flagged: Array, was_cloudy: Array, classes: Array) -> Array:
+    smoke = np.where(flagged, np.int8(haze.Smoke.SMOKE_OR_HAZE), np.int8(haze.Smoke.NONE))
+    smoke[was_cloudy & (classes == Mask.CLEAR)] = haze.Smoke.RESTORED_TO_CLEAR
+    smoke[classes > Mask.CLEAR] = haze.Smoke.UNKNOWN
+    return smoke
 
 
 def _changed_ground(sky: Sky) -> Array:
@@ -138,15 +146,18 @@ def _brightness_tests(
 
 
 def _cirrus_test(scene: Scene, sky: Sky, model: ClearSky) -> dict[str, Test]:
+    """High ground shows at 1.38 um, so it is tested only against its own history."""
     usual = model.image("cirrus", scene.shape)
-    ground_is_hidden = np.isfinite(usual) | ~(sky.height > distances.HIGH_GROUND)
+    can_be_told = np.isfinite(usual) | ~(sky.height > distances.HIGH_GROUND)
     dtt = distances.cirrus_distance(scene.brf["cirrus"], usual, sky.surfaces.water)
-    applies = sky.surfaces.known & ~scene.snow & ground_is_hidden
+    applies = sky.surfaces.known & ~scene.snow & can_be_told
     return {"cirrus": Test(applies, dtt, scene.brf.status["cirrus"])}
 
 
 def _glint_test(scene: Scene, sky: Sky, model: ClearSky, glint: Array) -> dict[str, Test]:
-    if not (glinting := sky.surfaces.water & ~scene.snow & (glint > LEAST_AT_SEA)).any():
+    """Texture, where the wind could add more glint than the least tolerance at sea."""
+    glinting = sky.surfaces.water & ~scene.snow & (glint > LEAST_AT_SEA)
+    if not glinting.any():
         return {}
     svi, usual = spatial_variability(scene.brf["red"]), model.image("svi", scene.shape)
     dtt = distances.glint_texture_distance(svi, usual, sky.clear["nir"])
@@ -160,7 +171,8 @@ def _layers(
         return tuple(name.lower() for name in kind.__members__)
 
     known = sky.surfaces.known
-    basis = known * (np.uint8(Basis.NO_HISTORY) - sky.has_history)
+    basis = np.where(sky.has_history, np.uint8(Basis.OWN_HISTORY), np.uint8(Basis.NO_HISTORY))
+    basis[~known] = Basis.UNKNOWN
     basis[snow_lies] = Basis.SNOW_RULE
     views = np.where(sky.has_history, model.image("clear_views", known.shape), np.float32(0))
     return {

@@ -22,7 +22,10 @@ from maia_cloudmask.store.grid_file import grid_of, write_grid
 
 
 def day(scenes: Path, listing: str, area: Region) -> None:
-    """The six solar bands, geometry, height and flags of the daylit granules."""
+    """Store the six solar bands, geometry, height and flags of the daylit granules.
+
+    Only new granules are read. `scenes` is the manifest, which says where each is stored.
+    """
     listed, provenance = read_file_list(listing), Provenance({"area": area})
     with scratch_for(listed, scenes) as scratch:
         if listed.link_files:

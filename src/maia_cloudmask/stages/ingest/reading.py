@@ -51,6 +51,7 @@ class AreaReader:
         return SceneFileReader(self._target, self._scene_files)
 
     def day(self, entry: Entry) -> Result:
+        """What became of the entry, and its scene if it is daylit and covers the area."""
         if entry.platform == PLATFORM:
             return self._scene_file_reader.ingest(entry)
         self._gone = False

@@ -1,4 +1,7 @@
-"""Which views are clear: by their label, and where they have none, by their cell's history."""
+"""Which views are clear: by their label, and where they have none, by their cell's history.
+
+This lends clear views to other stages. `clear-sky` finds its own in `history`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -94,7 +94,7 @@ def fit_clear_sky(
     shapes: Mapping[str, Shape],
     wavelengths: Mapping[str, float] = MODIS_WAVELENGTHS,
 ) -> ClearSky:
-    """From the DOY bins around one, nearest first."""
+    """One DOY bin's history, from the views of the bins around it, nearest first."""
     flags, height = season[0].flags.copy(), season[0].height.copy()
     for other in season[1:]:
         np.copyto(flags, other.flags, where=flags < 0)
@@ -126,6 +126,8 @@ def fit_clear_sky(
 
 
 def _history(season: Sequence[Apparent], cells: Array, water: bool) -> dict[str, Array]:
+    """What the darkest cluster says of those cells; NaN where it may be cloud."""
+
     def stack(name: str) -> Array:
         name = f"sea_{name}" if water and name in MODELLED else name
         return np.concatenate([each.stacks[name].take(cells, 1) for each in season], dtype="f4")

@@ -15,7 +15,7 @@ LAND_WIDTH, WATER_WIDTH = 0.03, 0.015  # of the cluster, either side: in the blu
 THIN = 3  # a history of fewer clear views may be of haze or of shadow
 _START = 0.1  # the quantile at which the search starts; the very darkest views may be shadows
 _DEEPEST_SHADOW = 3  # widths
-_AS_DARK = 0.01
+_AS_DARK = 0.01  # a view this near the darkest is kept, whatever its label
 _LARGEST_RESIDUAL = 0.02
 _PRIOR_VIEWS = 2  # the weight of the usual noise
 
@@ -40,10 +40,11 @@ def darkest_cluster(brightness: Array, labelled_cloudy: Array, width: float) -> 
     centre = _settled(ranked, _start(ranked), width)
     # Among few views, the darkest may be a cloud's shadow. Then the next views agree far better.
     above = _settled(ranked, _at(ranked, _count(ranked < centre + np.float32(width))), width)
-    agreeing = [_count(np.abs(ranked - each) < np.float32(width / 3)) for each in (centre, above)]
-    shadow = (agreeing[1] >= 2 * np.maximum(agreeing[0], 1)) & (
-        above < centre + _DEEPEST_SHADOW * width
+    at_centre, at_above = (
+        _count(np.abs(ranked - each) < np.float32(width / 3)) for each in (centre, above)
     )
+    just_above = above < centre + _DEEPEST_SHADOW * width
+    shadow = just_above & (at_above >= 2 * np.maximum(at_centre, 1))
     centre = np.where(shadow, above, centre)
     members = np.abs(brightness - centre) < width
     return Cluster(members, centre, _count(members))
@@ -64,7 +65,7 @@ def is_steady(cluster: Cluster, views: Array, labelled_clear: Array) -> Array:
 
 
 def _settled(ranked: Array, centre: Array, width: float) -> Array:
-    """Twice the median of the views within `width`."""
+    """The centre, moved to the median of the views within `width` of it, and then once more."""
     for _ in range(2):
         first, end = (_count(ranked < centre + np.float32(side)) for side in (-width, width))
         centre = (_at(ranked, (first + end - 1) // 2) + _at(ranked, (first + end) // 2)) / 2

@@ -25,7 +25,7 @@ from maia_cloudmask.store.grid_file import write_grid
 
 BANDS = ("blue", "green", "red", "nir")
 ANGLES = ("solar_zenith", "view_zenith", "azimuth_difference")
-ENOUGH = 6  # views; a cell with fewer draws on the neighbouring DOY bins
+ENOUGH = 6  # views: the least that are kept, that water's history needs, and that `borrow` seeks
 CENTRES = {band: f"{band}_centre" for band in MODELLED}  # views may be of several sensors
 # `label` is 0 cloudy, 1 clear, or NaN.
 _IMAGES = (*BANDS, "svi", "cirrus", "label", *ANGLES, *CENTRES.values())
@@ -37,6 +37,8 @@ _PROBABLY_CLEAR = CLASS_NAMES.index("probably_clear")
 
 @dataclass
 class Views:
+    """What the scenes of one DOY bin, of all years, have shown of each cell."""
+
     images: dict[str, Array]  # float16 (views, cells), filled from the first; NaN after that
     count: Array  # (cells,): how many views are held
     flags: Array  # (rows, columns) of surface flags, from the view nearest to nadir
@@ -92,7 +94,7 @@ class View(NamedTuple):
 
     images: dict[str, Array]  # float16, of the `cells` alone
     cells: Array  # flat indices
-    seen: Array
+    seen: Array  # from here on, images of the whole scene
     snowy: Array
     flags: Array
     view_zenith: Array
@@ -108,8 +110,8 @@ def view_of(scene: Scene) -> View:
     ndsi, swir = ndsi_and_swir(scene)
     snowy = seen & (scene.snow | likely_snow(ndsi, nir, swir))
     cells = np.flatnonzero(seen & ~scene.snow & ~might_be_snow(ndsi, nir)).astype(np.int32)
-    verdict = np.select([label.cloudy, label.classes >= _PROBABLY_CLEAR], [0, 1], np.nan)
-    given = {**scene.brf, "svi": spatial_variability(scene.brf["red"]), "label": verdict}
+    is_clear = np.select([label.cloudy, label.classes >= _PROBABLY_CLEAR], [0, 1], np.nan)
+    given = {**scene.brf, "svi": spatial_variability(scene.brf["red"]), "label": is_clear}
     given |= {name: getattr(geometry, name) for name in ANGLES}
     images = {name: given[name].take(cells).astype(np.float16) for name in _IMAGES if name in given}
     for band, name in CENTRES.items():
@@ -131,7 +133,8 @@ def gather_views(views: Iterable[View], shape: tuple[int, ...]) -> Views:
         flags[nearer], nadir[nearer] = view.flags[nearer], view.view_zenith[nearer]
         if view.height is not None:
             np.copyto(height, view.height.ravel(), where=np.isnan(height))
-        slots = held[view.cells] % capacity * size + view.cells
+        layers = held[view.cells] % capacity  # once a cell is full, its oldest view gives way
+        slots = layers * size + view.cells
         for name, stack in images.items():
             stack.put(slots, view.images[name])
         held[view.cells] += 1
