@@ -46,7 +46,9 @@ def served(archive, tiles, tmp_path_factory):
 
 @pytest.fixture
 def server(served, monkeypatch, tmp_path):
-    for key, value in (QUICK | {"HOME": str(tmp_path), "EARTHDATA_TOKEN": SIGNATURE}).items():
+    for key, value in (
+        QUICK | {"NETRC": str(tmp_path / "none"), "EARTHDATA_TOKEN": SIGNATURE}
+    ).items():
         monkeypatch.setenv(key, value)
     with Server(served) as running:
         yield running
