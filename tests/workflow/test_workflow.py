@@ -12,6 +12,7 @@ from projects import CENTRE, SIZE_KM, SMALL, SMALL_AREA, Project, agreement, fai
 from maia_cloudmask.core.grids.grid import equal_area_grid
 
 METHODS = ["published", "revised", "tuned", "ml-maia"]
+QUICK = SMALL | {"learning": {"max_samples": 4000}}
 
 
 def swap_cloudy_and_clear(mask, rows=slice(None)):
@@ -27,7 +28,7 @@ def test_nothing_in_a_held_out_scene_or_year_changes_what_is_learned(archive, tm
     scene = min(archive.glob("MOD03.A2018*")).name[7:19]
     granules = shutil.copytree(archive, tmp_path / "a" / "granules")
     holdout = {"years": [2019], "scenes": [scene]}
-    first = Project(tmp_path / "a", SMALL, granules=["granules"], holdout=holdout, methods=METHODS)
+    first = Project(tmp_path / "a", QUICK, granules=["granules"], holdout=holdout, methods=METHODS)
     first.run("verify", "thresholds")
     second = first.copy(tmp_path / "b")
     for held_out in ("A2019", f"A{scene}"):
@@ -47,7 +48,7 @@ def test_nothing_in_a_held_out_scene_or_year_changes_what_is_learned(archive, tm
 def test_labels_in_held_out_rows_change_no_threshold(archive, tmp_path):
     granules = shutil.copytree(archive, tmp_path / "a" / "granules")
     native = {"areas": [{"name": "Swath", "native": True}], "holdout": {"row_blocks": 20}}
-    first = Project(tmp_path / "a", SMALL, granules=["granules"], methods=METHODS, **native)
+    first = Project(tmp_path / "a", QUICK, granules=["granules"], methods=METHODS, **native)
     first.run("thresholds")
     second = first.copy(tmp_path / "b")
     for path in granules.glob("MOD35*"):
@@ -62,7 +63,7 @@ def test_a_grid_file_gives_what_its_centre_and_size_give(archive, tmp_path):
         file["Geolocation/Latitude"], file["Geolocation/Longitude"] = grid.latitude, grid.longitude
     areas = [SMALL_AREA, {"name": "Jpl", "grid_file": "Grids.h5"}]
     settings = {"granules": [str(archive)], "areas": areas, "methods": ["ml-maia"]}
-    Project(tmp_path, SMALL, **settings).run("pixels", "results/Jpl/models/ml-maia.h5")
+    Project(tmp_path, QUICK, **settings).run("pixels", "results/Jpl/models/ml-maia.h5")
     command = ["mask", next(archive.glob("MOD021KM*")), "--model", "results/Jpl/models/ml-maia.h5"]
     assert "of 6,600 pixels" in succeeds(*command, "-o", "masks/", cwd=tmp_path).stdout
     assert "no effect on ml-maia" in fails(*command, "-n", 2, "-o", "masks", cwd=tmp_path)
