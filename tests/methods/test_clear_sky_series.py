@@ -84,6 +84,14 @@ def test_even_smog_is_flagged_and_kept_but_not_under_cirrus(model):
     assert (mcm.mask_scene(CLOUD_FREE, model).smoke == Smoke.NONE).all()
 
 
+def test_a_missing_band_decides_nothing(model):
+    veil = plus(CLOUD_FREE, blue=0.12, green=0.12, red=0.12, nir=0.06, swir=0.06)
+    for scene in (veil, in_the_west(veil, {"nir": np.nan})):
+        assert (mcm.mask_scene(scene, model).cloud_mask[:, :12] == mcm.Mask.CLOUDY).mean() > 0.9
+    bare = in_the_west(CLOUD_FREE.assign(snow=1), {"blue": np.nan})
+    assert (mcm.mask_scene(bare, model).cloud_mask[:, :12] == mcm.Mask.MISSING_DATA).all()
+
+
 def test_patchy_snow_is_clear_where_it_is_in_season(model, tmp_path):
     snowy = in_the_west(CLOUD_FREE, SNOW)
     assert (mcm.mask_scene(snowy, model).cloud_mask[:, :12] == mcm.Mask.CLOUDY).all()

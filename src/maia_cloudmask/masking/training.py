@@ -92,7 +92,7 @@ def _read_into(
         training.note(f"{len(skipped)} of {total} scenes are not used. {skipped}")
     if repeated:
         training.note(
-            f"Of scenes in the same minute, only the one that covers most is used: "
+            f"Of scenes in the same minute, only the first that covers most is used: "
             f"{listed(sorted(set(repeated)))}."
         )
 

@@ -45,9 +45,10 @@ def is_even(excess: Array, roughness: Array, water: Array) -> Array:
     return np.asarray(roughness < smooth + _LUMPINESS * excess)
 
 
-def is_white(blue: Array, added: Array) -> Array:
+def is_coloured(blue: Array, added: Array) -> Array:
+    """Not white as cloud is, or too faint to tell. False where a band is missing."""
     least, most = _WHITE
-    return np.asarray((blue > _PLAIN_COLOUR) & (added > least * blue) & (added < most * blue))
+    return np.asarray((blue <= _PLAIN_COLOUR) | (added <= least * blue) | (added >= most * blue))
 
 
 def is_blue_plume(blue: Array, added: Array, roughness: Array, width: int) -> Array:

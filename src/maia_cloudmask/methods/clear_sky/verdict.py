@@ -106,7 +106,7 @@ def _haze(sky: Sky, excess: Array, rough: Array, glint: Array, pixel_km: float) 
         return np.zeros(rough.shape, bool)
     water, blue = sky.surfaces.water, sky.excess["blue"]
     added = haze.added_nir(blue, sky.excess["nir"], sky.clear["blue"], sky.clear["nir"])
-    even = haze.is_even(excess, rough, water) & ~haze.is_white(blue, added)
+    even = haze.is_even(excess, rough, water) & haze.is_coloured(blue, added)
     # Glint that is dimmer than predicted would make any layer seem blue.
     plume = haze.is_blue_plume(blue, added + glint, rough, window_cells(pixel_km))
     thin = haze.is_thin_enough(blue, sky.light.haze)
@@ -140,7 +140,8 @@ def _brightness_tests(
         "nir": Test(bare & water, dtt, np.maximum(status["nir"], blind)),
     }
     if snowy.lies.any():
-        both = blank(np.fmin(snowy.dtt, dtt), np.isnan(snowy.dtt))
+        undecided = np.isnan(snowy.dtt) | (np.isnan(excess) & (snowy.dtt >= 0))
+        both = blank(np.fmin(snowy.dtt, dtt), undecided)
         tests["ndsi"] = Test(snowy.lies, both, np.maximum(status["green"], status["swir"]))
     return tests
 

@@ -111,7 +111,8 @@ def view_of(scene: Scene) -> View:
     snowy = seen & (scene.snow | likely_snow(ndsi, nir, swir))
     cells = np.flatnonzero(seen & ~scene.snow & ~might_be_snow(ndsi, nir)).astype(np.int32)
     is_clear = np.select([label.cloudy, label.classes >= _PROBABLY_CLEAR], [0, 1], np.nan)
-    given = {**scene.brf, "svi": spatial_variability(scene.brf["red"]), "label": is_clear}
+    red = np.where(scene.withheld, np.float32(np.nan), scene.brf["red"])  # nor as a neighbour
+    given = {**scene.brf, "svi": spatial_variability(red), "label": is_clear}
     given |= {name: getattr(geometry, name) for name in ANGLES}
     images = {name: given[name].take(cells).astype(np.float16) for name in _IMAGES if name in given}
     for band, name in CENTRES.items():
