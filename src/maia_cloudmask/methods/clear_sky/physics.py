@@ -102,6 +102,11 @@ class Light:
         sun, view, azimuth = self.mu_sun[where], self.mu_view[where], self.cos_azimuth[where]
         return Light(sun, view, azimuth, self.pressure[where], centres)
 
+    def release(self) -> None:
+        """Free the terms that only a prediction needs. They are made again if asked for."""
+        for name in ("_bands", "_rayleigh_terms", "kernels"):
+            vars(self).pop(name, None)
+
     @cached_property
     def cos_phase(self) -> Array:
         """Of the angle between the directions to the sun and to the sensor."""

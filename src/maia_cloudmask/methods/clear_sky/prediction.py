@@ -69,6 +69,7 @@ def predict(scene: Scene, model: ClearSky) -> Sky:
             guess = np.where(water, np.float32(USUAL_SEA[band]), guess)
             ground[band] = np.where(unknown, guess, ground[band])
         clear[band] = ground[band] * reaching + added
+    light.release()  # so that the tests reuse that memory, which is quicker than asking for more
     excess = {band: seen[band] - clear[band] for band in MODELLED}
     history = np.where(water, model.image("nir", scene.shape), model.image("blue", scene.shape))
     other = model.has_other_bands(scene.wavelengths)

@@ -31,7 +31,8 @@ def strictness(percentile: float) -> float:
 def tolerance_of(sky: Sky, model: ClearSky, haze_is_tested: Array, percentile: float) -> Array:
     """In BRF, of the band that is tested."""
     shape, water = sky.has_history.shape, sky.surfaces.water
-    noise = np.nan_to_num(model.image("noise", shape), nan=USUAL_NOISE)
+    noise = model.image("noise", shape)
+    noise = np.where(np.isnan(noise), np.float32(USUAL_NOISE), noise)
     on_land = np.where(haze_is_tested, np.float32(_LEAST_ON_LAND), np.float32(_UNTESTED_HAZE))
     on_land = np.where(sky.has_history, on_land, np.float32(_UNKNOWN_GROUND))
     at_ground = np.square(_DEVIATIONS * noise) + np.square(

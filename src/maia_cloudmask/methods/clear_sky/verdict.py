@@ -54,7 +54,8 @@ def clear_sky_verdict(
     # 2. Whether the excess is as even as haze. Where that cannot be told, more must be tolerated.
     rough = roughness(_airborne_excess(sky, snowy.lies), sky.surfaces.water, pixel_km)
     glint = unknown_glint(sky)
-    tolerance = np.hypot(tolerance_of(sky, model, np.isfinite(rough), settings.percentile), glint)
+    tolerance = tolerance_of(sky, model, np.isfinite(rough), settings.percentile)
+    tolerance = np.sqrt(np.square(tolerance) + np.square(glint))
 
     # 3. The tests for cloud, of which the brightness test does not count on changed ground.
     tests = _brightness_tests(scene, sky, excess, tolerance, snowy)
