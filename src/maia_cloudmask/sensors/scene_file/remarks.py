@@ -8,7 +8,11 @@ import xarray as xr
 from maia_cloudmask.errors import InputError, UnreadableFileError
 from maia_cloudmask.methods.method import SIX_BANDS
 
-NO_SNOW = "There is no `snow`, so no pixel counts as snow."
+NO_SNOW = "There is no `snow`, so no pixel counts as snow, except by its colour in `clear-sky`."
+NO_SURFACE = (
+    "There is no `surface`, so every pixel counts as land, except where a `clear-sky` model "
+    "has learned that it is water."
+)
 OFFSET = (
     "A scene has no pixel darker than about 0.1 in any band, as when Sentinel-2's offset of "
     "1000 counts is left in. If it is, subtract 0.1, or clear ground is called cloudy."
@@ -29,7 +33,7 @@ def notes_on(held: Mapping[str, xr.Variable]) -> list[str]:
     if absent := [band for band in SIX_BANDS if band not in held]:
         notes.append(f"There is no {' and no '.join(absent)} band, so those tests do not run.")
     if "surface" not in held:
-        notes.append("There is no `surface`, so every pixel counts as land.")
+        notes.append(NO_SURFACE)
     if "snow" not in held:
         notes.append(NO_SNOW)
     return notes
